@@ -1,0 +1,41 @@
+"""What a method is told besides the problem: its settings, and how to report to the caller."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .errors import Cancelled
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of a method."""
+
+    options: Mapping[str, Any] = field(default_factory=dict)  # checked, with defaults added
+    quality: str = "normal"
+    seed: int = 0
+    threads: int = 1
+    progress: Callable[[float], object] | None = None
+    cancel: Callable[[], bool] | None = None
+    preview: Callable[[np.ndarray], object] | None = None
+    """Takes the target so far: float32 (rows, cols, channels), at full size or any smaller one."""
+
+    def check(self) -> None:
+        """Raise Cancelled if the caller wants to stop. Call it at least every 0.1 s."""
+        if self.cancel is not None and self.cancel():
+            raise Cancelled("cancelled")
+
+    def report(self, done: float) -> None:
+        """Tell the caller what share of the work is done, and stop if asked to."""
+        if self.progress is not None:
+            self.progress(min(float(done), 1.0))
+        self.check()
+
+    def part(self, start: float, end: float) -> "Job":
+        """The same job, for a stage whose 0..1 is `start`..`end` of the whole."""
+        if self.progress is None:
+            return self
+        progress = self.progress
+        return replace(self, progress=lambda done: progress(start + done * (end - start)))

@@ -1,0 +1,47 @@
+"""The one problem that every tool states and every method solves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A pair of maps: a target pixel should come from where the source's map looks like its own.
+
+    Labels are one-hot, so any two are equally different. Continuous maps lie in 0..1.
+    """
+
+    source: np.ndarray  # float32 (source rows, source cols, k)
+    target: np.ndarray  # float32 (rows, cols, k)
+    painted: np.ndarray  # bool (rows, cols); False where the target may be anything
+    labelled: bool
+    strength: float  # multiplies the map's share of a distance; 1 at the default map_weight
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Fill `target` where `mask` is true, with usable pixels of `source`, to join `known` ones.
+
+    Pixels are float32 in 0..1 with 1 to 4 channels, alpha premultiplied. `target` is zero where
+    it is not `known`, and `source` where it is not `usable`. `mask` and `usable` each hold at
+    least one pixel, but no whole window need be usable, and nothing need be known.
+    A pixel that is neither masked nor known counts as if it lay outside the picture.
+    """
+
+    target: np.ndarray  # (rows, cols, channels)
+    mask: np.ndarray  # bool (rows, cols)
+    known: np.ndarray  # bool (rows, cols)
+    source: np.ndarray  # (source rows, source cols, channels)
+    usable: np.ndarray  # bool (source rows, source cols)
+    guide: Guide | None = None
+    wrap: tuple[bool, bool] = (False, False)  # top joins bottom, left joins right
+    in_place: bool = False  # source and target are the same picture, so nearness means something
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A method's answer. Only its entries under the problem's mask are read."""
+
+    pixels: np.ndarray  # float32 (rows, cols, channels)
+    origins: np.ndarray  # int32 (rows, cols): the flat index of the usable source pixel copied
