@@ -1,0 +1,32 @@
+"""Texture synthesis and object removal on numpy arrays. docs/library.md is the manual."""
+
+from .errors import Cancelled, InputError, MissingLabelError, OptionError, TexweaveError
+from .regions import find_regions, perspective_ramp
+from .tools.fill import fill
+from .tools.heal import heal
+from .tools.presets import heal_transparency, tile, uncrop
+from .tools.redraw import enlarge, style
+from .tools.sources import Sources
+from .tools.synthesize import analyze, synthesize
+from .wei_levoy import TextureModel
+
+__all__ = [
+    "Cancelled",
+    "InputError",
+    "MissingLabelError",
+    "OptionError",
+    "Sources",
+    "TextureModel",
+    "TexweaveError",
+    "analyze",
+    "enlarge",
+    "fill",
+    "find_regions",
+    "heal",
+    "heal_transparency",
+    "perspective_ramp",
+    "style",
+    "synthesize",
+    "tile",
+    "uncrop",
+]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import Cancelled
+from .errors import Cancelled, OptionError
 
 
 @dataclass(frozen=True)
@@ -39,3 +39,12 @@ class Job:
             return self
         progress = self.progress
         return replace(self, progress=lambda done: progress(start + done * (end - start)))
+
+
+def watch(progress: Any = None, cancel: Any = None) -> Job:
+    """A job that reports to a caller's `progress` and obeys `cancel`, a callable or an event."""
+    cancel = getattr(cancel, "is_set", cancel)
+    for name, value in (("progress", progress), ("cancel", cancel)):
+        if value is not None and not callable(value):
+            raise OptionError(f"{name} must be a function, not {value!r}")
+    return Job(progress=progress, cancel=cancel)

@@ -1,0 +1,16 @@
+"""Harrison's constraints on Wei and Levoy's pyramid, solved by patch search and voting."""
+
+from ..harrison import solve
+from ..options import Option
+
+OPTIONS = (
+    Option(
+        "adapt_color", "Colour adaptation", bool, True,
+        "lighten, darken and tint what is copied, so that it joins its surroundings",
+    ),
+    Option("mirror", "Mirror", bool, False, "also copy from mirror images, for symmetric things"),
+    Option("rotate", "Rotate", bool, False, "also copy turned patches, for curves and round things"),
+    Option("scale", "Scale", bool, False, "also copy larger and smaller patches, for perspective"),
+)  # fmt: skip
+
+__all__ = ["OPTIONS", "solve"]

@@ -1,0 +1,1 @@
+"""Pieces that the tools and several methods use."""

@@ -1,0 +1,1 @@
+"""The functions people call. Each checks its input, states a problem and restores the result."""

@@ -1,0 +1,25 @@
+"""Resampling of float images."""
+
+import numpy as np
+from scipy import sparse
+
+
+def resize(image: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+    """A (rows, cols, channels) image at another size, by Lanczos filtering, in float32."""
+    for size in shape:
+        flat = _weights(len(image), size) @ image.reshape(len(image), -1)
+        image = flat.reshape(size, *image.shape[1:]).swapaxes(0, 1)
+    return np.ascontiguousarray(image, np.float32)
+
+
+def _weights(old: int, new: int) -> sparse.csr_array:
+    """The (new, old) matrix that resamples one axis."""
+    spread = max(old / new, 1.0)
+    centres = (np.arange(new)[:, None] + 0.5) * old / new - 0.5
+    reach = int(np.ceil(3 * spread))
+    taps = np.floor(centres).astype(int) + np.arange(1 - reach, reach + 1)
+    away = (taps - centres) / spread
+    weights = np.sinc(away) * np.sinc(away / 3) * (np.abs(away) < 3)
+    weights = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+    starts = np.arange(new + 1) * taps.shape[1]
+    return sparse.csr_array((weights.ravel(), taps.clip(0, old - 1).ravel(), starts), (new, old))

@@ -1,0 +1,79 @@
+"""Pixels of any dtype and range, to and from the 0..1 floats that methods work on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..shared.pixels import cast, white
+
+_DIM = 0.1  # a deep image no brighter than this share of white is stretched
+
+
+@dataclass(frozen=True)
+class Coding:
+    """The mapping for one problem. Decoded pixels stay within the source's range."""
+
+    dtype: np.dtype
+    alpha: bool
+    offset: np.ndarray  # (channels,), as are the rest
+    span: np.ndarray
+    lowest: np.ndarray
+    highest: np.ndarray
+
+    def encode(self, image: np.ndarray, keep: np.ndarray) -> np.ndarray:
+        """Premultiplied float32 pixels, zero where `keep` is false."""
+        if not keep.any():
+            return np.zeros(image.shape, np.float32)
+        rows, cols, channels = image.shape
+        flat = image.reshape(rows, -1)  # long rows broadcast much faster than single pixels
+        with np.errstate(invalid="ignore", over="ignore"):
+            if self.offset.any():
+                flat = flat - np.tile(self.offset, cols)
+            exact = np.result_type(flat.dtype, np.float32)
+            unit = (flat / np.tile(self.span, cols).astype(exact)).astype(np.float32, copy=False)
+        unit.reshape(-1, channels)[np.flatnonzero(~keep)] = 0
+        unit = unit.reshape(image.shape)
+        if self.alpha:
+            unit[..., :-1] *= unit[..., -1:]
+        return unit
+
+    def decode(self, unit: np.ndarray) -> np.ndarray:
+        """The caller's pixels from (..., channels) floats."""
+        if self.alpha:
+            unit = unit.copy()
+            unit[..., :-1] /= np.maximum(unit[..., -1:], 1e-6)
+        return cast(np.clip(unit * self.span + self.offset, self.lowest, self.highest), self.dtype)
+
+
+def choose_coding(
+    source: np.ndarray, usable: np.ndarray, target: np.ndarray, known: np.ndarray, alpha: bool
+) -> Coding:
+    """Fit a coding to the pixels that a problem will see. Both images have one dtype."""
+    full = white(source.dtype)
+    lowest, highest = _visible_range(source, usable, alpha)
+    colors = slice(0, -1) if alpha else slice(None)
+    offset, span = np.zeros(len(lowest)), np.full(len(lowest), full)
+    if source.dtype != np.uint8:
+        low, high = lowest[colors].min(), highest[colors].max()
+        if known is not usable and known.any():
+            context = _visible_range(target, known, alpha)
+            low, high = min(low, context[0][colors].min()), max(high, context[1][colors].max())
+        if low < 0 or not _DIM * full <= high <= full:
+            offset[colors], span[colors] = low, high - low or full
+    if alpha:
+        span[-1] = max(full, highest[-1])
+    return Coding(source.dtype, alpha, offset, span, lowest, highest)
+
+
+def _visible_range(
+    image: np.ndarray, chosen: np.ndarray, alpha: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each channel's least and greatest value among `chosen` pixels, hidden colour apart."""
+    visible = chosen & (image[..., -1] > 0) if alpha else chosen
+    pixels = image.copy()
+    flat = pixels.reshape(-1, image.shape[2])
+    flat[np.flatnonzero(~visible)] = flat[visible.argmax()] if visible.any() else 0
+    lowest = pixels.min(axis=0).min(axis=0).astype(np.float64)
+    if alpha and (chosen != visible).any():
+        lowest[-1] = 0
+    return lowest, pixels.max(axis=0).max(axis=0).astype(np.float64)

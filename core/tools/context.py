@@ -1,0 +1,105 @@
+"""What surrounds a hole: how much of the image to look at, and which of it may be copied."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from ..errors import InputError, MissingLabelError
+from ..shared.masks import Box, bounds, extent, shift, widen
+from .holes import Hole
+from .maps import holds_labels, missing_labels, plain_map
+from .scene import Scene
+
+_NEAREST, _FARTHEST = 40, 192  # pixels of context; a larger hole gets up to its own size
+_ENOUGH = 256  # usable pixels, below which the context is widened
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """A picture that is being healed, and the caller's limits on what to copy."""
+
+    pixels: np.ndarray  # (rows, cols, channels); finished holes are already written in
+    mask: np.ndarray
+    finished: np.ndarray  # bool: holes that are filled, which later ones join but do not copy
+    sample_from: np.ndarray | None
+    regions: np.ndarray | None
+    alpha: bool
+    context: int | None
+    direction: str
+
+    def margin(self, hole: Hole) -> int:
+        """How many pixels around the hole's box to use."""
+        if self.context is not None:
+            return self.context
+        farthest = max(_FARTHEST, max(extent(hole.box)) // 3)
+        return int(np.clip(24 + 1.3 * hole.thickness, _NEAREST, farthest))
+
+    def scene(self, hole: Hole, margin: int) -> tuple[Scene, Box]:
+        """The hole and its context, widened until there is something to copy, and their box."""
+        steered = self.sample_from is not None or self.regions is not None
+        enough = max(_ENOUGH, 2 * hole.area) if steered and self.context is None else 1
+        whole = self.mask.shape
+        while True:
+            box = widen(hole.box, margin, whole)
+            scene = self._cut(hole, box)
+            last = extent(box) == whole
+            lack = self._lack(scene, 1 if last else enough)
+            if lack is None:
+                return scene, box
+            if last:
+                raise lack
+            margin *= 2
+
+    def _cut(self, hole: Hole, box: Box) -> Scene:
+        pixels, outside = self.pixels[box], ~self.mask[box]
+        inner = shift(hole.box, -box[0].start, -box[1].start)
+        mask = np.zeros(outside.shape, bool)
+        mask[inner] = hole.mask
+        finished = self.finished[box]
+        known, usable = outside | finished if finished.any() else outside, outside
+        if self.sample_from is not None:
+            usable = usable & self.sample_from[box]
+        if self.direction != "around":
+            usable = usable & _beside(inner, mask.shape, self.direction)
+        if self.alpha and not _borders(mask, clear := known & (pixels[..., -1] <= 0)):
+            known, usable = known & ~clear, usable & ~clear
+        regions = None if self.regions is None else plain_map(self.regions[box])
+        return Scene(pixels, mask, known, pixels, usable, regions, regions)
+
+    def _lack(self, scene: Scene, enough: int) -> InputError | None:
+        """What a scene is short of, if anything."""
+        visible = scene.usable & (scene.source[..., -1] > 0) if self.alpha else scene.usable
+        if np.count_nonzero(visible) < enough:
+            return InputError(f"there is no usable source to copy from: {self._cause()}")
+        regions = scene.target_map
+        if regions is not None and holds_labels(regions):
+            for label in missing_labels(regions, scene.usable, regions, scene.mask):
+                return MissingLabelError(int(label))
+        return None
+
+    def _cause(self) -> str:
+        if self.mask.all():
+            return "the mask covers the whole image"
+        if self.sample_from is not None and not (self.sample_from & ~self.mask).any():
+            return "sample_from allows nothing outside the mask"
+        if self.direction != "around":
+            return f"nothing lies in direction {self.direction!r} of the hole"
+        return "all that may be copied is transparent"
+
+
+def _beside(inner: Box, shape: tuple[int, ...], direction: str) -> np.ndarray:
+    """The band through a hole's box, across or down, at least a few patches wide."""
+    band = np.zeros(shape, bool)
+    rows, cols = widen(inner, 4, shape)
+    band[(rows, slice(None)) if direction == "sides" else (slice(None), cols)] = True
+    return band
+
+
+def _borders(mask: np.ndarray, clear: np.ndarray) -> bool:
+    """Whether a hole touches transparency, whose outline must then run on through it."""
+    box = bounds(mask)
+    if box is None or not clear.any():
+        return False
+    box = widen(box, 1, mask.shape)
+    return bool((ndimage.binary_dilation(mask[box]) & clear[box]).any())

@@ -1,0 +1,101 @@
+"""Region maps as callers give them, turned into a problem's guide."""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, MissingLabelError
+from ..problem import Guide
+from ..shared.checks import as_array, check_size
+from ..shared.pixels import brightness, split_alpha, to_unit
+
+MAX_LABELS = 64
+_MAX_STRENGTH = 30.0
+
+
+def check_map(value: Any, name: str, shape: tuple[int, ...] | None, owner: str) -> np.ndarray:
+    """`value` as a map over the picture called `owner`, if that has a `shape` yet."""
+    array = as_array(value, name)
+    if array.size == 0 or array.ndim not in (2, 3) or np.atleast_3d(array).shape[2] > 4:
+        raise InputError(
+            f"{name} must have shape (rows, cols) or (rows, cols, 1..4), not {array.shape}"
+        )
+    if shape is not None:
+        check_size(array, name, shape, owner)
+    return array
+
+
+def check_pair(sample_map: Any, target_map: Any) -> None:
+    """Require both maps or neither."""
+    if (sample_map is None) != (target_map is None):
+        missing = "sample_map" if sample_map is None else "target_map"
+        raise InputError(f"sample_map and target_map go together, but {missing} is missing")
+
+
+def holds_labels(region_map: np.ndarray) -> bool:
+    """Whether a map holds labels, as against continuous values."""
+    return region_map.ndim == 2 and region_map.dtype.kind != "f"
+
+
+def plain_map(region_map: np.ndarray) -> np.ndarray:
+    """Labels as int64, or values as float32 (rows, cols, 1 or 3) with NaN where unpainted."""
+    if holds_labels(region_map):
+        return region_map.astype(np.int64)
+    if region_map.dtype.kind != "u":
+        region_map = region_map.astype(np.float32)
+    values, opacity = split_alpha(to_unit(region_map))
+    values = np.where(np.isfinite(values), values, np.float32("nan"))
+    return values if opacity is None else np.where(opacity > 0, values, np.float32("nan"))
+
+
+def missing_labels(
+    source: np.ndarray, usable: np.ndarray, target: np.ndarray, mask: np.ndarray
+) -> np.ndarray:
+    """The labels wanted under `mask` that no usable pixel has."""
+    wanted = np.unique(target[mask]).astype(np.int64)
+    return np.setdiff1d(wanted[wanted >= 0], source[usable])
+
+
+def make_guide(
+    source: np.ndarray, usable: np.ndarray, target: np.ndarray, mask: np.ndarray, weight: float
+) -> Guide | None:
+    """The guide for two plain maps, or None if they ask for nothing."""
+    if holds_labels(source) != holds_labels(target):
+        raise InputError(
+            "one map holds labels (whole numbers) and the other is continuous (float or colour): "
+            "they must be of one kind"
+        )
+    strength = min(weight / max(1 - weight, 1e-6), _MAX_STRENGTH)
+    painted = target >= 0 if holds_labels(target) else ~np.isnan(target).any(axis=2)
+    if strength == 0 or not painted.any():
+        return None
+    if not holds_labels(target):
+        return Guide(*_rescale(source, target), painted, False, strength)
+    labels = np.unique(target[painted])
+    if len(labels) > MAX_LABELS:
+        raise InputError(
+            f"the map has {len(labels)} labels, and the limit is {MAX_LABELS}; "
+            "pass a depth or brightness map as float"
+        )
+    for label in missing_labels(source, usable, target, mask):
+        raise MissingLabelError(int(label))
+    source_hot, target_hot = source[..., None] == labels, target[..., None] == labels
+    other = usable & ~source_hot.any(axis=2)
+    if other.any():
+        source_hot = np.dstack([source_hot, other])
+        target_hot = np.dstack([target_hot, np.zeros_like(painted)])
+    return Guide(
+        source_hot.astype(np.float32), target_hot.astype(np.float32), painted, True, strength
+    )
+
+
+def _rescale(source: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Bring two continuous maps to 0..1 together, with the same channels and no NaN."""
+    if np.isnan(source).all():
+        raise InputError("the sample's map is unpainted everywhere")
+    if source.shape[2] != target.shape[2]:
+        source, target = brightness(source), brightness(target)
+    low = min(np.nanmin(source), np.nanmin(target))
+    span = max(np.nanmax(source), np.nanmax(target)) - low or 1
+    source, target = (source - low) / span, (target - low) / span
+    return np.nan_to_num(source, nan=np.nanmean(source)), np.nan_to_num(target)

@@ -1,0 +1,52 @@
+"""Several pictures side by side in one, so that a method sees a single source or target."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..shared.masks import Box
+
+_GAP = 2  # pixels between pictures, which are never usable or known
+
+
+class Atlas:
+    """A shelf layout of rectangles."""
+
+    def __init__(self, shapes: Sequence[tuple[int, ...]]) -> None:
+        area = sum((shape[0] + _GAP) * (shape[1] + _GAP) for shape in shapes)
+        width = max(math.isqrt(area), *(shape[1] for shape in shapes))
+        places: dict[int, Box] = {}
+        top = left = bottom = right = 0
+        for index in sorted(range(len(shapes)), key=lambda index: -shapes[index][0]):
+            rows, cols = shapes[index][:2]
+            if left + cols > width:
+                top, left = bottom + _GAP, 0
+            places[index] = slice(top, top + rows), slice(left, left + cols)
+            bottom, right = max(bottom, top + rows), max(right, left + cols)
+            left += cols + _GAP
+        self.boxes = [places[index] for index in range(len(shapes))]
+        self.shape = bottom, right
+
+    def pack(self, arrays: Sequence[np.ndarray], gap: float = 0) -> np.ndarray:
+        """One array that holds each of `arrays` in its box, and `gap` elsewhere."""
+        if len(arrays) == 1:
+            return arrays[0]
+        packed = np.full(self.shape + arrays[0].shape[2:], gap, arrays[0].dtype)
+        for box, array in zip(self.boxes, arrays, strict=True):
+            packed[box] = array
+        return packed
+
+    def pack_maps(self, maps: Sequence[np.ndarray]) -> np.ndarray:
+        """`pack` for plain maps: the gaps are unpainted."""
+        return self.pack(maps, np.nan if maps[0].dtype.kind == "f" else -1)
+
+    def locate(self, places: np.ndarray) -> np.ndarray:
+        """(n, 3): the picture's number, the row and the column of flat places in the atlas."""
+        owner = np.zeros(self.shape, np.int32)
+        for number, box in enumerate(self.boxes):
+            owner[box] = number
+        numbers = owner.take(places)
+        corners = np.array([(box[0].start, box[1].start) for box in self.boxes])
+        local = np.column_stack(np.divmod(places, self.shape[1])) - corners[numbers]
+        return np.column_stack([numbers, local])

@@ -1,0 +1,81 @@
+"""A tool's keywords, checked once."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import OptionError
+from ..job import Job, watch
+from ..methods import METHOD_OPTIONS, SOLVERS, Solver
+from ..options import COMMON, METHOD, TOOL_OPTIONS, Option, resolve
+from .sources import Sources
+
+_ALPHA = Option("alpha", "Alpha", bool, True, "whether a second or fourth channel is opacity")
+_MOST_THREADS = 8  # beyond this, threads wait for the GIL more than they work
+
+
+@dataclass(frozen=True)
+class Request:
+    """Everything about a call but its pictures."""
+
+    job: Job
+    solver: Solver
+    options: dict[str, Any]  # the common options, the tool's and the method's
+    preview: Callable[[int, int, np.ndarray], object] | None
+    sources: Sources | None
+
+    @property
+    def alpha(self) -> bool:
+        """Whether a second or fourth channel is opacity."""
+        return bool(self.options["alpha"])
+
+    @property
+    def wrap(self) -> tuple[bool, bool]:
+        """Whether the top joins the bottom, and the left the right."""
+        axes = self.options.get("axes") if self.options.get("tile", True) else None
+        return axes in ("both", "down"), axes in ("both", "across")
+
+    def part(self, start: float, end: float, index: int) -> "Request":
+        """The request for the `index`-th of several problems, which gets a seed of its own."""
+        job = self.job.part(start, end)
+        return replace(self, job=replace(job, seed=job.seed + (index << 64)))
+
+    def finish(self, result: np.ndarray) -> np.ndarray:
+        """Report that the work is done, and hand back its result."""
+        if self.job.progress is not None:
+            self.job.progress(1.0)
+        return result
+
+
+def read_request(tool: str, **keywords: Any) -> Request:
+    """Check the keywords of a call to `tool`."""
+    job = watch(keywords.pop("progress", None), keywords.pop("cancel", None))
+    preview, sources = keywords.pop("preview", None), keywords.pop("sources", None)
+    if preview is not None and not callable(preview):
+        raise OptionError(f"preview must be a function, not {preview!r}")
+    if sources is not None and not isinstance(sources, Sources):
+        raise OptionError(f"sources must be a Sources object, not {sources!r}")
+    method = METHOD.check(keywords.get("method", METHOD.default))
+    own = METHOD_OPTIONS[method]
+    declared = (*COMMON, _ALPHA, *TOOL_OPTIONS[tool], *own)
+    options = resolve(declared, keywords, f"{tool} with method {method!r}")
+    job = replace(
+        job,
+        options={option.name: options[option.name] for option in own},
+        quality=options["quality"],
+        seed=options["seed"],
+        threads=options["threads"] or _default_threads(),
+    )
+    job.check()
+    return Request(job, SOLVERS[method], options, preview, sources)
+
+
+def _default_threads() -> int:
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    if limit.isdecimal() and int(limit) > 0:
+        return int(limit)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS)
