@@ -1,0 +1,120 @@
+"""Iterated function systems (Chen and Chen, section 3), drawn by many random walkers at once."""
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..errors import OptionError
+from ..job import watch
+from ..shared.checks import check_shape
+from .common import Cancel, Progress, random_source
+from .parameters import parse_numbers, settle
+
+_WALKERS = 16_384
+_MOST_MAPS = 256
+_LEAST_SHARE = 0.01  # of the points, for a map whose determinant is zero or nearly so
+_BORDER = 0.03  # of the picture, left clear on each side
+
+
+def ifs(
+    shape: tuple[int, int],
+    *,
+    seed: int = 0,
+    progress: Progress = None,
+    cancel: Cancel = None,
+    **parameters: Any,
+) -> np.ndarray:
+    """How many points of the attractor fell on each pixel: int64 (rows, cols), with y upwards.
+
+    `parameters` are `preset`, `density` and `maps`: rows of (a, b, c, d, e, f), each with an
+    optional weight. The figure is centred and keeps its proportions. A map that does not contract
+    is an OptionError.
+    """
+    rows, cols = check_shape(shape)
+    values = settle("ifs", parameters)
+    maps, weights = _parse_maps(values["maps"])
+    contraction = _contraction(maps)
+    rng, job = random_source(seed), watch(progress, cancel)
+
+    walk = _walk(maps, weights, rng)
+    for _ in range(int(np.clip(7 / (1 - contraction), 20, 400))):  # forget the start
+        next(walk)
+        job.check()
+    center, scale = _frame(np.hstack([_fixed_points(maps), *islice(walk, 8)]), rows, cols)
+
+    counts = np.zeros(rows * cols, np.int64)
+    points = math.ceil(values["density"] * rows * cols)
+    for done in range(0, points, _WALKERS):
+        x, y = (next(walk)[:, : points - done] - center) * scale
+        row, col = rows / 2 - y, cols / 2 + x
+        inside = (row >= 0) & (row < rows) & (col >= 0) & (col < cols)
+        np.add.at(counts, row[inside].astype(np.intp) * cols + col[inside].astype(np.intp), 1)
+        job.report((done + _WALKERS) / points)
+    return counts.reshape(rows, cols)
+
+
+def _parse_maps(text: str) -> tuple[np.ndarray, np.ndarray]:
+    """The maps, (count, 6), and the probability of each."""
+    lines = [parse_numbers(line, "maps") for line in text.replace("\n", ";").split(";")]
+    lines = [line for line in lines if line]
+    if not 1 <= len(lines) <= _MOST_MAPS:
+        raise OptionError(f"maps must hold from 1 to {_MOST_MAPS} maps, not {len(lines)}")
+    for number, line in enumerate(lines, 1):
+        if len(line) not in (6, 7):
+            raise OptionError(
+                f"map {number} has {len(line)} numbers; a map is 'a b c d e f' and an optional "
+                "weight, and ';' separates maps"
+            )
+    if len({len(line) for line in lines}) > 1:
+        raise OptionError("some maps have a weight and some have none; give all or none a weight")
+    table = np.array(lines)
+    if table.shape[1] == 7:
+        weights = table[:, 6]
+        if weights.min() <= 0:
+            raise OptionError(f"a map's weight must be above 0, not {weights.min():g}")
+    else:
+        areas = np.abs(table[:, 0] * table[:, 3] - table[:, 1] * table[:, 2])
+        weights = np.maximum(areas / (areas.sum() or 1), min(_LEAST_SHARE, 0.1 / len(areas)))
+    return table[:, :6], weights / weights.sum()
+
+
+def _contraction(maps: np.ndarray) -> float:
+    """The most that any map scales a length by, which must be below 1."""
+    stretches = np.linalg.norm(maps[:, :4].reshape(-1, 2, 2), ord=2, axis=(1, 2))
+    worst = int(stretches.argmax())
+    if stretches[worst] > 1 - 1e-9:
+        raise OptionError(
+            f"map {worst + 1} does not contract: it scales some lengths by {stretches[worst]:.4g}, "
+            "and must scale all by less than 1"
+        )
+    return float(stretches[worst])
+
+
+def _fixed_points(maps: np.ndarray) -> np.ndarray:
+    """The point that each map leaves in place, (2, count). All lie on the attractor."""
+    linear = maps[:, :4].reshape(-1, 2, 2)
+    return np.linalg.solve(np.eye(2) - linear, maps[:, 4:, None])[..., 0].T
+
+
+def _walk(maps: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Iterator[np.ndarray]:
+    """The walkers' (x, y) after each step, (2, walkers), without end."""
+    lottery = np.searchsorted(np.cumsum(weights), (np.arange(1 << 16) + 0.5) / (1 << 16))
+    columns = np.ascontiguousarray(maps.T)
+    x, y = _fixed_points(maps)[:, rng.integers(len(maps), size=_WALKERS)]
+    while True:
+        chosen = lottery.take(rng.integers(1 << 16, size=_WALKERS, dtype=np.uint16))
+        a, b, c, d, e, f = columns.take(chosen, axis=1)
+        x, y = a * x + b * y + e, c * x + d * y + f
+        yield np.array([x, y])
+
+
+def _frame(points: np.ndarray, rows: int, cols: int) -> tuple[np.ndarray, float]:
+    """The centre, (2, 1), and the pixels per unit that fit `points` into the picture."""
+    low, high = points.min(axis=1, keepdims=True), points.max(axis=1, keepdims=True)
+    width, height = (high - low)[:, 0]
+    units = max(width / cols, height / rows)
+    is_dot = max(width, height) <= 1e-12 * max(np.abs(points).max(), 1e-100)
+    return (low + high) / 2, 0.0 if is_dot else (1 - 2 * _BORDER) / units

@@ -1,0 +1,102 @@
+"""The Gaussian Markov random field (Chen and Chen, section 4.1.2), sampled by FFT."""
+
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from ..errors import OptionError
+from ..job import watch
+from ..shared.checks import check_shape
+from .common import Cancel, Progress, bands, random_source, regress, sample_windows
+from .parameters import NEIGHBORS, settle, theta_of
+
+_SINGULAR = 1e-6  # an eigenvalue this small is zero, as far as `_lowest_eigenvalue` can tell
+_FIT_FLOOR = 5e-4
+_ANGLES = np.linspace(0, np.pi, 8193)
+
+
+def gmrf(
+    shape: tuple[int, int],
+    *,
+    seed: int = 0,
+    progress: Progress = None,
+    cancel: Cancel = None,
+    **parameters: Any,
+) -> np.ndarray:
+    """A field of covariance σ²B⁻¹ (Eq. 7) that tiles: float32 (rows, cols), in unclipped greys.
+
+    `parameters` are `preset`, `theta1` to `theta4`, `sigma` and `mean`. Thetas for which B is not
+    positive definite at every size are an OptionError.
+    """
+    rows, cols = check_shape(shape)
+    values = settle("gmrf", parameters)
+    theta = theta_of(values)
+    _check_definite(theta)
+    rng, job = random_source(seed), watch(progress, cancel)
+
+    # One axis at a time and in bands, so that a large field can be cancelled.
+    down, across = 2 * np.pi * fft.fftfreq(rows)[:, None], 2 * np.pi * fft.rfftfreq(cols)
+    spectrum = np.empty((rows, len(across)), np.complex64)
+    for band in bands(rows, cols, job.part(0, 0.4)):
+        spectrum[band] = fft.rfft(rng.standard_normal((band.stop - band.start, cols), np.float32))
+    for band in bands(len(across), rows, job.part(0.4, 0.8)):
+        gain = values["sigma"] / np.sqrt(_eigenvalues(theta, down, across[band]))
+        columns = fft.fft(spectrum[:, band], axis=0) * gain.astype(np.float32)
+        spectrum[:, band] = fft.ifft(columns, axis=0)
+    field = np.empty((rows, cols), np.float32)
+    for band in bands(rows, cols, job.part(0.8, 1)):
+        field[band] = fft.irfft(spectrum[band], cols) + values["mean"]
+    return field
+
+
+def fit_gmrf(sample: np.ndarray) -> dict[str, float]:
+    """`theta1` to `theta4`, `sigma` and `mean` of a picture, to pass to `gmrf` or `generate`.
+
+    The thetas maximise the pseudo-likelihood, and are scaled down if B would not be positive
+    definite. `sigma` is chosen so that the model has the sample's variance.
+    """
+    windows, mean = sample_windows(sample)
+    pairs = np.array([windows[1 + y, 1 + x] + windows[1 - y, 1 - x] for y, x in NEIGHBORS])
+    theta = regress(pairs, windows[1, 1])
+    theta *= (1 - _FIT_FLOOR) / max(1 - _lowest_eigenvalue(theta), 1 - _FIT_FLOOR)
+    sigma = float(windows[1, 1].std() / np.sqrt(_variance(theta)))
+    thetas = {f"theta{number}": float(value) for number, value in enumerate(theta, 1)}
+    return thetas | {"sigma": min(sigma, 255.0), "mean": mean}
+
+
+def _check_definite(theta: np.ndarray) -> None:
+    lowest = _lowest_eigenvalue(theta)
+    if lowest < _SINGULAR:
+        listed = ", ".join(f"{value:g}" for value in theta)
+        raise OptionError(
+            f"the GMRF with thetas {listed} is not positive definite: B has the eigenvalue "
+            f"{round(lowest, 5) + 0:g}; multiply the thetas by {0.999 / (1 - lowest):.4f} or less"
+        )
+
+
+def _eigenvalues(theta: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
+    """B's eigenvalues for the waves of these angular frequencies, which broadcast."""
+    middle, cosine, sine = _by_column_frequency(theta, across)
+    return middle - cosine * np.cos(down) + sine * np.sin(down)
+
+
+def _by_column_frequency(theta: np.ndarray, across: np.ndarray) -> tuple[np.ndarray, ...]:
+    """(m, c, s) such that the eigenvalue is m - c cos(down) + s sin(down)."""
+    return (
+        1 - 2 * theta[0] * np.cos(across),
+        2 * (theta[1] + (theta[2] + theta[3]) * np.cos(across)),
+        2 * (theta[2] - theta[3]) * np.sin(across),
+    )
+
+
+def _lowest_eigenvalue(theta: np.ndarray) -> float:
+    """The least eigenvalue that B has at any size."""
+    middle, cosine, sine = _by_column_frequency(theta, _ANGLES)
+    return float((middle - np.hypot(cosine, sine)).min())
+
+
+def _variance(theta: np.ndarray) -> float:
+    """The variance of a large field with σ = 1: the mean of the eigenvalues' reciprocals."""
+    middle, cosine, sine = _by_column_frequency(theta, _ANGLES)
+    return float(np.mean((middle**2 - cosine**2 - sine**2) ** -0.5))

@@ -1,0 +1,105 @@
+"""From a model's raw field to an 8-bit picture."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..errors import OptionError
+from ..job import Job, watch
+from ..options import Option
+from ..shared.checks import check_shape
+from .autoregressive import ar, fit_ar
+from .common import Cancel, Progress, bands
+from .fractal import ifs
+from .gaussian import fit_gmrf, gmrf
+from .low_rank import svd
+from .parameters import given, settle
+from .potts import ising
+from .ramps import ramp_table
+
+Tone = Callable[[np.ndarray], np.ndarray]
+"""Turns part of a field into greys from 0 to 255."""
+
+_FIELDS = {"ar": ar, "ifs": ifs, "ising": ising, "gmrf": gmrf, "svd": svd}
+_FITS = {"ar": fit_ar, "gmrf": fit_gmrf}
+_MODEL = Option("model", "Model", str, "ar", "the kind of texture", choices=tuple(_FIELDS))
+_WIDEST_SPREAD = 50.0  # a standard deviation at which 1 pixel in 100 is black or white
+_SURVEY_PIXELS = 1 << 20
+
+FITTED_MODELS = tuple(_FITS)
+"""The models that take `like`."""
+
+
+def generate(
+    model: str,
+    shape: tuple[int, int],
+    *,
+    preset: str | None = None,
+    like: np.ndarray | None = None,
+    ramp: str | None = None,
+    seed: int = 0,
+    progress: Progress = None,
+    cancel: Cancel = None,
+    **parameters: Any,
+) -> np.ndarray:
+    """Make a texture from a statistical model.
+
+    Args:
+        model: "ar", "ifs", "ising", "gmrf" or "svd".
+        shape: (rows, cols).
+        preset: a name in `PRESETS[model]`; the first by default.
+        like: a picture to fit "ar" or "gmrf" to. The fit takes the preset's place.
+        ramp: a name in `RAMPS`, or colours from dark to light, as "#102040,#ffffff".
+        parameters: those of `MODEL_OPTIONS[model]`. Each overrides the preset or the fit.
+
+    Returns:
+        uint8 (rows, cols), or (rows, cols, 3) with a ramp.
+
+    Example:
+        >>> generate("ifs", (300, 200), preset="fern", ramp="leaf").shape
+        (300, 200, 3)
+    """
+    model = _MODEL.check(model)
+    shape = check_shape(shape)
+    chosen = given(model, {"preset": preset, **parameters})
+    table = np.arange(256, dtype=np.uint8) if ramp is None else ramp_table(ramp)
+    job = watch(progress, cancel)
+    job.report(0)
+    if like is not None:
+        if model not in _FITS:
+            raise OptionError(f"only {' and '.join(_FITS)} can be fitted to a sample, not {model}")
+        chosen = _FITS[model](like) | {"clip": True} | chosen
+    field = _FIELDS[model](
+        shape, seed=seed, progress=job.part(0, 0.9).progress, cancel=job.cancel, **chosen
+    )
+    return _paint(field, _tone(model, field, settle(model, chosen)), table, job.part(0.9, 1))
+
+
+def _tone(model: str, field: np.ndarray, values: Mapping[str, Any]) -> Tone:
+    """How this model's values become greys."""
+    if model == "ising":
+        return lambda part: part * (255 / (values["levels"] - 1))
+    survey = field.reshape(-1)
+    if survey.size > _SURVEY_PIXELS:  # at random, since a fixed step could stay in a few columns
+        survey = survey[np.random.default_rng(0).integers(survey.size, size=_SURVEY_PIXELS // 4)]
+    if model == "ifs":
+        hits = survey[survey > 0]
+        full = float(np.percentile(hits, 90)) if hits.size else 1.0
+        return lambda part: 255 * np.sqrt(part / full)
+    mean = values.get("mean", 128.0)
+    if values.get("clip"):
+        return lambda part: part + (mean if model == "svd" else 0)
+    center = float(survey.mean()) if survey.size > 1 else (0 if model == "svd" else mean)
+    gain = _WIDEST_SPREAD / max(float(survey.std()), _WIDEST_SPREAD)
+    return lambda part: (part - center) * gain + mean
+
+
+def _paint(field: np.ndarray, tone: Tone, table: np.ndarray, job: Job) -> np.ndarray:
+    """Look each pixel's grey up in `table`, which is (256,) or (256, 3)."""
+    values = field.reshape(-1)
+    pixels = np.empty((field.size, *table.shape[1:]), np.uint8)
+    for band in bands(field.size, 1, job):
+        grays = np.rint(np.clip(tone(values[band]), 0, 255)).astype(np.uint8)
+        pixels[band] = table.take(grays, axis=0)
+    return pixels.reshape(*field.shape, *table.shape[1:])
