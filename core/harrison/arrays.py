@@ -1,0 +1,48 @@
+"""Small array helpers that keep work on large pictures in short steps."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..job import Job
+
+_BAND_PIXELS = 1 << 18
+
+
+def bands(shape: tuple[int, ...], job: Job) -> Iterator[slice]:
+    """Runs of rows that cover a picture, each of even height, checking for cancellation."""
+    step = max(_BAND_PIXELS // shape[1] // 2, 1) * 2
+    for top in range(0, shape[0], step):
+        job.check()
+        yield slice(top, min(top + step, shape[0]))
+
+
+def pieces(items: np.ndarray, size: int) -> Iterator[np.ndarray]:
+    """`items` in runs of at most `size`."""
+    size = max(size, 1)
+    for start in range(0, len(items), size):
+        yield items[start : start + size]
+
+
+def spread(mask: np.ndarray, radius: int) -> np.ndarray:
+    """`mask` grown by a square."""
+    grown = mask.copy()
+    for _ in range(radius):
+        for view in (grown, grown.T):
+            view[1:] |= view[:-1]
+            view[:-1] |= view[1:]
+    return grown
+
+
+def window_offsets(radius: int) -> np.ndarray:
+    """The paper's set of offsets, as (side * side, 2) rows and columns in reading order.
+
+    The centre is in the middle, and reversing the order negates every offset.
+    """
+    return np.mgrid[-radius : radius + 1, -radius : radius + 1].reshape(2, -1).T
+
+
+def ring(radius: int, distance: int) -> np.ndarray:
+    """Where in a window the eight pixels lie that are `distance` away, straight or diagonally."""
+    steps = np.delete(window_offsets(1), 4, axis=0) * distance + radius
+    return steps[:, 0] * (2 * radius + 1) + steps[:, 1]

@@ -1,0 +1,60 @@
+"""Every constant that was chosen by looking at results. Differences are in levels of 255."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What one quality spends. Each field trades speed for quality."""
+
+    passes: int  # refinement passes at full size, unless the caller gives them
+    sketch_passes: int  # further passes at each reduced size
+    first_passes: int  # and further again at the smallest, where the layout is settled
+    nudges: int  # candidates a short random step from another
+    pool: int  # the most source windows that a scout compares a pixel with
+    scouting: int  # the most such comparisons in one pass, once there is a sketch
+
+
+EFFORTS = {
+    "draft": Effort(1, 1, 2, 2, 1024, 1_000_000),
+    "normal": Effort(2, 2, 4, 4, 2048, 4_000_000),
+    "best": Effort(4, 4, 8, 8, 4096, 30_000_000),
+}
+
+# Analysis (Eq. 3-8)
+SIGMA_FLOOR = 0.5  # a flat class would otherwise have no finite entropy
+INFORMATION_FLOOR = 0.01  # bits; keeps Eq. 6 from dividing by zero
+CLASS_SIZE = 32  # `bits` is the most that leaves this many pixels in the average class
+FEWEST_PAIRS = 4  # a class with fewer pairs at an offset says nothing about it
+ANALYZED = {"fast": 8192, "exhaustive": 65536}  # the most pixels that are analysed
+
+# Distance (Eq. 2, 9)
+LABEL_WEIGHT = 0.5  # the map term against the colour term, at the default map_weight
+CONTINUOUS_WEIGHT = 1.0
+
+# Batches
+FRONT_SHARE = 0.6  # the share of the front, by priority, that may be filled in one batch
+BATCH_VALUES = 1_000_000  # the most window values compared at once; bounds memory and latency
+STRIP_BYTES = 48_000_000  # a source is laid out for quick reading if that takes no more
+SPOTS = 1 << 17  # the most source pixels that random candidates are drawn from
+
+# Shortlist
+NUDGE_REACH = 12  # pixels
+SMALLEST_POOL = 64  # scouting is left out when its budget allows no more
+POOL_PARTS = 4  # a scout brings back the best of each part of its pool
+
+# Sketch and refinement
+SKETCH_DEPTH = 4  # halve until every masked pixel is this near to a known one,
+SKETCH_WINDOWS = 300  # or until the source would have fewer whole windows than this
+ROUGHNESS_GAIN = 2.0  # scales the channel that keeps reduced pictures from preferring blur
+ROUGHNESS_WEIGHT = 1.0  # its weight against all colour channels together
+TRUST_SKETCHED, TRUST_FILLED, TRUST_KNOWN = 1, 2, 4  # how much each kind of neighbour counts
+FLATTENING = 0.33  # the power that K(u) is raised to
+FAR = 150.0  # in a photo, a source this many pixels away has its distance doubled
+REUSE = 0.15  # each use of a source pixel beyond its fair share adds this much of its distance
+MAP_SLACK = 4  # a pixel whose map is further than this from its source's is matched again
+
+# Levelling
+STEP_LIMIT = 48.0  # a larger step at a seam is texture, and is left alone
+LEVELING_REACH = 24.0  # pixels over which a step fades
+LEVELING_ROUNDS = 60
