@@ -1,18 +1,12 @@
-"""Wei and Levoy's pyramid synthesis."""
+"""Pyramid synthesis with fixed neighbourhoods, and four ways to search for them.
 
+After Wei, "Deterministic texture analysis and synthesis using tree structure vector
+quantization"; Schmidt, "Practical implementation of a texture synthesis algorithm"; and Parada
+and Ruiz-del-Solar, "Texture synthesis using image pyramids and self-organizing maps".
+"""
+
+from .model import TextureModel
 from .options import OPTIONS
-
-
-class TextureModel:
-    """A trained texture."""
-
-
-def solve(problem, job, model=None):
-    raise NotImplementedError
-
-
-def train(problem, job, sample):
-    raise NotImplementedError
-
+from .solver import solve, train
 
 __all__ = ["OPTIONS", "TextureModel", "solve", "train"]

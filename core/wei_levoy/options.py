@@ -27,11 +27,11 @@ OPTIONS = (
     ),
     Option(
         "probes", "Probes", int, None,
-        "how many leaves of the tree each search visits; more give less noise", 1, 64,
+        "how many leaves of the tree each search visits; more give less noise", 1, 16,
     ),
     Option(
         "coherence", "Coherence", bool, True,
-        "with tsvq and exhaustive, prefer to continue what a neighbour copied, which keeps edges",
+        "with tsvq, prefer to continue what a neighbour copied, which keeps edges",
     ),
     Option(
         "causal", "Causal", bool, True,

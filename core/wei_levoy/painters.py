@@ -1,0 +1,158 @@
+"""The searches. Each makes a batch of a canvas's pixels from their neighbourhoods."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..job import Job
+from . import tuning
+from .canvas import NOWHERE, Canvas
+from .exact import ExactSearch, squared_lengths
+from .index import Index
+from .layer import Window
+
+Painter = Callable[[np.ndarray], None]
+
+# A pixel itself, then the neighbours whose copying it may continue.
+_NEIGHBORS = np.array(
+    [(0, 0), (-1, 0), (0, -1), (0, 1), (1, 0), (-2, -2), (-2, 2), (2, -2), (2, 2)]
+)
+
+
+def _continuations(canvas: Canvas, places: np.ndarray) -> np.ndarray:
+    """Ashikhmin's candidates: where each pixel would come from if it went with each neighbour."""
+    here, there = (_NEIGHBORS @ (layer.stride, 1) for layer in (canvas, canvas.source))
+    origins = canvas.origins.take(places[:, None] + here)
+    return np.where(origins == NOWHERE, NOWHERE, origins - there)
+
+
+def _distances(
+    canvas: Canvas,
+    window: Window,
+    queries: np.ndarray,
+    weights: np.ndarray | None,
+    candidates: np.ndarray,
+    allowed: np.ndarray,
+) -> np.ndarray:
+    """The squared L2 distance to each candidate; infinite if it is not allowed, or a repeat."""
+    fresh = allowed.take(candidates)
+    fresh[:, 1:] &= candidates[:, 1:] != candidates[:, :-1]
+    owners, columns = np.nonzero(fresh)
+    distances = np.full(candidates.shape, np.inf, np.float32)
+    step = max(1, canvas.batch_size(window) // 4)
+    for start in range(0, len(owners), step):
+        pairs = owners[start : start + step], columns[start : start + step]
+        differences = canvas.source.read(window, candidates[pairs])
+        differences -= queries.take(pairs[0], axis=0)
+        if weights is not None:
+            differences *= weights.take(pairs[0], axis=0)
+        distances[pairs] = squared_lengths(differences)
+    return distances
+
+
+def _cheapest(candidates: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    return candidates[np.arange(len(candidates)), costs.argmin(axis=1)]
+
+
+def exhaustive(canvas: Canvas, window: Window, job: Job) -> Painter:
+    """Copy the pixel whose neighbourhood is nearest of all."""
+    source = canvas.source
+    searched = source.training_places(tuning.EXHAUSTIVE_WINDOWS)
+    search = ExactSearch(source, window, searched, job)
+    allowed = source.whole.copy()
+    allowed[searched] = True
+
+    def paint(places: np.ndarray) -> None:
+        queries, weights = canvas.read(window, places), canvas.weights(window, places)
+        # Continuations win ties, and stand in for what subsampling a huge source left out.
+        candidates = np.column_stack([_continuations(canvas, places), search(queries, weights)])
+        distances = _distances(canvas, window, queries, weights, candidates, allowed)
+        canvas.paint(places, _cheapest(candidates, distances))
+
+    return paint
+
+
+def from_rim(canvas: Canvas, window: Window, job: Job) -> Painter:
+    """Fill a hole for the first time, comparing only what is known or filled so far.
+
+    No index can answer for part of a neighbourhood, so this searches some of the source exactly.
+    """
+    source = canvas.source
+    count = min(tuning.RIM_WINDOWS, max(256, tuning.RIM_COMPARISONS // len(canvas.todo)))
+    search = ExactSearch(source, window, source.training_places(count), job)
+    known = canvas.pad(canvas.known, outside=False)
+
+    def paint(places: np.ndarray) -> None:
+        filled = canvas.present & (known | (canvas.origins != NOWHERE))
+        queries, weights = canvas.read(window, places), canvas.weights(window, places, filled)
+        canvas.paint(places, search(queries, weights))
+
+    return paint
+
+
+def indexed(canvas: Canvas, window: Window, index: Index, probes: int, job: Job) -> Painter:
+    """Paint what the index gives: a cell's mean (Wei's Eq. 3, and Parada), or a leaf's pixel."""
+
+    def paint(places: np.ndarray) -> None:
+        entries = index.look_up(canvas.read(window, places), probes, job)
+        canvas.paint(places, index.places[entries], index.values[entries])
+
+    return paint
+
+
+class Coherent:
+    """Copy the best of the tree's pixel and those that continue a neighbour."""
+
+    def __init__(
+        self, canvas: Canvas, window: Window, index: Index, probes: int, job: Job, in_place: bool
+    ) -> None:
+        self._canvas, self._window, self._index = canvas, window, index
+        self._probes, self._job = probes, job
+        source = canvas.source
+        self._floor = tuning.DISTANCE_FLOOR * 2 * source.variance * window.side * window.height
+        self._width = max(len(canvas.todo) ** 0.5, window.side) if in_place else None
+        self._uses = np.zeros(len(source.pixels), np.int32)
+        np.add.at(self._uses, canvas.origins[canvas.todo], np.int32(1))
+        self._fair_share = max(len(canvas.todo) / np.count_nonzero(source.whole), 1.0)
+
+    def __call__(self, places: np.ndarray) -> None:
+        """Make the pixels at `places`."""
+        canvas, window = self._canvas, self._window
+        candidates = _continuations(canvas, places)
+        unsettled = self._unsettled(places, candidates)
+        if not unsettled.any():
+            return
+        places, candidates = places[unsettled], candidates[unsettled]
+        np.subtract.at(self._uses, candidates[:, 0], np.int32(1))
+        queries, weights = canvas.read(window, places), canvas.weights(window, places)
+        found = self._index.places[self._index.look_up(queries, self._probes, self._job)]
+        candidates = np.column_stack([np.sort(candidates, axis=1), found])
+        costs = _distances(canvas, window, queries, weights, candidates, canvas.source.usable)
+        costs += self._floor
+        costs *= self._surcharges(places, candidates)
+        origins = _cheapest(candidates, costs)
+        np.add.at(self._uses, origins, np.int32(1))
+        canvas.paint(places, origins)
+
+    def _unsettled(self, places: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+        """A pixel inside a copied patch matches already, unless the map says otherwise."""
+        canvas, source = self._canvas, self._canvas.source
+        own = candidates[:, 0]
+        unsettled = (candidates != own[:, None]).any(axis=1)
+        if canvas.guide is not None and source.guide is not None:
+            error = (canvas.guide[places] - source.guide[own]).astype(np.float32)
+            unsettled |= squared_lengths(error) > self._floor
+        return unsettled
+
+    def _surcharges(self, places: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+        source = self._canvas.source
+        uses = self._uses.take(candidates).astype(np.float32)
+        factors = 1 + np.minimum(uses / self._fair_share, tuning.MOST_REUSE) * tuning.REUSE_COST
+        factors[~source.whole.take(candidates)] *= tuning.EDGE_COST
+        factors[:, -1] *= tuning.JUMP_COST
+        if self._width is not None:
+            rows, cols = self._canvas.position(places[:, None])
+            from_rows, from_cols = source.position(candidates)
+            away = np.abs(rows - from_rows) + np.abs(cols - from_cols)
+            factors *= 1 + away * (tuning.FAR_COST / self._width)
+        return factors

@@ -1,0 +1,65 @@
+"""Every constant that was set by eye or trades time for quality."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What a quality buys. None of it touches training, so one model serves every quality."""
+
+    probes: int  # leaves visited, unless the caller says
+    coarse_passes: int  # square passes over each level but the finest two
+    fine_passes: int  # square passes over each of the finest two
+
+
+EFFORTS = {
+    "draft": Effort(probes=1, coarse_passes=2, fine_passes=1),
+    "normal": Effort(probes=2, coarse_passes=4, fine_passes=2),
+    "best": Effort(probes=6, coarse_passes=8, fine_passes=4),
+}
+
+# Choosing the pyramid and the neighbourhood
+NEIGHBORHOOD = 7
+SAMPLE_SIDES = 2.2  # a level of the sample is at least this many neighbourhoods wide
+TARGET_SIDE = 12  # the coarsest target is at least this long
+TEXTURE_LEVELS = 6  # the most that are chosen for a whole target
+FADED = 0.02  # a level with less than this share of the sample's variance holds no structure
+HOLE_DEPTH = 3  # halve until the hole's centre is about this far from its rim
+
+# The distance
+DETAIL_GAIN = 2.0  # of the channel that tells coarse levels how rough the full-size pixels are
+LABEL_WEIGHT = 3.0  # a wrong label, over the distance between two unrelated neighbourhoods
+MAP_WEIGHT = 1.5  # the same for unrelated values of a continuous map
+
+# Ranking the candidates of tsvq. Each multiplies a distance.
+JUMP_COST = 1.5  # of the tree's candidate, against those that continue a neighbour
+EDGE_COST = 2.0  # of a neighbourhood that is not wholly usable
+REUSE_COST = 0.5  # added for each fair share of copies that a source pixel has given
+MOST_REUSE = 8  # shares; beyond it a well-used pixel could lose to one of the wrong region
+FAR_COST = 0.5  # added for each hole's width between a pixel and its source
+DISTANCE_FLOOR = 0.03  # share of an unrelated distance added first, so perfect matches pay too
+
+# Training
+TRAINING_WINDOWS = 32_768  # a level with more is subsampled
+RARE_LABEL_WINDOWS = 64  # kept for each label, however rare
+AXES = {"tsvq": 16, "codebook": 32, "som": 32}  # principal axes that vectors are reduced to
+AXIS_WINDOWS = 1024  # how many neighbourhoods the axes are found from
+AXIS_ROUNDS = 3
+WORDS = 4096  # Wei's K
+LEAF_SIZE = 8  # neighbourhoods in a leaf of tsvq, unless `words` is given
+LARGEST_LEAF = 16
+LLOYD_ROUNDS = 2
+SOM_EPOCHS = 5
+SOM_REACH = 1.5, 0.3  # how far a winner pulls other units, in the first epoch and the last
+SOM_CELL = 2  # the fewest training neighbourhoods for each unit
+
+# Scanning
+FRONT_SPACING = 2  # causal fronts run at once this many L-shapes apart
+EXHAUSTIVE_WINDOWS = 262_144  # a level with more is subsampled
+RIM_WINDOWS = 4096  # compared with each pixel when a hole is first filled
+RIM_COMPARISONS = 30_000_000  # and in all
+
+# Memory, and the time between two reports. The pixels depend on the first.
+BATCH_VALUES = 400_000  # numbers in the neighbourhoods of one batch of pixels
+STRIP_PIXELS = 250_000
+CACHE_BYTES = 128_000_000  # of neighbourhoods kept ready for exact search
