@@ -1,0 +1,98 @@
+"""Check an installed plug-in, and name the cure for each fault."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from texweave.core.errors import TexweaveError
+
+from . import folders, installer
+from .inside import wire
+from .inside.bridge import FLATPAK_CURE, Engine, Refusal
+from .suite import declare_suite
+
+_INSTALL = "run `texweave install-gimp`, then restart GIMP"
+
+
+class Finding(NamedTuple):
+    """The outcome of one check. `cure` is empty when it is `ok`."""
+
+    ok: bool
+    what: str
+    cure: str = ""
+
+
+def diagnose(gimp_dir: Path | None = None) -> list[Finding]:
+    """Check the plug-in's place, its run bit and its engine, and make a tiny real fill."""
+    try:
+        found = folders.user_folders(gimp_dir)
+    except TexweaveError as error:
+        return [Finding(False, "there is no user folder of GIMP 3 to look in", str(error))]
+    cure = _INSTALL
+    if gimp_dir is not None:
+        cure = cure.replace("install-gimp", f"install-gimp --gimp-dir {found[0]}")
+    findings = [f for folder in found for f in _check(installer.plug_in_folder(folder), cure)]
+    return findings + list(_check_flatpak())
+
+
+def _check(place: Path, cure: str) -> Iterator[Finding]:
+    script = place / installer.SCRIPT
+    if not script.is_file():
+        yield Finding(False, f"the plug-in is not installed in {place}", cure)
+        return
+    yield Finding(True, f"the plug-in is installed in {place}")
+    if os.access(script, os.X_OK):
+        yield Finding(True, "the plug-in is executable")
+    else:
+        yield Finding(False, "the plug-in is not executable, so GIMP skips it", cure)
+    try:
+        manifest = json.loads((place / wire.MANIFEST).read_text(encoding="utf-8"))
+        python = manifest["engine"]["command"][0]
+    except (OSError, ValueError, LookupError, TypeError):
+        yield Finding(False, f"{place / wire.MANIFEST} is missing or damaged", cure)
+        return
+    if not _is_current(place, manifest):
+        yield Finding(False, "the plug-in does not match this version of Texweave", cure)
+    if shutil.which(python):
+        yield Finding(True, f"the recorded engine is {python}")
+        yield _try_a_fill(manifest["engine"], cure)
+    else:
+        yield Finding(False, f"the recorded engine, {python}, has gone", cure)
+
+
+def _is_current(place: Path, manifest: dict[str, Any]) -> bool:
+    copies = {source: place / installer.PACKAGE / source.name for source in installer.sources()}
+    return (
+        manifest.get("version") == wire.VERSION
+        and manifest.get("procedures") == declare_suite()
+        and all(c.is_file() and c.read_bytes() == s.read_bytes() for s, c in copies.items())
+    )
+
+
+def _try_a_fill(record: dict[str, Any], cure: str) -> Finding:
+    """Heal a white square out of a grey one, by the route that GIMP takes."""
+    side, grey = 32, 100
+    hole = bytes(255 * (12 <= x < 20 and 12 <= y < 20) for y in range(side) for x in range(side))
+    blocks = {
+        "image": wire.Block(side, side, 1, "u8", bytes(value or grey for value in hole)),
+        "selection": wire.Block(side, side, 1, "u8", hole),
+    }
+    try:
+        with Engine(record) as engine:
+            result = engine.ask({"tool": "heal-selection", "options": {}}, blocks, lambda _: None)
+    except Refusal as refusal:
+        return Finding(False, f"a test fill failed: {refusal}", cure)
+    if result is None or any(abs(value - grey) > 2 for value in result.data):
+        return Finding(False, "a test fill gave the wrong pixels", "install Texweave again")
+    return Finding(True, "a test fill through the engine works")
+
+
+def _check_flatpak() -> Iterator[Finding]:
+    permissions = folders.output_of("flatpak", "info", "--show-permissions", folders.FLATPAK_ID)
+    if "org.freedesktop.Flatpak=talk" in permissions:
+        yield Finding(True, "GIMP's Flatpak may start the engine")
+    elif permissions:
+        yield Finding(False, "GIMP's Flatpak may not start the engine", FLATPAK_CURE)

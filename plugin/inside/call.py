@@ -1,0 +1,121 @@
+"""One run of a procedure: what it was given, and the steps that the procedures share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gi.repository import Gimp
+
+from . import canvas, output
+from .bridge import Engine, Refusal
+from .canvas import Box
+from .wire import Block
+
+
+class Abandoned(Exception):
+    """The user closed the dialog or the editor, and wants nothing changed."""
+
+
+@dataclass
+class Call:
+    """`options` go to the engine; a procedure takes out the ones that it acts on itself."""
+
+    tool: str
+    title: str
+    image: Gimp.Image
+    drawable: Gimp.Drawable
+    options: dict[str, Any]
+    chosen: dict[str, Any]  # drawables and patterns, by argument
+    new_layer: bool
+    engine: Engine
+
+    @property
+    def layer_box(self) -> Box:
+        """Where the drawable lies."""
+        return canvas.box_of(self.drawable)
+
+    def selected_box(self) -> Box:
+        """The bounds of the selection on the drawable; all of it if nothing is selected."""
+        box = (canvas.selection_of(self.image) or self.layer_box).within(self.layer_box)
+        if box.empty:
+            raise Refusal("The selection misses this layer: move it, or choose another layer.")
+        return box
+
+    def surroundings(self, box: Box, bounds: Box) -> Box:
+        """`box` and as much around it as the core may read, so that a crop changes no pixel."""
+        margin = self.options.get("context") or max(192, box.width, box.height)
+        return box.grown(margin, margin, margin, margin).within(bounds)
+
+    def read(self, box: Box, selection: bool = True) -> dict[str, Block]:
+        """The drawable's pixels in `box`, and the selection there if there is one."""
+        blocks = {"image": canvas.read(self.drawable, box, canvas.format_of(self.drawable))}
+        if selection and canvas.selection_of(self.image):
+            blocks["selection"] = canvas.read_selection(self.image, box)
+        return blocks
+
+    def check_writable(self) -> None:
+        """Refuse a drawable that cannot take the result."""
+        if self.new_layer:
+            if not self.drawable.is_layer():
+                raise Refusal("A mask or channel cannot go to a new layer: output to this layer.")
+        elif self.drawable.is_group():
+            raise Refusal("This is a layer group: choose a layer in it, or output to a new layer.")
+        elif any(item.get_lock_content() for item in lineage(self.drawable)):
+            raise Refusal("This layer's pixels are locked: unlock them, or output to a new layer.")
+
+    def ask(
+        self, blocks: dict[str, Block], area: Box | None = None, replace: bool = False
+    ) -> Block:
+        """Have the engine work on `blocks`, and return the result within `area` of them.
+
+        With `replace` the result is returned as it is, and not laid over the drawable's pixels.
+        """
+        before = self._state()
+        request = {
+            "tool": self.tool,
+            "options": self.options,
+            "area": area,
+            "replace": replace,
+            "new-layer": self.new_layer,
+            "linear": self.drawable.is_layer() and canvas.format_of(self.drawable).linear,
+            "locked-channels": self._locked_channels(),
+        }
+        result = self.engine.ask(request, blocks, Gimp.progress_update)
+        if result is None:
+            raise Abandoned
+        if not self.drawable.is_valid() or self._state() != before:
+            raise Refusal("The layer was removed, resized or converted meanwhile: try again.")
+        return result
+
+    def change(self, blocks: dict[str, Block], sent: Box, area: Box) -> Gimp.Drawable:
+        """Send the `blocks` that were read from `sent`, and write the result in `area`."""
+        place = area.relative_to(self.layer_box)
+        result = self.ask(blocks, area.relative_to(sent))
+        area = place._replace(x=place.x + self.layer_box.x, y=place.y + self.layer_box.y)
+        with output.one_step(self.image):
+            if self.new_layer:
+                return output.add_layer(self.drawable, self.title, area, result, "under" in blocks)
+            output.overwrite(self.drawable, area, result)
+        return self.drawable
+
+    def _state(self) -> tuple[object, ...]:
+        """What must stay the same while the engine works, for its result to fit."""
+        return self.layer_box[2:], canvas.format_of(self.drawable)
+
+    def _locked_channels(self) -> list[int]:
+        """The channels that the alpha lock and the Channels dialog protect."""
+        if not self.drawable.is_layer():
+            return []
+        names = ["GRAY"] if self.drawable.is_gray() else ["RED", "GREEN", "BLUE"]
+        names += ["ALPHA"] * self.drawable.has_alpha()
+        return [
+            index
+            for index, name in enumerate(names)
+            if not self.image.get_component_active(getattr(Gimp.ChannelType, name))
+            or (name == "ALPHA" and self.drawable.get_lock_alpha())
+        ]
+
+
+def lineage(item: Gimp.Item) -> list[Gimp.Item]:
+    """The item and the groups that hold it, whose locks it inherits."""
+    parent = item.get_parent()
+    return [item, *lineage(parent)] if parent else [item]

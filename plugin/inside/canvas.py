@@ -1,0 +1,135 @@
+"""Reading GIMP's pixels exactly as they are stored. Boxes are in the canvas's coordinates."""
+
+from typing import NamedTuple
+
+from gi.repository import Babl, Gegl, Gimp
+
+from .wire import Block
+
+
+class Box(NamedTuple):
+    """A rectangle. It is empty if either side is zero."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+
+    @property
+    def empty(self) -> bool:
+        """Whether it holds no pixel."""
+        return self.width <= 0 or self.height <= 0
+
+    def grown(self, top: int, right: int, bottom: int, left: int) -> "Box":
+        """This box with margins added."""
+        return Box(
+            self.x - left, self.y - top, self.width + left + right, self.height + top + bottom
+        )
+
+    def within(self, other: "Box") -> "Box":
+        """The part of this box that lies in `other`."""
+        x, y = max(self.x, other.x), max(self.y, other.y)
+        right = min(self.x + self.width, other.x + other.width)
+        bottom = min(self.y + self.height, other.y + other.height)
+        return Box(x, y, max(right - x, 0), max(bottom - y, 0))
+
+    def relative_to(self, other: "Box") -> "Box":
+        """This box, measured from the corner of `other`."""
+        return self._replace(x=self.x - other.x, y=self.y - other.y)
+
+
+class Format(NamedTuple):
+    """How pixels are stored: babl's full name, which includes the colour space, and its parts."""
+
+    name: str
+    model: str  # such as R'G'B'A
+    type: str  # such as u16
+
+    @property
+    def channels(self) -> int:
+        """How many numbers make a pixel."""
+        return sum(map(str.isalpha, self.model))
+
+    @property
+    def linear(self) -> bool:
+        """Whether the numbers are linear light."""
+        return self.model.isalpha()
+
+
+COVERAGE = Format("Y float", "Y", "float")
+SRGB = Format("R'G'B'A u8", "R'G'B'A", "u8")
+
+
+def format_of(drawable: Gimp.Drawable, alpha: bool | None = None) -> Format:
+    """The drawable's own format, with or without alpha if that is given."""
+    own = drawable.get_format()
+    model, kind = Babl.format_get_encoding(own).split()
+    if alpha is not None:
+        model = model.removesuffix("A") + "A" * alpha
+    wanted = Babl.format_with_space(f"{model} {kind}", Babl.format_get_space(own))
+    return Format(Babl.get_name(wanted), model, kind)
+
+
+def box_of(drawable: Gimp.Drawable) -> Box:
+    """Where the drawable lies."""
+    _, x, y = drawable.get_offsets()
+    return Box(x, y, drawable.get_width(), drawable.get_height())
+
+
+def canvas_of(image: Gimp.Image) -> Box:
+    """The whole canvas."""
+    return Box(0, 0, image.get_width(), image.get_height())
+
+
+def selection_of(image: Gimp.Image) -> Box | None:
+    """The bounds of the selection, or None if nothing is selected."""
+    _, any_selected, left, top, right, bottom = Gimp.Selection.bounds(image)
+    return Box(left, top, right - left, bottom - top) if any_selected else None
+
+
+def read(drawable: Gimp.Drawable, box: Box, form: Format) -> Block:
+    """The drawable's pixels in `box`. They are zero beyond its edges."""
+    return _read_buffer(drawable.get_buffer(), box.relative_to(box_of(drawable)), form)
+
+
+def read_selection(image: Gimp.Image, box: Box) -> Block:
+    """How far each pixel in `box` is selected."""
+    return read(image.get_selection(), box, COVERAGE)
+
+
+def read_merged(image: Gimp.Image, box: Box, form: Format) -> Block:
+    """What is visible in `box`. A copy with a small canvas spares GIMP from drawing the rest."""
+    copy = image.duplicate()
+    try:
+        copy.undo_disable()
+        copy.resize(box.width, box.height, -box.x, -box.y)
+        merged = Gimp.Layer.new_from_visible(copy, copy, "Merged")
+        copy.insert_layer(merged, None, 0)
+        return read(merged, canvas_of(copy), form)
+    finally:
+        copy.delete()
+
+
+def read_pattern(pattern: Gimp.Pattern, like: Gimp.Drawable) -> Block:
+    """One repeat of the pattern, in the drawable's colour space and precision."""
+    _, width, height, channels = pattern.get_info()
+    buffer = pattern.get_buffer(0, 0, Babl.format("R'G'B'A float"))
+    return _read_buffer(buffer, Box(0, 0, width, height), format_of(like, channels % 2 == 0))
+
+
+def read_profile(drawable: Gimp.Drawable) -> Block | None:
+    """The ICC profile that describes the layer's numbers, or None for plain sRGB."""
+    if not drawable.is_layer():
+        return None
+    image = drawable.get_image()
+    profile = image.get_color_profile()
+    if format_of(drawable).linear:
+        profile = image.get_effective_color_profile()
+        profile = profile.new_linear_from_color_profile() or profile
+    data = bytes(profile.get_icc_profile()) if profile else b""
+    return Block(len(data), 1, 1, "u8", data) if data else None
+
+
+def _read_buffer(buffer: Gegl.Buffer, box: Box, form: Format) -> Block:
+    data = buffer.get(Gegl.Rectangle.new(*box), 1.0, form.name, Gegl.AbyssPolicy.NONE)
+    return Block(box.width, box.height, form.channels, form.type, data)

@@ -1,0 +1,153 @@
+"""The plug-in itself: it registers the manifest's procedures and runs them."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import gi
+
+gi.require_version("Babl", "0.1")
+gi.require_version("Gegl", "0.4")
+gi.require_version("Gimp", "3.0")
+from gi.repository import Gegl, Gimp, GLib, GObject  # noqa: E402
+
+from . import arguments, wire  # noqa: E402
+from .arguments import Declaration  # noqa: E402
+from .bridge import REINSTALL, Engine, Refusal  # noqa: E402
+from .call import Abandoned, Call  # noqa: E402
+from .procedures import PROCEDURES, check_start  # noqa: E402
+
+_MENU = "<Image>/Filters/Texweave"
+
+
+class Texweave(Gimp.PlugIn):
+    """The suite."""
+
+    manifest: dict[str, Any]
+
+    def do_set_i18n(self, name: str) -> bool:
+        """There are no translations for GIMP to look for."""
+        return False
+
+    def do_query_procedures(self) -> list[str]:
+        """The names of the procedures."""
+        return list(self._declared())
+
+    def do_create_procedure(self, name: str) -> Gimp.Procedure:
+        """Describe one procedure to GIMP."""
+        declared = self._declared()[name]
+        procedure = Gimp.ImageProcedure.new(self, name, Gimp.PDBProcType.PLUGIN, self._run, None)
+        procedure.set_image_types("*")  # An indexed image gets a message, not a greyed-out entry.
+        procedure.set_sensitivity_mask(Gimp.ProcedureSensitivityMask.DRAWABLE)
+        procedure.set_menu_label(declared["label"])
+        procedure.set_documentation(declared["help"], declared["help"] + ".", name)
+        procedure.set_attribution("Texweave", "GPL-3.0-or-later", "2026")
+        procedure.add_menu_path(_MENU)
+        for menu in declared["menus"]:
+            procedure.add_menu_path(f"<Image>/{menu}")
+        for argument in declared["arguments"]:
+            arguments.register(procedure, argument)
+        procedure.add_drawable_return_value(
+            "result",
+            "Result",
+            "The layer that holds the result",
+            True,
+            GObject.ParamFlags.READWRITE,
+        )
+        return procedure
+
+    def _declared(self) -> dict[str, Declaration]:
+        return {
+            f"texweave-{declared['tool']}": declared for declared in self.manifest["procedures"]
+        }
+
+    def _run(
+        self,
+        procedure: Gimp.Procedure,
+        mode: Gimp.RunMode,
+        image: Gimp.Image,
+        drawables: list[Gimp.Drawable],
+        config: Gimp.ProcedureConfig,
+        _: None,
+    ) -> Gimp.ValueArray:
+        declared = self._declared()[procedure.get_name()]
+        try:
+            check_start(declared["tool"], image, drawables)
+            with Engine(self.manifest["engine"]) as engine:
+                if mode != Gimp.RunMode.NONINTERACTIVE:
+                    _settle_arguments(procedure, mode, config, declared)
+                result = _perform(declared, image, drawables[0], config, engine)
+        except Abandoned:
+            return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, None)
+        except Refusal as refusal:
+            error = GLib.Error(str(refusal))
+            return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, error)
+        if mode != Gimp.RunMode.NONINTERACTIVE:
+            if result.get_image() != image and Gimp.default_display():
+                Gimp.Display.new(result.get_image())
+            Gimp.displays_flush()
+        values = procedure.new_return_values(Gimp.PDBStatusType.SUCCESS, None)
+        values.remove(1)
+        values.insert(1, GObject.Value(Gimp.Drawable, result))
+        return values
+
+
+def _title(declared: Declaration) -> str:
+    return declared["label"].removesuffix("…").removesuffix(" (Texweave)")
+
+
+def _settle_arguments(
+    procedure: Gimp.Procedure,
+    mode: Gimp.RunMode,
+    config: Gimp.ProcedureConfig,
+    declared: Declaration,
+) -> None:
+    """Start from the last values, and show the dialog unless this is Repeat Last."""
+    arguments.recall_drawables(procedure.get_name(), config)
+    if mode == Gimp.RunMode.INTERACTIVE and declared["dialog"]:
+        from .dialog import confirm  # Scripts need neither GTK nor a display.
+
+        if not confirm(procedure, config, _title(declared), declared["arguments"]):
+            raise Abandoned
+        arguments.remember_drawables(procedure.get_name(), config, declared["arguments"])
+
+
+def _perform(
+    declared: Declaration,
+    image: Gimp.Image,
+    drawable: Gimp.Drawable,
+    config: Gimp.ProcedureConfig,
+    engine: Engine,
+) -> Gimp.Drawable:
+    options = arguments.options(config, declared["arguments"])
+    chosen = arguments.chosen(config, declared["arguments"])
+    if not all(item.is_valid() for item in (drawable, *chosen.values()) if item):
+        raise Refusal("A layer that was chosen has gone: choose again.")
+    new_layer = options.pop("output", None) == "new-layer"
+    tool, title = declared["tool"], _title(declared)
+    Gegl.init(None)
+    Gimp.progress_init(title)
+    try:
+        return PROCEDURES[tool](
+            Call(tool, title, image, drawable, options, chosen, new_layer, engine)
+        )
+    finally:
+        Gimp.progress_end()
+
+
+def _read_manifest() -> dict[str, Any]:
+    path = Path(__file__).parent.with_name(wire.MANIFEST)
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+        if manifest["version"] == wire.VERSION:
+            return manifest
+    except (OSError, ValueError, KeyError):
+        pass
+    sys.exit(f"Texweave: {path} is missing or damaged. {REINSTALL}")
+
+
+def main() -> None:
+    """Hand control to GIMP."""
+    Texweave.manifest = _read_manifest()
+    Gimp.main(Texweave.__gtype__, sys.argv)

@@ -1,0 +1,111 @@
+"""Writing the engine's pixels into GIMP, bit for bit and as one undo step."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gi.repository import Gegl, Gimp
+
+from . import canvas
+from .canvas import Box
+from .wire import Block
+
+
+@contextmanager
+def one_step(image: Gimp.Image) -> Iterator[None]:
+    """Make one undo step, and leave the context and the chosen layers as they were."""
+    layers, channels = image.get_selected_layers(), image.get_selected_channels()
+    Gimp.context_push()
+    Gimp.context_set_feather(False)
+    image.undo_group_start()
+    try:
+        yield
+    finally:
+        if channels and channels != image.get_selected_channels():
+            image.set_selected_channels(channels)
+        elif layers and layers != image.get_selected_layers():
+            image.set_selected_layers(layers)
+        image.undo_group_end()
+        Gimp.context_pop()
+
+
+def overwrite(drawable: Gimp.Drawable, box: Box, block: Block) -> None:
+    """Replace the pixels in `box`, undoably, whatever is selected."""
+    image, whole = drawable.get_image(), canvas.box_of(drawable)
+    saved = (canvas.selection_of(image) or whole).within(whole)
+    if box.within(saved) == box:
+        _save_for_undo(drawable, saved, box)
+    else:
+        with _nothing_selected(image):
+            _save_for_undo(drawable, whole, box)
+    put(drawable, box, block)
+
+
+def put(drawable: Gimp.Drawable, box: Box, block: Block) -> None:
+    """Store pixels in a drawable that is new, or whose old pixels are on the undo stack."""
+    _store(drawable.get_buffer(), drawable, box, block)
+    drawable.update(*box.relative_to(canvas.box_of(drawable)))
+
+
+def add_layer(beside: Gimp.Drawable, name: str, box: Box, block: Block, on_top: bool) -> Gimp.Layer:
+    """Put the pixels on a new layer just above `beside`, or above everything."""
+    image = beside.get_image()
+    layer = _new_layer(image, name, block)
+    layer.set_offsets(box.x, box.y)
+    if on_top:
+        image.insert_layer(layer, None, 0)
+    else:
+        image.insert_layer(layer, beside.get_parent(), image.get_item_position(beside))
+    put(layer, box, block)
+    return layer
+
+
+def new_image(like: Gimp.Drawable, name: str, block: Block) -> Gimp.Layer:
+    """Put the pixels in a new image with the mode, precision and profile of `like`."""
+    source = like.get_image()
+    base = Gimp.ImageBaseType.GRAY if block.channels < 3 else Gimp.ImageBaseType.RGB
+    image = Gimp.Image.new_with_precision(block.width, block.height, base, source.get_precision())
+    image.undo_disable()
+    image.set_resolution(*source.get_resolution()[1:])
+    if base == source.get_base_type() and source.get_color_profile():
+        image.set_color_profile(source.get_color_profile())
+    layer = _new_layer(image, name, block)
+    image.insert_layer(layer, None, 0)
+    put(layer, canvas.canvas_of(image), block)
+    image.undo_enable()
+    return layer
+
+
+def _new_layer(image: Gimp.Image, name: str, block: Block) -> Gimp.Layer:
+    kind = ("GRAY_IMAGE", "GRAYA_IMAGE", "RGB_IMAGE", "RGBA_IMAGE")[block.channels - 1]
+    size, mode = (block.width, block.height), image.get_default_new_layer_mode()
+    return Gimp.Layer.new(image, name, *size, getattr(Gimp.ImageType, kind), 100.0, mode)
+
+
+def _save_for_undo(drawable: Gimp.Drawable, saved: Box, rewritten: Box) -> None:
+    """Have GIMP keep `saved`, the bounds of the selection, by merging it with itself.
+
+    Merging the result itself would blend it by the selection again, and round it in floating point.
+    """
+    old = canvas.read(drawable, saved, canvas.format_of(drawable))
+    _store(drawable.get_shadow_buffer(), drawable, saved, old)
+    drawable.merge_shadow(True)
+    drawable.free_shadow()
+    if rewritten != saved:
+        put(drawable, saved, old)
+
+
+@contextmanager
+def _nothing_selected(image: Gimp.Image) -> Iterator[None]:
+    selection = Gimp.Selection.save(image)
+    Gimp.Selection.none(image)
+    try:
+        yield
+    finally:
+        image.select_item(Gimp.ChannelOps.REPLACE, selection)
+        image.remove_channel(selection)
+
+
+def _store(buffer: Gegl.Buffer, drawable: Gimp.Drawable, box: Box, block: Block) -> None:
+    rectangle = Gegl.Rectangle.new(*box.relative_to(canvas.box_of(drawable)))
+    buffer.set(rectangle, canvas.format_of(drawable).name, block.data)
+    buffer.flush()

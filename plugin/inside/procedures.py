@@ -1,0 +1,217 @@
+"""GIMP's side of each procedure: which pixels to send, and where the answer goes."""
+
+from collections.abc import Callable
+
+from gi.repository import Gimp
+
+from . import canvas, output
+from .bridge import Refusal
+from .call import Call, lineage
+from .canvas import Box
+from .wire import Block
+
+
+def check_start(tool: str, image: Gimp.Image, drawables: list[Gimp.Drawable]) -> None:
+    """Refuse, before any dialog, what no setting could put right."""
+    if len(drawables) != 1:
+        raise Refusal("Choose one layer to work on.")
+    if image.get_base_type() == Gimp.ImageBaseType.INDEXED:
+        raise Refusal("An indexed image cannot be used: choose Image › Mode › RGB first.")
+    if tool == "heal-selection" and not canvas.selection_of(image):
+        raise Refusal("Nothing is selected: select what should go, then try again.")
+    if tool == "heal-transparency" and not drawables[0].has_alpha():
+        raise Refusal(
+            "This layer has no transparency: select what should go and use Heal Selection."
+        )
+    if tool in ("uncrop", "enlarge") and (drawables[0].is_group() or not drawables[0].is_layer()):
+        raise Refusal("A group, mask or channel cannot be resized alone: choose a layer.")
+
+
+def heal_selection(call: Call) -> Gimp.Drawable:
+    """Send the selection and its surroundings, from the layer or from all that is visible."""
+    call.check_writable()
+    area = call.selected_box()
+    if not call.options.pop("sample_merged"):
+        sent = call.surroundings(area, call.layer_box)
+        return call.change(call.read(sent), sent, area)
+    if not call.drawable.is_layer():
+        raise Refusal("Sample merged works on layers: choose one, or turn it off.")
+    hole = canvas.selection_of(call.image) or area
+    sent = call.surroundings(hole, canvas.canvas_of(call.image))
+    area = hole if call.new_layer else area
+    blocks = {
+        "image": canvas.read_merged(call.image, sent, canvas.format_of(call.drawable, True)),
+        "selection": canvas.read_selection(call.image, sent),
+        "under": canvas.read(call.drawable, area, canvas.format_of(call.drawable)),
+    }
+    return call.change(blocks, sent, area)
+
+
+def heal_transparency(call: Call) -> Gimp.Drawable:
+    """Send the layer, or the selection and its surroundings."""
+    call.check_writable()
+    if call.drawable.get_lock_alpha() and not call.new_layer:
+        raise Refusal("This layer's alpha channel is locked: unlock it, or output to a new layer.")
+    area = call.selected_box()
+    sent = call.surroundings(area, call.layer_box)
+    return call.change(call.read(sent), sent, area)
+
+
+def fill(call: Call) -> Gimp.Drawable:
+    """Send the selection, the sample and any maps: Fill with Texture, and Resynthesize."""
+    call.check_writable()
+    area = call.selected_box()
+    sent = call.surroundings(area, call.layer_box) if call.options["join"] else area
+    if call.options.get("tile"):
+        sent = call.layer_box
+    blocks = call.read(sent) | _sample(call)
+    input_map, output_map = call.chosen.get("input-map"), call.chosen.get("output-map")
+    if (input_map is None) != (output_map is None):
+        raise Refusal("Maps work in pairs: choose both an input and an output map, or neither.")
+    if input_map is not None:
+        source = call.chosen["source"] or call.drawable
+        blocks["input-map"] = _read_map(input_map, source, _sample_box(call, source), "input")
+        blocks["output-map"] = _read_map(output_map, call.drawable, sent, "output")
+    return call.change(blocks, sent, area)
+
+
+def map_style(call: Call) -> Gimp.Drawable:
+    """Send the selection and the sample."""
+    call.check_writable()
+    area = call.selected_box()
+    return call.change(call.read(area) | _sample(call), area, area)
+
+
+def generate_texture(call: Call) -> Gimp.Drawable:
+    """Send the selection, for the texture to be laid over it."""
+    call.check_writable()
+    area = call.selected_box()
+    return call.change(call.read(area), area, area)
+
+
+def make_seamless(call: Call) -> Gimp.Drawable:
+    """Send the whole layer, whatever is selected."""
+    call.check_writable()
+    return call.change(call.read(call.layer_box, selection=False), call.layer_box, call.layer_box)
+
+
+def edit(call: Call) -> Gimp.Drawable:
+    """Send the whole layer, its selection and its colour profile to the editor."""
+    call.check_writable()
+    blocks, profile = call.read(call.layer_box), canvas.read_profile(call.drawable)
+    Gimp.progress_set_text("Waiting for Texweave: press Return to GIMP there")
+    blocks |= {"profile": profile} if profile else {}
+    return call.change(blocks, call.layer_box, call.layer_box)
+
+
+def render_texture(call: Call) -> Gimp.Drawable:
+    """Send the selection as a sample, and open the result as a new image."""
+    sample, ratio = call.selected_box(), call.options.pop("ratio")
+    call.options.setdefault("width", max(1, round(sample.width * ratio)))
+    call.options.setdefault("height", max(1, round(sample.height * ratio)))
+    return output.new_image(call.drawable, "Texture", call.ask(call.read(sample), replace=True))
+
+
+def uncrop(call: Call) -> Gimp.Drawable:
+    """Widen the canvas. What the layer already has beyond the old canvas is shown, not made up."""
+    _check_resizable(call)
+    old, layer, percent = canvas.canvas_of(call.image), call.layer_box, call.options.pop("percent")
+    across, down = (round(side * percent / 200) for side in old[2:])
+    if not (across or down):
+        raise Refusal("That would add less than a pixel: choose a larger percentage.")
+    new = old.grown(down, across, down, across)
+    room = (
+        layer.y - new.y,
+        new.x + new.width - layer.x - layer.width,
+        new.y + new.height - layer.y - layer.height,
+        layer.x - new.x,
+    )
+    margins = [max(0, min(pair)) for pair in zip(room, (down, across) * 2, strict=True)]
+    call.options["margins"] = margins
+    result = call.ask(call.read(layer, selection=False), replace=True) if any(margins) else None
+    with output.one_step(call.image):
+        call.image.resize(new.width, new.height, across, down)
+        return _regrow(call, call.layer_box.grown(*margins), result) if result else call.drawable
+
+
+def enlarge(call: Call) -> Gimp.Drawable:
+    """Scale the whole image as GIMP does, then give this layer the engine's pixels."""
+    _check_resizable(call)
+    old = canvas.canvas_of(call.image)
+    size = [round(side * call.options["factor"]) for side in old[2:]]
+    if size == list(old[2:]):
+        raise Refusal("That would add less than a pixel: choose a larger factor.")
+    result = call.ask(call.read(call.layer_box, selection=False), replace=True)
+    with output.one_step(call.image):
+        call.image.scale(*size)
+        return _regrow(call, Box(*call.layer_box[:2], result.width, result.height), result)
+
+
+def _check_resizable(call: Call) -> None:
+    call.check_writable()
+    if any(item.get_lock_position() for item in lineage(call.drawable)):
+        raise Refusal("This layer's position and size are locked: unlock them first.")
+
+
+def _regrow(call: Call, box: Box, result: Block) -> Gimp.Drawable:
+    """Put a result that is larger than the layer in `box`."""
+    if call.new_layer:
+        return output.add_layer(call.drawable, call.title, box, result, on_top=False)
+    old = call.layer_box.relative_to(box)
+    call.drawable.resize(box.width, box.height, old.x, old.y)
+    output.overwrite(call.drawable, box, result)
+    return call.drawable
+
+
+def _sample_box(call: Call, source: Gimp.Drawable) -> Box:
+    """The part of the source to copy from. Only in another image does a selection narrow it."""
+    whole, home = canvas.box_of(source), source.get_image()
+    box = whole if home == call.image else (canvas.selection_of(home) or whole).within(whole)
+    if box.empty:
+        raise Refusal("The selection in the source's image misses the source: move or clear it.")
+    return box
+
+
+def _sample(call: Call) -> dict[str, Block]:
+    """The source or the pattern, in the layer's colours, and what may be copied of it."""
+    source, pattern = call.chosen["source"], call.chosen.get("pattern")
+    if source is None and "pattern" in call.chosen:
+        return {"sample": canvas.read_pattern(pattern or Gimp.context_get_pattern(), call.drawable)}
+    source = source or call.drawable
+    box, home = _sample_box(call, source), source.get_image()
+    blocks = {
+        "sample": canvas.read(source, box, canvas.format_of(call.drawable, source.has_alpha()))
+    }
+    if canvas.selection_of(home) and home != call.image:
+        blocks["sample-selection"] = canvas.read_selection(home, box)
+    elif canvas.selection_of(home) and source == call.drawable:
+        blocks["sample-hole"] = canvas.read_selection(home, box)
+    return blocks
+
+
+def _read_map(drawn: Gimp.Drawable, owner: Gimp.Drawable, box: Box, which: str) -> Block:
+    """The map over `box` of its owner: pixel for pixel if the sizes agree, else as they overlap."""
+    own, other = canvas.box_of(drawn), canvas.box_of(owner)
+    if own[2:] == other[2:]:
+        box = box._replace(x=box.x - other.x + own.x, y=box.y - other.y + own.y)
+    elif drawn.get_image() != owner.get_image():
+        raise Refusal(
+            f"The {which} map is {own.width}×{own.height} but “{owner.get_name()}” is "
+            f"{other.width}×{other.height}: make them the same size."
+        )
+    return canvas.read(drawn, box, canvas.SRGB)
+
+
+PROCEDURES: dict[str, Callable[[Call], Gimp.Drawable]] = {
+    "heal-selection": heal_selection,
+    "heal-transparency": heal_transparency,
+    "fill-with-texture": fill,
+    "uncrop": uncrop,
+    "render-texture": render_texture,
+    "make-seamless": make_seamless,
+    "map-style": map_style,
+    "enlarge": enlarge,
+    "resynthesize": fill,
+    "generate-texture": generate_texture,
+    "edit": edit,
+}

@@ -1,0 +1,96 @@
+"""Copy the plug-in into GIMP's user folders, and take it out again."""
+
+import json
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from texweave.core.errors import TexweaveError
+
+from . import folders
+from .inside import wire
+from .suite import declare_suite
+
+SCRIPT = "texweave.py"
+PACKAGE = "texweave_gimp"
+_SCRIPT_TEXT = f'''#!/usr/bin/env python3
+"""GIMP runs this file. `texweave install-gimp` wrote it and everything beside it."""
+
+from {PACKAGE}.main import main
+
+main()
+'''
+_RECORDED = ("PATH", "PYTHONPATH", "PYTHONHOME", "PYTHONUSERBASE", "LD_LIBRARY_PATH")
+
+
+def install_gimp(gimp_dir: Path | None = None) -> list[Path]:
+    """Install the plug-in for every GIMP 3, or in the user folder named. Return its folders.
+
+    The plug-in will start its engine with the Python that makes this call.
+    """
+    places = [plug_in_folder(folder) for folder in folders.user_folders(gimp_dir)]
+    for place in places:
+        if place.exists() and not _is_ours(place):
+            raise TexweaveError(f"{place} was not made by Texweave: move it away and try again")
+    for place in places:
+        try:
+            _install(place)
+        except OSError as error:
+            raise TexweaveError(f"cannot write {place}: {error.strerror}") from None
+    return places
+
+
+def uninstall_gimp(gimp_dir: Path | None = None) -> list[Path]:
+    """Remove what `install_gimp` wrote, and nothing else. Return the folders removed."""
+    places = [plug_in_folder(folder) for folder in folders.known_folders(gimp_dir)]
+    places = [place for place in places if _is_ours(place)]
+    for place in places:
+        try:
+            shutil.rmtree(place)
+        except OSError as error:
+            raise TexweaveError(f"cannot remove {place}: {error.strerror or error}") from None
+    return places
+
+
+def plug_in_folder(user_folder: Path) -> Path:
+    """Where the plug-in goes. GIMP wants the folder and the script to have one name."""
+    return user_folder / "plug-ins" / Path(SCRIPT).stem
+
+
+def sources() -> list[Path]:
+    """The files that are copied into the plug-in's package."""
+    return sorted((Path(__file__).parent / "inside").glob("*.py"))
+
+
+def _is_ours(place: Path) -> bool:
+    return (place / wire.MANIFEST).is_file() or (place / PACKAGE).is_dir()
+
+
+def _engine_record() -> dict[str, Any]:
+    """How to start the engine from any folder, whatever GIMP does to the environment."""
+    environment = {name: os.environ[name] for name in _RECORDED if os.environ.get(name)}
+    if "PYTHONPATH" in environment:
+        entries = environment["PYTHONPATH"].split(os.pathsep)
+        environment["PYTHONPATH"] = os.pathsep.join(str(Path(e).absolute()) for e in entries)
+    command = [sys.executable, "-P", "-m", "texweave.plugin.engine"]
+    return {"command": command, "environment": environment}
+
+
+def _install(place: Path) -> None:
+    """Build the folder aside and then swap it in, so that GIMP never sees half a plug-in."""
+    manifest = {"version": wire.VERSION, "engine": _engine_record(), "procedures": declare_suite()}
+    place.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".texweave-", dir=place.parent) as scratch:
+        fresh = Path(scratch, "new")
+        (fresh / PACKAGE).mkdir(parents=True)
+        for source in sources():
+            shutil.copyfile(source, fresh / PACKAGE / source.name)
+        (fresh / wire.MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+        (fresh / SCRIPT).write_text(_SCRIPT_TEXT, encoding="utf-8", newline="\n")
+        (fresh / SCRIPT).chmod(0o755)
+        if place.exists():
+            place.rename(Path(scratch, "old"))
+        fresh.rename(place)

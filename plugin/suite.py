@@ -1,0 +1,206 @@
+"""The procedures and their arguments, made from the core's options, as plain data for GIMP."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from texweave.core.methods import METHOD_OPTIONS
+from texweave.core.options import MAP_WEIGHT, METHOD, QUALITY, SEED, TOOL_OPTIONS, Option
+
+Declaration = dict[str, Any]
+
+_INT_MAX = 2**31 - 1  # GIMP's whole numbers have 32 bits.
+_FLOAT_MAX = 1e6
+_MAX_SIDE = 524_288  # GIMP's own limit
+_CHOICE_LABELS = {
+    "around": "All around",
+    "above-below": "Above and below",
+    "color": "Colour",
+    "wei-levoy": "Wei–Levoy",
+    "layer": "This layer",
+    "new-layer": "A new layer",
+    "auto": "Automatic",
+} | {name: name.upper() for name in ("tsvq", "som", "ar", "ifs", "gmrf", "svd")}
+
+OUTPUT = Option(
+    "output", "Output to", str, "layer", "change this layer, or put the changes on a new one",
+    choices=("layer", "new-layer"),
+)  # fmt: skip
+SAMPLE_MERGED = Option(
+    "sample_merged", "Sample merged", bool, False,
+    "read all visible layers, so that the repair can go on an empty layer",
+)  # fmt: skip
+JOIN = Option(
+    "join", "Join the surroundings", bool, True, "match the fill to the pixels around the selection"
+)
+RATIO = Option("ratio", "Size ratio", float, 2.0, "how many times the sample's size", 0.1, 32)
+WIDTH = Option("width", "Width", int, None, "in pixels, in place of the ratio", 1, _MAX_SIDE)
+HEIGHT = replace(WIDTH, name="height", label="Height")
+MAP_KIND = Option(
+    "map_kind", "Maps hold", str, "auto",
+    "labels are flat colours, one to a region; continuous maps are shades, such as depth",
+    choices=("auto", "labels", "continuous"),
+)  # fmt: skip
+
+
+def declare_suite() -> list[Declaration]:
+    """Every procedure: its tool, label, help, second menu and arguments."""
+    tool = {name: _arguments(options) for name, options in TOOL_OPTIONS.items()}
+    output, join = _arguments([OUTPUT]), _arguments([JOIN])
+    methods = _arguments([METHOD, QUALITY, SEED]) + _variants(METHOD, METHOD_OPTIONS)
+    pattern = _chooser("pattern", "pattern", "Pattern", "the texture, if there is no source", "")
+    return [
+        _procedure(
+            "heal-selection", "Heal Selection", "Filters/Enhance",
+            "Remove what is selected, and fill the hole from its surroundings",
+            tool["heal"] + _arguments([SAMPLE_MERGED]) + output + methods,
+        ),
+        _procedure(
+            "heal-transparency", "Heal Transparency", "Filters/Enhance",
+            "Fill the layer's transparent parts from their surroundings",
+            tool["heal_transparency"] + output + methods,
+        ),
+        _procedure(
+            "fill-with-texture", "Fill with Texture", "Edit/[Fill]",
+            "Fill the selection with new texture, grown from a layer or a pattern",
+            [_source("The pattern below"), pattern, *join, *output, *methods],
+        ),
+        _procedure(
+            "uncrop", "Uncrop", "Filters/Enhance",
+            "Widen the canvas, and continue the layer to its new edges",
+            tool["uncrop"] + output + methods,
+        ),
+        _procedure(
+            "render-texture", "Render Texture", "Filters/Render",
+            "Make a new image with more of the texture in the selection or the layer",
+            _arguments([RATIO, WIDTH, HEIGHT]) + tool["synthesize"] + methods,
+        ),
+        _procedure(
+            "make-seamless", "Make Seamless", "Filters/Map",
+            "Remake the layer's edges so that it tiles",
+            tool["tile"] + output + methods,
+        ),
+        _procedure(
+            "map-style", "Map Style", "Filters/Map",
+            "Repaint the layer with the texture of another",
+            [_source("The pattern below"), pattern, *tool["style"], *output, *methods],
+        ),
+        _procedure(
+            "enlarge", "Enlarge", "Filters/Enhance",
+            "Scale the image up, and give the layer fine detail",
+            tool["enlarge"] + output + methods,
+        ),
+        _procedure(
+            "resynthesize", "Resynthesize", "Filters/Map",
+            "Fill the selection or the layer from a source, guided by a pair of maps",
+            [_source("This layer"), *_maps(), *tool["fill"], *join, *output, *methods],
+        ),
+        _procedure(
+            "generate-texture", "Generate Texture", "Filters/Render",
+            "Fill the selection or the layer from a texture model, with no sample",
+            _models() + output,
+        ),
+        {
+            "tool": "edit", "label": "Edit in Texweave…", "menus": [], "dialog": False,
+            "help": "Open the layer and its selection in the editor, and bring the result back",
+            "arguments": output,
+        },
+    ]  # fmt: skip
+
+
+def _procedure(
+    tool: str, title: str, menu: str, summary: str, arguments: list[Declaration]
+) -> Declaration:
+    return {
+        "tool": tool,
+        "label": f"{title} (Texweave)…",  # It may stand beside Resynthesizer's of the same name.
+        "menus": [menu],
+        "dialog": True,
+        "help": summary,
+        "arguments": arguments,
+    }
+
+
+def _source(nothing: str) -> Declaration:
+    summary = "the layer to copy from; in another image, only what is selected there"
+    return _chooser("drawable", "source", "Source", summary, nothing)
+
+
+def _maps() -> list[Declaration]:
+    return [
+        _chooser("drawable", "input-map", "Input map", "the regions of the source", "None"),
+        _chooser(
+            "drawable", "output-map", "Output map", "the regions wanted on this layer", "None"
+        ),
+        *_arguments([MAP_KIND, MAP_WEIGHT]),
+    ]
+
+
+def _models() -> list[Declaration]:
+    from texweave.core.models import MODEL_OPTIONS  # Only installing needs the models loaded.
+
+    names = tuple(MODEL_OPTIONS)
+    model = Option("model", "Model", str, names[0], "what makes the texture", choices=names)
+    return _arguments([model]) + _variants(model, MODEL_OPTIONS) + _ramp() + _arguments([SEED])
+
+
+def _ramp() -> list[Declaration]:
+    from texweave.core.models import RAMPS
+
+    summary = "the colours that the shades of grey become"
+    ramp = Option("ramp", "Colour ramp", str, None, summary, choices=tuple(RAMPS))
+    summary = "a ramp of your own, such as #203010,#c0d080"
+    return _arguments([ramp, Option("colors", "Own colours", str, None, summary)])
+
+
+def _chooser(kind: str, name: str, label: str, summary: str, nothing: str) -> Declaration:
+    return {"kind": kind, "name": name, "label": label, "help": summary, "nothing": nothing}
+
+
+def _variants(switch: Option, options: Mapping[str, Iterable[Option]]) -> list[Declaration]:
+    """Arguments that apply for one value of `switch`, named after it unless it is the usual one."""
+    return [
+        argument
+        | {"when": [switch.name, value]}
+        | ({} if value == METHOD.default else {"name": f"{value}-{argument['name']}"})
+        for value, own in options.items()
+        for argument in _arguments(own)
+    ]
+
+
+def _arguments(options: Iterable[Option]) -> list[Declaration]:
+    return [_argument(option) for option in options]
+
+
+def _argument(option: Option) -> Declaration:
+    """GIMP's arguments cannot be None, so a value marked `automatic` stands for it."""
+    argument: Declaration = {
+        "name": option.name.replace("_", "-"),
+        "keyword": option.name,
+        "label": option.label,
+        "help": option.help,
+        "default": option.default,
+    }
+    if option.type in (int, float):
+        return argument | _number(option)
+    if option.type is bool and option.default is not None:
+        return argument | {"kind": "bool"}
+    values: dict[str, Any] = {choice: choice for choice in option.choices}
+    if option.type is bool:
+        values = {"on": True, "off": False}
+    if not values:
+        return argument | {"kind": "text", "default": option.default or "", "automatic": ""}
+    if option.default is None:
+        values = {"auto": None} | values
+    choices = [[n, _CHOICE_LABELS.get(n, n.capitalize()), value] for n, value in values.items()]
+    return argument | {"kind": "choice", "choices": choices, "default": option.default or "auto"}
+
+
+def _number(option: Option) -> Declaration:
+    limit = _INT_MAX if option.type is int else _FLOAT_MAX
+    low = option.type(1 - limit if option.low is None else option.low)
+    high = option.type(limit if option.high is None else min(option.high, limit))
+    number = {"kind": option.type.__name__, "low": low, "high": high, "odd": option.odd}
+    if option.default is None:
+        number["default"] = number["automatic"] = option.type(0 if low > 0 else low - 1)
+    return number

@@ -1,0 +1,196 @@
+"""The engine's side of each procedure: from GIMP's pixels to a call of the core."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from texweave import core
+from texweave.core.errors import InputError
+
+from . import pixels
+
+
+@dataclass(frozen=True)
+class Request:
+    """What GIMP sent. Arrays are (rows, cols, channels); `image` is the layer or a part of it."""
+
+    arrays: dict[str, np.ndarray]
+    options: dict[str, Any]  # keywords for the core
+    linear: bool = False
+
+    @property
+    def image(self) -> np.ndarray:
+        """The pixels to work on."""
+        return self.arrays["image"]
+
+    def coverage(self, name: str = "selection", of: str = "image") -> np.ndarray:
+        """How far each pixel is selected: float32 (rows, cols); all ones with no selection."""
+        if name not in self.arrays:
+            return np.ones(self.arrays[of].shape[:2], np.float32)
+        coverage = pixels.convert(self.arrays[name][..., 0], np.dtype(np.float32))
+        return np.where(coverage < 0.5 / 255, 0, coverage.clip(0, 1))  # the same at any precision
+
+
+class Change(NamedTuple):
+    """New pixels, and how far each replaces the old one: (rows, cols) in 0..1."""
+
+    pixels: np.ndarray
+    weight: np.ndarray
+
+
+def heal_selection(request: Request) -> Change:
+    """Replace outright every pixel that is selected at all: a blend would leave a ghost."""
+    image, mask = request.image, _selected(request) > 0
+    if mask.all():
+        raise InputError("the selection covers the whole layer: select only what should go")
+    if pixels.has_alpha(image) and not image[~mask, -1].any():
+        raise InputError(
+            "the layer is empty around the selection: choose another, or turn on Sample merged"
+        )
+    if "under" in request.arrays and (image[..., -1] == pixels.white(image.dtype)).all():
+        image = pixels.with_alpha(image, False)  # Merging adds alpha even to an opaque picture.
+    return Change(core.heal(image, mask, **request.options), mask)
+
+
+def heal_transparency(request: Request) -> Change:
+    """Fill what is transparent, within the selection."""
+    image = request.image
+    weight = _selected(request) * (image[..., -1] < pixels.white(image.dtype))
+    if not weight.any():
+        raise InputError("nothing here is transparent: erase what should go, or use Heal Selection")
+    healed = core.heal_transparency(image, **request.options)
+    return Change(healed, weight * _differs(healed, image))
+
+
+def fill(request: Request) -> Change:
+    """Fill the selection from the sample, under the maps if there are any."""
+    image, coverage, options = request.image, _selected(request), dict(request.options)
+    sample, kind = request.arrays["sample"], options.pop("map_kind", "auto")
+    options["sample_from"] = _sample_from(request)
+    if "input-map" in request.arrays:
+        options["sample_map"], options["target_map"] = _maps(request, kind)
+    if options.pop("join"):
+        filled = core.fill(image, coverage > 0, sample, **options)
+    else:  # With nothing known, there is nothing to join.
+        filled = core.fill(image, np.ones(coverage.shape, bool), sample, **options)
+    return Change(filled, _firm(coverage))
+
+
+def uncrop(request: Request) -> Change:
+    """Add the margins that GIMP asks for."""
+    top, _, _, left = request.options["margins"]
+    wider = core.uncrop(request.image, **request.options)
+    border = np.ones(wider.shape[:2], bool)
+    rows, cols = request.image.shape[:2]
+    border[top : top + rows, left : left + cols] = False
+    return Change(wider, border)
+
+
+def render_texture(request: Request) -> Change:
+    """More of the selected texture."""
+    options = dict(request.options)
+    shape = options.pop("height"), options.pop("width")
+    if "selection" in request.arrays:
+        options["sample_from"] = _inner(_selected(request))
+    return Change(core.synthesize(request.image, shape, **options), np.ones(shape, bool))
+
+
+def make_seamless(request: Request) -> Change:
+    """Remake the edges."""
+    tiled = core.tile(request.image, **request.options)
+    return Change(tiled, _differs(tiled, request.image))
+
+
+def map_style(request: Request) -> Change:
+    """Repaint with the sample, of which a selection gives only the bounds."""
+    styled = core.style(request.image, request.arrays["sample"], **request.options)
+    return Change(styled, _selected(request))
+
+
+def enlarge(request: Request) -> Change:
+    """Scale up, with detail."""
+    larger = core.enlarge(request.image, **request.options)
+    return Change(larger, np.ones(larger.shape[:2], bool))
+
+
+def generate_texture(request: Request) -> Change:
+    """Paint the selection from a parametric model."""
+    from texweave.core.models import generate
+
+    options = dict(request.options)
+    if "colors" in options:
+        options["ramp"] = options.pop("colors")
+    texture = generate(options.pop("model"), request.image.shape[:2], **options)
+    return Change(pixels.from_srgb(texture, request.image, request.linear), _selected(request))
+
+
+def edit(request: Request) -> Change | None:
+    """Open the editor. None means that the user came back with nothing."""
+    from texweave import files, ui  # No other tool waits for Qt to load.
+
+    image = request.image
+    shown = image.astype(np.float32) if image.dtype == np.float64 else image.copy()
+    profile = request.arrays["profile"].tobytes() if "profile" in request.arrays else None
+    picture = files.Picture(shown[..., 0] if shown.shape[2] == 1 else shown.copy(), icc=profile)
+    edited = ui.edit(picture, request.coverage() > 0 if "selection" in request.arrays else None)
+    if edited is None:
+        return None
+    changed = _differs(edited.reshape(shown.shape), shown)
+    return (
+        Change(edited.reshape(shown.shape).astype(image.dtype), changed) if changed.any() else None
+    )
+
+
+def _selected(request: Request) -> np.ndarray:
+    coverage = request.coverage()
+    if not coverage.any():
+        raise InputError("the selection misses this layer: move it, or choose another layer")
+    return coverage
+
+
+def _differs(new: np.ndarray, old: np.ndarray) -> np.ndarray:
+    return np.any(new != old, axis=2)
+
+
+def _inner(coverage: np.ndarray) -> np.ndarray:
+    """What lies inside a feathered selection's outline."""
+    return coverage >= coverage.max() / 2
+
+
+def _firm(coverage: np.ndarray) -> np.ndarray:
+    """Full weight inside each hole's outline, so nothing shows through, and a fade outside."""
+    holes, count = ndimage.label(coverage > 0)
+    peaks = np.concatenate([[1], ndimage.maximum(coverage, holes, np.arange(1, count + 1))])
+    return np.minimum(2 * coverage / peaks[holes], 1)
+
+
+def _sample_from(request: Request) -> np.ndarray | None:
+    if "sample-hole" in request.arrays:
+        return request.coverage("sample-hole") == 0
+    if "sample-selection" in request.arrays:
+        return _inner(request.coverage("sample-selection"))
+    return None
+
+
+def _maps(request: Request, kind: str) -> list[np.ndarray]:
+    from texweave.files.maps import maps_from_pixels  # Only maps need the image codecs loaded.
+
+    return maps_from_pixels([request.arrays["input-map"], request.arrays["output-map"]], kind=kind)
+
+
+TOOLS: dict[str, Callable[[Request], Change | None]] = {
+    "heal-selection": heal_selection,
+    "heal-transparency": heal_transparency,
+    "fill-with-texture": fill,
+    "uncrop": uncrop,
+    "render-texture": render_texture,
+    "make-seamless": make_seamless,
+    "map-style": map_style,
+    "enlarge": enlarge,
+    "resynthesize": fill,
+    "generate-texture": generate_texture,
+    "edit": edit,
+}

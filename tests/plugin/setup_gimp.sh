@@ -1,0 +1,53 @@
+#!/bin/sh
+# Give the tests a real GIMP 3. A GIMP 3 on the PATH is used as it is. Otherwise Debian 13 and its
+# GIMP are unpacked into a cache folder (as root; about 1 GB), where gimp.sh finds them.
+# Safe to run again, and after an interrupted run. TEXWEAVE_GIMP_ROOT moves the folder.
+set -eu
+
+here=$(dirname "$0")
+root=${TEXWEAVE_GIMP_ROOT:-/var/cache/texweave-gimp}
+
+fail() {
+    echo "setup_gimp.sh: $*" >&2
+    exit 1
+}
+
+debian_mirror() {
+    # shellcheck disable=SC2016 # the names are apt's, not the shell's
+    apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | head -n 1
+}
+
+if sh "$here/gimp.sh" --where 2>/dev/null; then
+    exit 0
+fi
+[ "$(id -u)" = 0 ] || fail "no GIMP 3 was found: install one, or run this as root"
+command -v apt-get >/dev/null || fail "no GIMP 3 was found: install one, with its Python support"
+
+mkdir -p "$root"
+exec 9>"$root/lock"
+flock 9
+[ ! -e "$root/ready" ] || exit 0
+
+export DEBIAN_FRONTEND=noninteractive
+if [ -z "$(debian_mirror)" ] || ! command -v debootstrap >/dev/null; then
+    apt-get update -qq
+    apt-get install -qq -y debootstrap
+fi
+mirror=$(debian_mirror)
+[ -n "$mirror" ] || fail "apt's sources name no Debian mirror: install GIMP 3 another way"
+
+# Every mount is made in a private namespace, so an interrupted run leaves only plain files.
+rm -rf --one-file-system "$root/system"
+unshare --mount debootstrap --variant=minbase trixie "$root/system" "$mirror"
+apt-config dump | grep -i '^Acquire::https\?::Proxy' >"$root/system/etc/apt/apt.conf.d/proxy" || true
+unshare --mount --pid --fork chroot "$root/system" sh -ec '
+    mount -t proc proc /proc
+    apt-get update -qq
+    apt-get install -qq -y --no-install-recommends -o Dpkg::Options::=--force-unsafe-io \
+        gimp python3-gi gir1.2-gimp-3.0 gir1.2-gtk-3.0 fonts-dejavu-core librsvg2-common
+    apt-get clean'
+rm -rf "$root/system/etc/apt/apt.conf.d/proxy" "$root/system/etc/apt/sources.list" \
+    "$root/system/var/lib/apt/lists"
+mkdir -p "$root/system/host"
+touch "$root/ready"
+sh "$here/gimp.sh" --where
