@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.linalg.blas import dtbsv
 
 from ..errors import OptionError
 from ..job import Job, watch
@@ -80,8 +81,6 @@ def _scan(
     job: Job,
 ) -> None:
     """Fill `field` row by row. The scan starts in a margin, where the variance builds up unseen."""
-    from scipy.signal import lfilter  # slow to import, so only those who need it wait
-
     a, b, c = weights
     rows, cols = field.shape
     margin = int(np.clip(rows, 32, 512))
@@ -91,10 +90,11 @@ def _scan(
         right = min(left + BAND_PIXELS, width)
         hidden = max(margin - left, 0)
         line = np.zeros(right - left + 1)  # the row above, with its pixel of `edge` in front
+        subdiagonal = np.full((2, len(line)), -a, order="F")
         for row in range(height):
-            drive = s * rng.standard_normal(right - left) + b * line[:-1] + c * line[1:]
+            line[1:] = s * rng.standard_normal(right - left) + b * line[:-1] + c * line[1:]
             line[0] = edge[row + 1]
-            line[1:] = lfilter([1.0], [1.0, -a], drive, zi=[a * line[0]])[0]
+            line = dtbsv(1, subdiagonal, line, lower=1, diag=1)  # line[j] += a line[j - 1], in turn
             edge[row + 1] = line[-1]
             if row >= margin:
                 columns = slice(left + hidden - margin, right - margin)

@@ -17,7 +17,7 @@ Cancel = Callable[[], bool] | Event | None
 BAND_PIXELS = 1 << 18
 """Work between two looks at `cancel`."""
 
-_FIT_SIDE = 768
+_FIT_SIDE = 400
 _FEWEST_WINDOWS = 16
 
 

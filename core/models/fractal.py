@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import OptionError
 from ..job import watch
 from ..shared.checks import check_shape
-from .common import Cancel, Progress, random_source
+from .common import Cancel, Progress, bands, random_source
 from .parameters import parse_numbers, settle
 
 _WALKERS = 16_384
@@ -45,7 +45,9 @@ def ifs(
         job.check()
     center, scale = _frame(np.hstack([_fixed_points(maps), *islice(walk, 8)]), rows, cols)
 
-    counts = np.zeros(rows * cols, np.int64)
+    counts = np.empty(rows * cols, np.int64)
+    for band in bands(rows * cols, 1, job.part(0, 0)):  # or the first points claim it all at once
+        counts[band] = 0
     points = math.ceil(values["density"] * rows * cols)
     for done in range(0, points, _WALKERS):
         x, y = (next(walk)[:, : points - done] - center) * scale

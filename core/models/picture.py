@@ -85,8 +85,8 @@ def _tone(model: str, field: np.ndarray, values: Mapping[str, Any]) -> Tone:
         survey = survey[np.random.default_rng(0).integers(survey.size, size=_SURVEY_PIXELS // 4)]
     if model == "ifs":
         hits = survey[survey > 0]
-        full = float(np.percentile(hits, 90)) if hits.size else 1.0
-        return lambda part: 255 * np.sqrt(part / full)
+        usual = float(hits.mean()) if hits.size else 1.0
+        return lambda part: 255 * np.sqrt(1 - np.exp(-1.5 * part / usual))
     mean = values.get("mean", 128.0)
     if values.get("clip"):
         return lambda part: part + (mean if model == "svd" else 0)
