@@ -1,0 +1,159 @@
+"""Colour management: showing a picture, and bringing one picture into another's colour space."""
+
+import functools
+import io
+
+import numpy as np
+from PIL import Image, ImageCms
+
+from .picture import Picture
+from .pixels import channels, join_alpha, split_alpha, to_depth, to_rgba
+
+_SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
+_MODES = {1: "L", 3: "RGB", 4: "CMYK"}
+_LUMA = np.array([0.2126, 0.7152, 0.0722], np.float32)
+
+
+def to_display(pixels: np.ndarray, picture: Picture) -> np.ndarray:
+    """Any block of pixels in `picture`'s colour space, as uint8 sRGB (rows, cols, 4)."""
+    color, alpha = split_alpha(to_depth(pixels, np.uint8), picture.cmyk and channels(pixels) == 4)
+    profile = _usable(picture.icc, color.shape[2])
+    rgba = to_rgba(_convert(color, profile, None, 3))
+    if alpha is not None:
+        rgba[..., 3] = alpha
+    return rgba
+
+
+def convert_like(sample: Picture, picture: Picture) -> np.ndarray:
+    """The pixels of `sample` in the colour space of `picture`, at their own depth.
+
+    No profile means sRGB. The sample's alpha is kept, unless the result is CMYK.
+    """
+    color, alpha = split_alpha(sample.pixels, sample.cmyk)
+    count = split_alpha(picture.pixels, picture.cmyk)[0].shape[2]
+    source, target = profile_of(sample), profile_of(picture)
+    if source == target and sample.cmyk == picture.cmyk:
+        return sample.pixels
+    return join_alpha(_convert(color, source, target, count), None if picture.cmyk else alpha)
+
+
+def to_srgb(picture: Picture) -> np.ndarray:
+    """The pixels as sRGB or sRGB+alpha, at their own depth."""
+    color, alpha = split_alpha(picture.pixels, picture.cmyk)
+    return join_alpha(_convert(color, profile_of(picture), None, 3), alpha)
+
+
+def profile_of(picture: Picture) -> bytes | None:
+    """The picture's ICC profile, if it is sound and describes pixels of this kind."""
+    return _usable(picture.icc, split_alpha(picture.pixels, picture.cmyk)[0].shape[2])
+
+
+def fits(icc: bytes, count: int) -> bool:
+    """Whether a profile is one for `count` colour channels."""
+    return icc[16:20] == _SPACES[count]
+
+
+def is_srgb(icc: bytes | None) -> bool:
+    """Whether leaving this profile out would change no colour by more than a level or two."""
+    return icc is None or _acts_as_srgb(icc)
+
+
+@functools.lru_cache(maxsize=16)
+def _acts_as_srgb(icc: bytes) -> bool:
+    transform = _transform(icc, None, 3, 3) if fits(icc, 3) else None
+    if transform is None:
+        return False
+    probe = (np.indices((6, 6, 6)).reshape(3, 6, 36).transpose(1, 2, 0) * 51).astype(np.uint8)
+    return bool(np.abs(_apply(transform, probe, 3).astype(int) - probe).max() <= 2)
+
+
+def _usable(icc: bytes | None, count: int) -> bytes | None:
+    if not icc or not fits(icc, count) or is_srgb(icc) or _transform(icc, None, count, 3) is None:
+        return None
+    return icc
+
+
+def _convert(
+    color: np.ndarray, source: bytes | None, target: bytes | None, count: int
+) -> np.ndarray:
+    """Colour (rows, cols, 1|3|4) from one profile to another that has `count` channels."""
+    if source is None:
+        color = _plain_rgb(color)
+    if (source or target) and color.size:
+        wanted = count if target else 3
+        transform = _transform(source, target, color.shape[2], wanted)
+        if transform is None:  # the target describes a device that only reads colour
+            return _convert(color, source, None, count)
+        if color.dtype == np.uint8:
+            color = _apply(transform, color, wanted)
+        else:
+            color = _apply_deep(color, source, target, wanted)
+    return color if color.shape[2] == count else _plain_from_rgb(_plain_rgb(color), count)
+
+
+@functools.lru_cache(maxsize=16)
+def _transform(
+    source: bytes | None, target: bytes | None, count_in: int, count_out: int
+) -> ImageCms.ImageCmsTransform | None:
+    try:
+        return ImageCms.buildTransform(
+            ImageCms.ImageCmsProfile(io.BytesIO(source or _srgb_profile())),
+            ImageCms.ImageCmsProfile(io.BytesIO(target or _srgb_profile())),
+            _MODES[count_in],
+            _MODES[count_out],
+            ImageCms.Intent.RELATIVE_COLORIMETRIC,
+            ImageCms.Flags.BLACKPOINTCOMPENSATION | ImageCms.Flags.NOCACHE,  # NOCACHE: for threads
+        )
+    except (OSError, ImageCms.PyCMSError):
+        return None
+
+
+@functools.cache
+def _srgb_profile() -> bytes:
+    return ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+
+
+def _apply(transform: ImageCms.ImageCmsTransform, color: np.ndarray, count: int) -> np.ndarray:
+    rows, cols = color.shape[:2]
+    image = Image.frombytes(transform.input_mode, (cols, rows), np.ascontiguousarray(color).data)
+    return np.array(transform.apply(image)).reshape(rows, cols, count)
+
+
+def _apply_deep(
+    color: np.ndarray, source: bytes | None, target: bytes | None, count: int
+) -> np.ndarray:
+    """Pillow's transforms stop at 8 bits, so deeper pixels go through imagecodecs."""
+    import imagecodecs
+
+    inked = 4 in (color.shape[2], count)  # Little CMS takes float inks as percentages
+    working = np.float32 if color.dtype.kind == "f" and not inked else np.uint16
+    names = {1: "gray", 3: "rgb", 4: "cmyk"}
+    converted = imagecodecs.cms_transform(
+        np.ascontiguousarray(join_alpha(to_depth(color, working), None)),
+        source or _srgb_profile(),
+        target or _srgb_profile(),
+        colorspace=names[color.shape[2]],
+        outcolorspace=names[count],
+        intent=int(ImageCms.Intent.RELATIVE_COLORIMETRIC),
+        flags=int(ImageCms.Flags.BLACKPOINTCOMPENSATION),
+    )
+    return to_depth(converted.reshape(*color.shape[:2], count), color.dtype)
+
+
+def _plain_rgb(color: np.ndarray) -> np.ndarray:
+    """Grey or ink as RGB, with no profile to go by."""
+    if color.shape[2] == 4:
+        paper = 1 - to_depth(color, np.float32)
+        return to_depth(paper[..., :3] * paper[..., 3:], color.dtype)
+    return color if color.shape[2] == 3 else color.repeat(3, axis=2)
+
+
+def _plain_from_rgb(rgb: np.ndarray, count: int) -> np.ndarray:
+    if count == 3:
+        return rgb
+    light = to_depth(rgb, np.float32)
+    if count == 1:
+        return to_depth((light @ _LUMA)[..., None], rgb.dtype)
+    brightest = light.max(axis=2, keepdims=True)
+    inks = (brightest - light) / np.maximum(brightest, 1e-6)
+    return to_depth(np.dstack([inks, 1 - brightest]), rgb.dtype)

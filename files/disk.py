@@ -1,0 +1,123 @@
+"""Opening files so that every failure is one clear line and no old file is ever half replaced."""
+
+import contextlib
+import os
+import secrets
+import shutil
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from texweave.core.errors import Cancelled
+
+from .errors import FileError, Refusal
+
+StrPath = str | os.PathLike[str]
+
+
+@contextlib.contextmanager
+def reading(path: StrPath) -> Iterator[BinaryIO]:
+    """Open a file. Whatever goes wrong while it is decoded becomes a FileError."""
+    try:
+        if Path(path).is_dir():
+            raise Refusal("it is a folder, not a file")
+        with Path(path).open("rb") as stream:
+            if not stream.peek(1):
+                raise Refusal("the file is empty")
+            yield stream
+    except (FileError, Cancelled):
+        raise
+    except Exception as error:  # decoders raise every kind of exception on damaged data
+        cause = _known_cause(error) or f"the file is truncated or damaged ({_one_line(error)})"
+        raise FileError(f"cannot read {path}: {cause}") from error
+
+
+def check_writable(path: StrPath) -> None:
+    """Raise FileError unless `replacing(path)` can be expected to work. Leaves nothing behind."""
+    with _write_errors(path):
+        probe = _temporary_beside(_destination(path))
+        probe.touch(exist_ok=False)
+        probe.unlink()
+
+
+@contextlib.contextmanager
+def replacing(path: StrPath) -> Iterator[BinaryIO]:
+    """Open a temporary file that takes the place of `path` once it is whole and on the disk.
+
+    A symbolic link is followed, not replaced, and an old file passes on its permissions.
+    """
+    with _write_errors(path):
+        destination = _destination(path)
+        temporary = _temporary_beside(destination)
+        try:
+            with temporary.open("x+b") as stream:
+                _inherit(destination, temporary)
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            temporary.replace(destination)
+        finally:
+            with contextlib.suppress(OSError):
+                temporary.unlink()
+
+
+def _destination(path: StrPath) -> Path:
+    destination = Path(os.path.realpath(path))
+    if destination.is_dir():
+        raise Refusal("it is a folder, not a file")
+    if not destination.parent.is_dir():
+        raise Refusal(f"the folder {Path(path).parent} does not exist")
+    if destination.exists():
+        if not destination.is_file():
+            raise Refusal("it is not an ordinary file")
+        if not os.access(destination, os.W_OK):
+            raise Refusal("the file is read-only")
+    return destination
+
+
+def _temporary_beside(destination: Path) -> Path:
+    """A name that is short whatever the destination's, and that no one takes for a picture."""
+    return destination.with_name(f".texweave-{secrets.token_hex(6)}.part")
+
+
+def _inherit(old: Path, new: Path) -> None:
+    """Give `new` the owner, permissions and extended attributes of `old`, as far as allowed."""
+    if not old.exists():
+        return
+    status = old.stat()
+    if hasattr(os, "chown"):
+        for owner in (-1, status.st_uid):  # the group can often be kept when the owner cannot
+            with contextlib.suppress(OSError):
+                os.chown(new, owner, status.st_gid)
+    with contextlib.suppress(OSError):
+        shutil.copystat(old, new)  # its times are overwritten as the file is written
+    with contextlib.suppress(OSError):
+        new.chmod(stat.S_IMODE(status.st_mode))
+
+
+@contextlib.contextmanager
+def _write_errors(path: StrPath) -> Iterator[None]:
+    try:
+        yield
+    except (FileError, Cancelled):
+        raise
+    except Exception as error:  # encoders, too, raise whatever they like
+        cause = _known_cause(error) or _one_line(error)
+        raise FileError(f"cannot write {path}: {cause}") from error
+
+
+def _known_cause(error: Exception) -> str | None:
+    if isinstance(error, Refusal):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory"
+    if isinstance(error, ImportError):
+        return f"a library that this format needs is missing ({_one_line(error)})"
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror[0].lower() + error.strerror[1:]
+    return None
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).split())[:160] or type(error).__name__

@@ -1,0 +1,135 @@
+"""Making a picture fit a format, and saying what that cost."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from . import color
+from .errors import Refusal
+from .formats import Format
+from .metadata import exif, photoshop, xmp
+from .metadata.directory import Directory
+from .picture import Picture
+from .pixels import channels, full_scale, join_alpha, split_alpha, to_depth, to_rgb, turn_back
+
+_IDLE_KEYWORDS = ("date:", "Software")  # about the old file, not about the picture
+
+
+def fit(picture: Picture, format: Format) -> tuple[Picture, list[str]]:
+    """The picture as `format` can store it, and a note on each thing that was lost."""
+    notes: list[str] = []
+    picture = replace(picture, pixels=_checked(picture.pixels))
+    check_shape(picture.pixels.shape, format)
+    for step in (_fit_color, _fit_alpha, _fit_depth, _fit_metadata):
+        picture = step(picture, format, notes)
+    return picture, notes
+
+
+def check_shape(shape: tuple[int, ...], format: Format) -> None:
+    """Refuse a picture that is too wide or too tall for the format."""
+    if max(shape[:2]) > format.longest_side:
+        raise Refusal(
+            f"{format.name} holds at most {format.longest_side} pixels a side, "
+            f"and the picture is {shape[1]}x{shape[0]}; use PNG or TIFF"
+        )
+
+
+def _checked(pixels: np.ndarray) -> np.ndarray:
+    if pixels.ndim not in (2, 3) or channels(pixels) > 4 or pixels.size == 0:
+        raise Refusal(f"pixels must be (rows, cols) or (rows, cols, 1..4), not {pixels.shape}")
+    pixels = pixels.astype(pixels.dtype.newbyteorder("="), copy=False)
+    if pixels.dtype not in (np.uint8, np.uint16) and pixels.dtype.kind != "f":
+        raise Refusal(f"pixels must be uint8, uint16 or float, not {pixels.dtype}")
+    return join_alpha(pixels, None)
+
+
+def _fit_color(picture: Picture, format: Format, notes: list[str]) -> Picture:
+    count = split_alpha(picture.pixels, picture.cmyk)[0].shape[2]
+    if picture.icc and not color.fits(picture.icc, count):
+        notes.append("the colour profile does not suit these channels, so it was left out")
+        picture = replace(picture, icc=None)
+    if picture.cmyk and not format.cmyk:
+        lost = "CMYK"
+    elif picture.icc and "icc" not in format.holds:
+        lost = "a colour profile"
+    elif picture.icc and count == 1 and not format.gray:
+        lost = "a grey profile"
+    else:
+        return picture
+    if picture.cmyk or not color.is_srgb(picture.icc):
+        notes.append(f"{format.name} cannot hold {lost}, so the colours were converted to sRGB")
+    return replace(picture, pixels=color.to_srgb(picture), icc=None, cmyk=False)
+
+
+def _fit_alpha(picture: Picture, format: Format, notes: list[str]) -> Picture:
+    light, alpha = split_alpha(picture.pixels, picture.cmyk)
+    if alpha is None or format.alpha:
+        return picture
+    if (alpha < full_scale(alpha.dtype)).any():
+        notes.append(f"{format.name} cannot hold transparency (alpha), so it was filled with white")
+        cover = to_depth(alpha, np.float32)[..., None]
+        light = to_depth(to_depth(light, np.float32) * cover + (1 - cover), light.dtype)
+    return replace(picture, pixels=join_alpha(light, None))
+
+
+def _fit_depth(picture: Picture, format: Format, notes: list[str]) -> Picture:
+    pixels, floating = picture.pixels, picture.pixels.dtype.kind == "f"
+    if pixels.dtype != np.uint8 and format.bits <= 16:
+        had = picture.encoding.bits if picture.encoding.bits > 8 else 16
+        kept = 10 if format.bits == 12 and had != 12 else format.bits  # 12 bits are little read
+        if floating or had > kept:
+            clipped = floating and bool(((pixels < 0) | (pixels > 1)).any())
+            notes.append(
+                f"{format.name} cannot hold {'floating-point' if floating else f'{had}-bit'} "
+                f"depth, so it was reduced to {kept} bits"
+                + (" and values outside 0..1 were clipped" if clipped else "")
+            )
+        pixels = to_depth(pixels, np.uint8 if kept == 8 else np.uint16)
+    return replace(picture, pixels=to_rgb(pixels) if format.name == "WebP" else pixels)
+
+
+def _fit_metadata(picture: Picture, format: Format, notes: list[str]) -> Picture:
+    # JPEG goes back the way up that it was stored, so that its 8×8 blocks fall where they did and
+    # compressing them again changes next to nothing. All else is stored upright.
+    turn = picture.encoding.orientation if format.name == picture.encoding.format == "JPEG" else 1
+    pixels = turn_back(picture.pixels, turn)
+    dpi = picture.dpi[::-1] if picture.dpi and turn > 4 else picture.dpi
+    height, width = pixels.shape[:2]
+    tags = exif.load(picture.exif) or Directory()
+    lost = _lost(picture, tags, format)
+    exif.set_orientation(tags, turn)
+    exif.set_size(tags, width, height)
+    if dpi and ("dpi" not in format.holds or exif.resolution(tags) or picture.cmyk):
+        exif.set_resolution(tags, dpi)
+    if lost:
+        notes.append(
+            f"{format.name} cannot hold this metadata, so it was left out: {', '.join(lost)}"
+        )
+    return replace(
+        picture,
+        pixels=pixels,
+        dpi=dpi,
+        exif=exif.dump(tags),
+        xmp=xmp.updated(xmp.without_pictures(picture.xmp), turn, width, height),
+        photoshop=photoshop.kept(picture.photoshop),
+    )
+
+
+def _lost(picture: Picture, tags: Directory, format: Format) -> list[str]:
+    """Name what the format has no place for, after moving into `tags` the texts that fit there."""
+    holds = format.holds
+    present = {
+        "exif": ("EXIF", tags.children or set(tags.values) - {exif.ORIENTATION, 282, 283, 296}),
+        "xmp": ("XMP", picture.xmp),
+        "photoshop": ("IPTC captions and paths", photoshop.matters(picture.photoshop)),
+        "dpi": ("resolution", picture.dpi and "exif" not in holds),
+        "cicp": ("the HDR or wide-gamut colour tag (CICP)", picture.cicp and not picture.icc),
+    }
+    lost = [name for field, (name, there) in present.items() if there and field not in holds]
+    for keyword, text in () if "text" in holds else picture.text:
+        placed = (keyword == "Comment" and "comment" in holds) or (
+            "exif" in holds and exif.adopt_text(tags, keyword, text)
+        )
+        if not placed and not keyword.startswith(_IDLE_KEYWORDS):
+            lost.append(f"the text {keyword!r}")
+    return lost

@@ -1,0 +1,116 @@
+"""Reading and writing pictures, whatever their format."""
+
+import io
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from . import disk, fitting, formats
+from .disk import StrPath
+from .errors import FileError, Refusal
+from .metadata import exif, xmp
+from .picture import Picture
+from .pixels import turn_upright
+from .quiet import quiet_codecs
+
+READ_EXTENSIONS = tuple(extension for format in formats.FORMATS for extension in format.extensions)
+"""The usual extensions of the files that `read_image` takes, in lower case and with the dot."""
+WRITE_EXTENSIONS = READ_EXTENSIONS
+"""The extensions that `write_image` takes, in any letter case."""
+
+_TURNED_BY_CONTAINER = ("AVIF", "HEIC")  # their EXIF and XMP orientations are only a record
+
+
+def read_image(path: StrPath) -> Picture:
+    """Read a picture, upright and at full depth. The content decides the format.
+
+    Show the result's `notes` to the user: they name what was left out, such as further frames.
+    """
+    with disk.reading(path) as stream:
+        return decode(stream)
+
+
+def write_image(path: StrPath, picture: Picture) -> list[str]:
+    """Write a picture in the format that the extension names, replacing any old file at once.
+
+    Returns a line for each thing that the format could not hold, to show to the user.
+    """
+    format = format_for(path)
+    with disk.replacing(path) as stream, quiet_codecs():
+        fitted, notes = fitting.fit(picture, format)
+        return notes + format.codec.write(stream, fitted)
+
+
+def check_output(path: StrPath, shape: tuple[int, ...] | None = None) -> None:
+    """Raise FileError now if `write_image` would refuse this path, or pixels of this shape."""
+    format = format_for(path)
+    disk.check_writable(path)
+    try:
+        fitting.check_shape(shape or (1, 1), format)
+    except Refusal as refusal:
+        raise FileError(f"cannot write {path}: {refusal}") from None
+
+
+def format_for(path: StrPath) -> formats.Format:
+    """The format that a path's extension names."""
+    extension = Path(path).suffix.lower()
+    for format in formats.FORMATS:
+        if extension in format.extensions:
+            return format
+    if Path(path).is_dir():
+        raise FileError(f"cannot write {path}: it is a folder, not a file")
+    fault = (
+        f"{extension} is not a format that Texweave writes" if extension else "it has no extension"
+    )
+    known = ", ".join(format.extensions[0] for format in formats.FORMATS)
+    raise FileError(f"cannot write {path}: {fault}; use one of {known}")
+
+
+def decode(stream: BinaryIO) -> Picture:
+    """Read a picture from an open file."""
+    if not stream.seekable():  # a pipe
+        stream = io.BytesIO(stream.read())
+    format = formats.recognize(stream.read(64))
+    stream.seek(0)
+    with quiet_codecs():
+        return _tidy(format.codec.read(stream))
+
+
+def _tidy(stored: Picture) -> Picture:
+    """Turn the pixels upright, make the metadata say so, and drop its previews."""
+    tags, notes = exif.load(stored.exif), stored.notes
+    if stored.exif and tags is None:
+        notes += ("the file's EXIF is damaged and is not saved",)
+    turn = stored.encoding.orientation
+    if stored.encoding.format not in _TURNED_BY_CONTAINER:
+        turn = exif.orientation(tags) or xmp.orientation(stored.xmp) or 1
+    pixels = np.require(turn_upright(stored.pixels, turn), requirements="CW")
+    dpi = _plausible(stored.dpi) or _plausible(exif.resolution(tags))
+    if tags:
+        exif.set_orientation(tags, 1)
+    return replace(
+        stored,
+        pixels=pixels,
+        icc=stored.icc or None,
+        dpi=dpi[::-1] if dpi and turn > 4 else dpi,
+        exif=exif.dump(tags),
+        xmp=xmp.updated(xmp.without_pictures(stored.xmp), 1, *pixels.shape[1::-1]),
+        cicp=None if _is_ordinary(stored.cicp) else stored.cicp,
+        encoding=replace(stored.encoding, orientation=turn),
+        notes=notes,
+    )
+
+
+def _plausible(dpi: tuple[float, float] | None) -> tuple[float, float] | None:
+    """PNG and BMP count dots per metre, which makes 300 dpi 299.9994."""
+    if dpi is None or not all(0.5 < dots < 1e6 for dots in dpi):
+        return None
+    across, down = (float(round(d) if abs(d - round(d)) < 0.02 else d) for d in dpi)
+    return across, down
+
+
+def _is_ordinary(cicp: tuple[int, int] | None) -> bool:
+    """Whether the codes mean sRGB, nearly that, or "unspecified"."""
+    return cicp is None or (cicp[0] in (1, 2) and cicp[1] in (1, 2, 6, 13))

@@ -1,0 +1,235 @@
+"""Finding the few colours that a map was painted in, and which of them each pixel means."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+MOST_LABELS = 100
+_BLEND_RADII = (4, 12, 32)  # px: how far to look for the colours that a blend is made of
+
+
+class Tolerance(NamedTuple):
+    """How exact a file's colours are, in levels of 255."""
+
+    flat: int  # the most that a channel changes between neighbours inside a region
+    tight: float  # how far most of a region's pixels are from its colour
+    apart: float  # how far one label's colour is from the next
+
+
+EXACT, NOISY = Tolerance(0, 2, 12), Tolerance(8, 10, 32)
+
+
+class Painting(NamedTuple):
+    """A map as (rows, cols) int8 indices into (labels, 3) colours; -1 is unpainted."""
+
+    indices: np.ndarray
+    colors: np.ndarray
+
+
+def find_labels(rgb: np.ndarray, painted: np.ndarray, lossy: bool, insist: bool) -> Painting | None:
+    """Snap uint8 `rgb` to its main colours, or return None if it is not made of flat regions.
+
+    With `insist`, it is None only if no main colours can be found at all.
+    """
+    if not painted.any():
+        return Painting(np.full(painted.shape, -1, np.int8), np.zeros((0, 3), np.int32))
+    packed, fallback = pack(rgb), None
+    for tolerance in (NOISY,) if lossy else (EXACT, NOISY):
+        flat = _flat(rgb, painted, tolerance.flat)
+        colors = _main_colors(packed[flat], tolerance)
+        nearest, gap = _look_up(packed, colors)
+        cores = np.where(flat & (gap <= tolerance.tight), nearest, np.int8(-1))
+        if tolerance is EXACT:
+            colors = _add_thin_strokes(packed, painted & (gap > 2 * NOISY.apart), cores, colors)
+            nearest, gap = _look_up(packed, colors)
+        if not 0 < len(colors) <= MOST_LABELS:
+            continue
+        settled = (gap <= tolerance.tight) | ~painted
+        if _is_painting(cores >= 0, settled, painted):
+            return _snap(rgb, painted, cores, nearest, gap, colors)
+        fallback = (cores, nearest, gap, colors)
+    return _snap(rgb, painted, *fallback) if insist and fallback else None
+
+
+def pack(rgb: np.ndarray) -> np.ndarray:
+    """(..., 3) levels as int32 0xRRGGBB."""
+    packed = rgb[..., 0].astype(np.int32)
+    for channel in (1, 2):
+        packed <<= 8
+        packed |= rgb[..., channel]
+    return packed
+
+
+def unpack(packed: np.ndarray) -> np.ndarray:
+    """The inverse of `pack`, as uint8."""
+    return np.stack([(packed >> shift).astype(np.uint8) for shift in (16, 8, 0)], axis=-1)
+
+
+def _flat(rgb: np.ndarray, painted: np.ndarray, step: int) -> np.ndarray:
+    """Where a painted pixel is like its four neighbours."""
+    flat = painted.copy()
+    for first, second in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
+        change = np.maximum(rgb[first], rgb[second]) - np.minimum(rgb[first], rgb[second])
+        alike = (change[..., 0] <= step) & (change[..., 1] <= step) & (change[..., 2] <= step)
+        alike &= painted[first] & painted[second]
+        flat[first] &= alike
+        flat[second] &= alike
+    return flat
+
+
+def _main_colors(flat: np.ndarray, tolerance: Tolerance) -> np.ndarray:
+    """(labels, 3): the peaks among the flat pixels' colours, the commonest first.
+
+    A stretch of a gradient is no peak: its colours spread evenly instead of crowding round one.
+    """
+    values, counts = np.unique(flat, return_counts=True)
+    commonest = np.argsort(-counts, kind="stable")[:20_000]
+    colors, counts = unpack(values[commonest]).astype(np.float32), counts[commonest]
+    free, found = np.ones(len(colors), bool), np.zeros((0, 3), np.float32)
+    fewest = 1 if tolerance is EXACT else 12
+    sizes: list[int] = []
+    for _ in range(4 * MOST_LABELS):
+        if not free.any():
+            break
+        peak = colors[free.argmax()]
+        distance = np.linalg.norm(colors - peak, axis=1)
+        around = distance <= tolerance.apart
+        size = int(counts[distance <= tolerance.tight].sum())
+        own = int(counts[around & free].sum())
+        free &= ~around
+        crowded = size >= 0.75 * counts[around].sum() or size >= 0.75 * own > 0.02 * len(flat)
+        minor = bool(sizes) and size < 0.02 * sizes[0] and tolerance is NOISY
+        if crowded and size >= fewest and not (minor and _is_blend(peak, found, 0.75)):
+            found, sizes = np.vstack([found, peak]), [*sizes, size]
+    return found.astype(np.int32)
+
+
+def _is_blend(color: np.ndarray, colors: np.ndarray, slack: float = 1.0) -> bool:
+    """Whether a colour lies near the line between two of `colors`."""
+    start = colors[:, None].astype(np.float32)
+    along = colors[None] - start  # (labels, labels, 3)
+    share = ((color - start) * along).sum(axis=2) / np.maximum((along**2).sum(axis=2), 1)
+    miss = np.linalg.norm(start + share.clip(0, 1)[..., None] * along - color, axis=2)
+    return bool(miss.size and miss.min() <= slack * NOISY.apart)
+
+
+def _look_up(packed: np.ndarray, colors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each pixel's nearest colour (int8) and its distance from it (uint8, capped)."""
+    seen = np.zeros(1 << 24, bool)
+    seen[packed] = True
+    values = np.flatnonzero(seen)
+    points = unpack(values).astype(np.float32)
+    least, which = np.full(len(values), 255.0**2, np.float32), np.zeros(len(values), np.int8)
+    for index, color in enumerate(colors[:MOST_LABELS].astype(np.float32)):
+        squares = np.einsum("ij,ij->i", points - color, points - color)
+        which[squares < least] = index
+        np.minimum(least, squares, out=least)
+    nearest, gap = np.zeros(1 << 24, np.int8), np.zeros(1 << 24, np.uint8)
+    nearest[values], gap[values] = which, np.ceil(np.sqrt(least))
+    return nearest[packed], gap[packed]
+
+
+def _add_thin_strokes(
+    packed: np.ndarray, strange: np.ndarray, cores: np.ndarray, colors: np.ndarray
+) -> np.ndarray:
+    """Add the colours of lines too thin to have flat pixels, and mark those lines in `cores`.
+
+    Unlike the blend along an edge, such a line does not lie between two different regions.
+    """
+    if not strange.any() or len(colors) >= MOST_LABELS:
+        return colors
+    from scipy import ndimage
+
+    size = 2 * _BLEND_RADII[0] + 1
+    highest = ndimage.maximum_filter(cores, size)
+    lowest = ndimage.minimum_filter(cores.view(np.uint8), size)  # in which -1 is the largest
+    strange = strange & (lowest.view(np.int8) == highest)
+    values, counts = np.unique(packed[strange], return_counts=True)
+    if len(values) > 16 * MOST_LABELS:  # a photo
+        return colors
+    repeated = unpack(values[counts >= max(4, counts.max(initial=0) // 50)]).astype(np.int32)
+    center = colors.mean(axis=0) if len(colors) else 127.5
+    old = len(colors)
+    for color in repeated[np.argsort(-np.linalg.norm(repeated - center, axis=1), kind="stable")]:
+        if len(colors) < MOST_LABELS and not _is_blend(color, colors):
+            colors = np.vstack([colors, color])
+    for index in range(old, len(colors)):
+        cores[packed == pack(colors[index])] = index
+    return colors
+
+
+def _is_painting(core: np.ndarray, settled: np.ndarray, painted: np.ndarray) -> bool:
+    """Whether the pixels that have no main colour are no more than the regions' edges."""
+    loose = np.count_nonzero(~settled)
+    total = np.count_nonzero(painted)
+    if loose > 0.7 * total:
+        return False
+    if loose <= 0.002 * total:
+        return True
+    from scipy import ndimage
+
+    reach = max(6, round(0.015 * max(core.shape)))
+    far = ~settled & ~ndimage.maximum_filter(core, 2 * reach + 1)
+    return bool(np.count_nonzero(far) <= max(0.002 * total, 0.05 * loose))
+
+
+def _snap(
+    rgb: np.ndarray,
+    painted: np.ndarray,
+    cores: np.ndarray,
+    nearest: np.ndarray,
+    gap: np.ndarray,
+    colors: np.ndarray,
+) -> Painting:
+    """Give each edge pixel the nearest colour among the regions that meet there.
+
+    So the purple between red and blue never joins a purple region somewhere else.
+    """
+    indices = np.where(painted, nearest, np.int8(-1))
+    if len(colors) > 2 and (gap[painted] > 0).any():
+        rows, cols = np.nonzero(painted & (cores < 0))
+        for radius in _BLEND_RADII:
+            if len(rows):
+                choice, rivals = _nearest_nearby(rgb[rows, cols], rows, cols, cores, colors, radius)
+                # A pixel with the very colour of a label is one, unless it is between two others.
+                decided = (rivals > 1) | (gap[rows, cols] == 0)
+                indices[rows[rivals > 1], cols[rivals > 1]] = choice[rivals > 1]
+                rows, cols = rows[~decided], cols[~decided]
+    return Painting(indices, colors)
+
+
+def _nearest_nearby(
+    points: np.ndarray,
+    rows: np.ndarray,
+    cols: np.ndarray,
+    cores: np.ndarray,
+    colors: np.ndarray,
+    radius: int,
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each point, the nearest colour with a core within `radius`, and how many have one."""
+    least = np.full(len(points), np.inf, np.float32)
+    choice, rivals = np.zeros(len(points), np.int8), np.zeros(len(points), np.int8)
+    for first in range(0, len(colors), 8):
+        nearby = _bits_nearby(cores, first, radius)[rows, cols]
+        for index in range(first, min(first + 8, len(colors))):
+            at = np.flatnonzero(nearby & (1 << (index - first)))
+            squares = ((points[at] - colors[index].astype(np.float32)) ** 2).sum(axis=1)
+            choice[at[squares < least[at]]] = index
+            least[at] = np.minimum(least[at], squares)
+            rivals[at] += 1
+    return choice, rivals
+
+
+def _bits_nearby(cores: np.ndarray, first: int, radius: int) -> np.ndarray:
+    """uint8 (rows, cols): bit k is set where label `first` + k has a core within `radius`."""
+    table = np.zeros(256, np.uint8)
+    table[first : first + 8] = 1 << np.arange(8)
+    bits = table[cores.view(np.uint8)]
+    for view in (bits, bits.T):
+        reached = 0
+        while reached < radius:
+            step = min(reached + 1, radius - reached)
+            view[step:] |= view[:-step]
+            view[:-step] |= view[step:]
+            reached += step
+    return bits

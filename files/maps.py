@@ -1,0 +1,169 @@
+"""Region maps on disk: painted labels, or continuous values such as depth."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from texweave.core.errors import InputError, OptionError
+
+from .color import to_srgb
+from .disk import StrPath
+from .images import format_for, read_image, write_image
+from .labels import MOST_LABELS, Painting, find_labels, pack, unpack
+from .picture import Picture
+from .pixels import full_scale, is_gray, join_alpha, split_alpha, to_depth, to_rgb
+
+LABEL_COLORS = (
+    0xE5383B, 0x2F7DE1, 0x3DB54A, 0xFFC926, 0x9B4FD1, 0xFF8520, 0x22CCD6, 0xF56FBC,
+    0x8A5A2E, 0xB5E63A, 0x1B3A8F, 0x0B7A6B, 0x8F1238, 0xB9AEFF, 0xFFD0A3, 0x7A8A14,
+    0xA3F2C8, 0xE01FD6, 0x8C96A0, 0x4A1466, 0x14471A, 0xFF8F80, 0x7FC4FF, 0xC29A4A,
+    0x5A35F5, 0x14F08A, 0x4A4F57, 0xFFF78A, 0xB85C80, 0xB33F00, 0xD6DCE0, 0x47200A,
+)  # fmt: skip
+"""0xRRGGBB for label 0, 1, ...: far enough apart to survive being saved as JPEG."""
+
+_KINDS = ("auto", "labels", "continuous")
+_SAME_COLOR = 40.0  # how far, in RGB, one label's colours may differ from file to file
+_CANVAS = (0x000000, 0xFFFFFF)
+_MOST_NUMBERED = 40  # labels saved as the grey levels 0, 1, 2...
+
+
+def read_maps(paths: Iterable[StrPath], *, kind: str = "auto") -> list[np.ndarray]:
+    """Read maps that belong together: the samples' first and the target's last.
+
+    Label maps come back as int32 (rows, cols) of 0xRRGGBB, with -1 for unpainted. Continuous
+    ones are float32, (rows, cols) or (rows, cols, 3), with NaN for unpainted. With
+    `kind="auto"` they are labels if every one of them is painted in flat colours.
+    """
+    named = [(str(path), read_image(path)) for path in paths]
+    return _interpret([picture for _, picture in named], [name for name, _ in named], kind)
+
+
+def maps_from_pixels(layers: Iterable[np.ndarray], *, kind: str = "auto") -> list[np.ndarray]:
+    """As `read_maps`, for pixels that are in memory already."""
+    pictures = [Picture(pixels) for pixels in layers]
+    return _interpret(pictures, [f"number {n + 1}" for n in range(len(pictures))], kind)
+
+
+def write_map(path: StrPath, map: np.ndarray) -> list[str]:
+    """Write a map so that `read_maps` reads it back. Returns what the format could not hold.
+
+    Labels are 0xRRGGBB, or numbers from 0 up, which are drawn in LABEL_COLORS.
+    """
+    if map.ndim == 2 and map.dtype.kind in "biu":
+        labels = map.astype(np.int64)
+        painted = labels >= 0
+        if labels.max() > 0xFFFFFF:
+            raise InputError(f"label {labels.max()} is too large to be a colour")
+        if labels.max() < len(LABEL_COLORS):
+            labels = np.take(LABEL_COLORS, labels, mode="clip")
+        color = unpack(labels * painted)
+    else:
+        color = np.atleast_3d(map)
+        painted = ~np.isnan(color).any(axis=2)
+        if color.dtype.kind == "f":
+            bits = format_for(path).bits
+            color = np.nan_to_num(color)
+            if bits <= 16 and color.min() >= 0 and color.max() <= 1:
+                color = to_depth(color, np.uint16 if bits == 16 else np.uint8)
+    alpha = None if painted.all() else painted * color.dtype.type(full_scale(color.dtype))
+    return write_image(path, Picture(join_alpha(color, alpha)))
+
+
+def _interpret(pictures: Sequence[Picture], names: Sequence[str], kind: str) -> list[np.ndarray]:
+    if kind not in _KINDS:
+        raise OptionError(f"kind must be one of {', '.join(_KINDS)}, not {kind!r}")
+    layers = [_color_and_cover(picture) for picture in pictures]
+    if kind == "continuous":
+        return _continuous(layers)
+    numbered = all(_is_numbered(color) for color, _ in layers)
+    paintings = []
+    for picture, name, (color, painted) in zip(pictures, names, layers, strict=True):
+        if numbered and not picture.encoding.lossy:
+            painting: Painting | None = _numbers(color, painted)
+        else:
+            painting = _painting(color, painted, picture.encoding.lossy, kind == "labels")
+        if painting is None and kind == "labels":
+            raise InputError(
+                f"the map {name} is not painted in at most {MOST_LABELS} flat colours, "
+                "so it cannot be read as labels"
+            )
+        if painting is None:
+            return _continuous(layers)
+        paintings.append(painting)
+    return _share_labels(paintings, 0 if numbered else _SAME_COLOR)
+
+
+def _color_and_cover(picture: Picture) -> tuple[np.ndarray, np.ndarray]:
+    """The colour as stored, (rows, cols, 1|3), and where it is painted."""
+    color, alpha = split_alpha(to_srgb(picture) if picture.cmyk else picture.pixels)
+    painted = np.ones(color.shape[:2], bool)
+    if alpha is not None:
+        # Strokes may be see-through; only their faint rims, and no paint at all, are left out.
+        painted = alpha > alpha.max() / 4
+    if color.dtype.kind == "f":
+        painted &= np.isfinite(color).all(axis=2)
+    return color[..., :1] if is_gray(color) else color, painted
+
+
+def _is_numbered(color: np.ndarray) -> bool:
+    return color.shape[2] == 1 and color.dtype.kind == "u" and color.max() < _MOST_NUMBERED
+
+
+def _numbers(color: np.ndarray, painted: np.ndarray) -> Painting:
+    present = np.unique(color[..., 0][painted])
+    indices = np.where(painted, np.searchsorted(present, color[..., 0]), -1).astype(np.int8)
+    return Painting(indices, present.astype(np.int32)[:, None].repeat(3, axis=1))
+
+
+def _painting(color: np.ndarray, painted: np.ndarray, lossy: bool, insist: bool) -> Painting | None:
+    values = color[painted] if color.dtype.kind == "f" else np.zeros(1)
+    if not insist and values.size and (values.min() < 0 or values.max() > 1):
+        return None
+    painting = find_labels(to_rgb(to_depth(color, np.uint8)), painted, lossy, insist)
+    if painting is not None and len(painting.colors) == 1 and not (insist or lossy):
+        # One colour that varies a little is a shallow ramp, such as depth in millimetres.
+        return painting if len(np.unique(color[..., 0][painted])) <= 3 else None
+    return painting
+
+
+def _share_labels(paintings: Sequence[Painting], slack: float) -> list[np.ndarray]:
+    """Name each colour after the near-equal one in an earlier file, if there is one."""
+    known = np.zeros((0, 3), np.int32)
+    maps = []
+    for number, (indices, colors) in enumerate(paintings):
+        names, is_new = _match(colors, known, slack)
+        known = np.vstack([known, names[is_new]])
+        labels = pack(names)
+        if 0 < number == len(paintings) - 1 and not is_new.all():
+            for index in np.flatnonzero(is_new):
+                if slack and _is_bare_canvas(indices == index, colors[index]):
+                    labels[index] = -1
+        maps.append(np.append(labels, np.int32(-1))[indices])
+    return maps
+
+
+def _match(colors: np.ndarray, known: np.ndarray, slack: float) -> tuple[np.ndarray, np.ndarray]:
+    """Pair colours with known ones, closest first and one to one. Returns (names, unpaired)."""
+    names, is_new = colors.copy(), np.ones(len(colors), bool)
+    distance = np.linalg.norm(colors[:, None] - known[None], axis=2)
+    while distance.size and distance.min() <= slack:
+        own, other = np.unravel_index(distance.argmin(), distance.shape)
+        names[own], is_new[own] = known[other], False
+        distance[own] = distance[:, other] = np.inf
+    return names, is_new
+
+
+def _is_bare_canvas(region: np.ndarray, color: np.ndarray) -> bool:
+    """White or black that reaches the edge: what a new file starts as."""
+    plain = np.abs(unpack(np.array(_CANVAS)) - color).max(axis=1).min() <= 4
+    return bool(plain and (region[[0, -1]].any() or region[:, [0, -1]].any()))
+
+
+def _continuous(layers: Sequence[tuple[np.ndarray, np.ndarray]]) -> list[np.ndarray]:
+    colored = any(color.shape[2] == 3 for color, _ in layers)
+    maps = []
+    for color, painted in layers:
+        values = np.array(to_depth(to_rgb(color) if colored else color[..., 0], np.float32))
+        values[~painted] = np.nan
+        maps.append(values)
+    return maps

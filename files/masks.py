@@ -1,0 +1,194 @@
+"""Masks as people save them, and the other ways of saying where the hole is."""
+
+import numpy as np
+from PIL import ImageColor
+
+from texweave.core.errors import InputError
+
+from .color import profile_of, to_display, to_srgb
+from .disk import StrPath
+from .errors import FileError
+from .images import read_image, write_image
+from .picture import Picture
+from .pixels import full_scale, is_gray, split_alpha, to_depth, to_rgb
+
+_FEATHER_WIDTH = 2.0  # px between 20 and 80 percent; anti-aliasing and JPEG blur stay under it
+_NOISE = 0.08  # of full scale, in a lossy file
+
+
+def read_mask(path: StrPath, shape: tuple[int, ...], *, invert: bool = False) -> np.ndarray:
+    """Read the mask of a picture of `shape`. White, or paint on a transparent layer, means fill.
+
+    Returns bool (rows, cols), or float32 from 0 to 1 if the mask is feathered.
+    """
+    picture = read_image(path)
+    rows, cols = picture.pixels.shape[:2]
+    if (rows, cols) != tuple(shape[:2]):
+        hint = "; draw it on the picture as it is displayed" if (cols, rows) == shape[:2] else ""
+        raise FileError(
+            f"the mask {path} is {cols}x{rows}, but the picture is {shape[1]}x{shape[0]}{hint}"
+        )
+    strength = _strength(picture)
+    if not _is_feathered(strength):
+        return (strength >= 0.5) != invert
+    if picture.encoding.lossy:
+        strength[strength < _NOISE] = 0
+        strength[strength > 1 - _NOISE] = 1
+    return 1 - strength if invert else strength
+
+
+def write_mask(path: StrPath, mask: np.ndarray) -> list[str]:
+    """Write a mask as grey, with white for fill. Returns what the format could not hold."""
+    soft = mask.dtype.kind == "f"
+    gray = to_depth(mask, np.uint8) if soft else (mask != 0) * np.uint8(255)
+    return write_image(path, Picture(gray))
+
+
+def mask_notes(mask: np.ndarray) -> list[str]:
+    """Warnings about a mask that is probably not what its maker meant."""
+    if not mask.any():
+        return ["the mask is empty, so nothing is filled (white means fill)"]
+    share = np.count_nonzero(mask >= 0.5 if mask.dtype.kind == "f" else mask) / mask.size
+    if share > 0.5:
+        return [
+            f"the mask covers {share:.0%} of the picture; white means fill, "
+            "so if it is the wrong way round, use --invert-mask"
+        ]
+    return []
+
+
+def mask_from_box(shape: tuple[int, ...], x: int, y: int, w: int, h: int) -> np.ndarray:
+    """A rectangle with its top left corner at (x, y), cut off at the picture's edges."""
+    rows, cols = shape[:2]
+    if w < 1 or h < 1:
+        raise InputError(f"the box must be at least 1 pixel wide and high, not {w}x{h}")
+    if x >= cols or y >= rows or x + w <= 0 or y + h <= 0:
+        raise InputError(f"the box {x},{y},{w},{h} lies outside the {cols}x{rows} picture")
+    mask = np.zeros((rows, cols), bool)
+    mask[max(y, 0) : y + h, max(x, 0) : x + w] = True
+    return mask
+
+
+def mask_from_color(picture: Picture, color: str) -> np.ndarray:
+    """Where the picture is painted over in `color` ("#f0f", "ff00ff", "255,0,255", "magenta").
+
+    The mask takes in the fringe that a soft brush or JPEG leaves around the paint.
+    """
+    distance = _distance_to(picture, _parse_color(color))
+    lossy = picture.encoding.lossy
+    paint = distance <= 3
+    if lossy or not paint.any():  # with no exact match, it may have been a JPEG earlier on
+        paint = _connected(distance <= 48, distance <= 16)
+    return _with_fringe(paint, distance, at_least=2 if lossy else 0) if paint.any() else paint
+
+
+def _strength(picture: Picture) -> np.ndarray:
+    """float32 (rows, cols): 0 for the background and 1 for the strongest paint."""
+    color, alpha = split_alpha(to_srgb(picture) if picture.cmyk else picture.pixels)
+    value = _brightness(color, picture.encoding.lossy)
+    if alpha is not None and not alpha.any():
+        return np.zeros(alpha.shape, np.float32)
+    if alpha is not None and alpha.min() < alpha.max() / 2:
+        cover = to_depth(alpha, np.float32) / float(
+            to_depth(alpha.max(keepdims=True), float).item()
+        )
+        solid = cover > 0.5
+        # A black sheet with white on it is a mask already, whatever its corners are.
+        on_black = (solid & (value < 0.1)).mean() > 0.5 and (solid & (value > 0.9)).any()
+        return value * cover if on_black else cover
+    return value
+
+
+def _brightness(color: np.ndarray, lossy: bool) -> np.ndarray:
+    """Stretch whatever two levels the mask was saved with to 0 and 1."""
+    if color.dtype.kind == "f":
+        color = np.nan_to_num(color, posinf=1, neginf=0)
+    white = full_scale(color.dtype)
+    planes = [color[..., channel] for channel in range(color.shape[2])]
+    colored = not is_gray(color)
+    value = np.maximum.reduce(planes) if colored else planes[0]
+    if colored and value.min() > white / 4:  # no black: it is colour on white
+        value = np.minimum.reduce(planes)
+    low, high = float(value.min()), float(value.max())
+    if color.dtype.kind == "u" and not lossy and high < 16 and low <= 1:  # 0/1, or objects' numbers
+        return (value > 0).astype(np.float32)
+    if high - low <= (2 * _NOISE * white if lossy else 0):
+        return np.full(value.shape, high >= white / 2, np.float32)
+    if lossy:  # ringing overshoots the true levels
+        middle = (low + high) / 2
+        low = float(np.percentile(value[value < middle], 25))
+        high = float(np.percentile(value[value >= middle], 75))
+    stretched = ((value.astype(np.float32) - low) / (high - low)).clip(0, 1)
+    if colored and not lossy and _is_flat_color(color, stretched):
+        return (stretched > 0.2).astype(np.float32)
+    return stretched
+
+
+def _is_flat_color(color: np.ndarray, stretched: np.ndarray) -> bool:
+    """Whether the middle tones are strokes of darker colours, rather than the slope of an edge."""
+    middle = (stretched[:, 1:] > 0.2) & (stretched[:, 1:] < 0.8)
+    level = (color[:, 1:][middle] == color[:, :-1][middle]).all(axis=1)
+    return bool(level.size and level.mean() > 0.75)
+
+
+def _is_feathered(strength: np.ndarray) -> bool:
+    inside = strength >= 0.5
+    outline = np.count_nonzero(inside[1:] != inside[:-1])
+    outline += np.count_nonzero(inside[:, 1:] != inside[:, :-1])
+    between = np.count_nonzero((strength > 0.2) & (strength < 0.8))
+    return bool(between > _FEATHER_WIDTH * outline)
+
+
+def _parse_color(text: str) -> tuple[int, ...]:
+    text = text.strip()
+    for spelling in (text, f"#{text}", f"rgb({text})"):
+        try:
+            rgb = ImageColor.getrgb(spelling)[:3]
+        except ValueError:
+            continue
+        if max(rgb) <= 255:
+            return rgb
+    raise InputError(f"{text!r} is not a colour; write it like #ff00ff, 255,0,255 or magenta")
+
+
+def _distance_to(picture: Picture, rgb: tuple[int, ...]) -> np.ndarray:
+    """uint8: the largest difference in a channel. Editors pick colours as stored or as shown."""
+    readings = [] if picture.cmyk else [to_rgb(to_depth(picture.pixels, np.uint8))]
+    if picture.cmyk or profile_of(picture):
+        readings.append(to_display(picture.pixels, picture))
+    gaps = [np.abs(np.arange(256) - level).astype(np.uint8) for level in rgb]
+    distance = np.minimum.reduce(
+        [np.maximum.reduce([gaps[k][pixels[..., k]] for k in range(3)]) for pixels in readings]
+    )
+    alpha = split_alpha(picture.pixels, picture.cmyk)[1]
+    if alpha is not None:
+        distance[alpha == 0] = 255
+    return distance
+
+
+def _connected(loose: np.ndarray, strict: np.ndarray) -> np.ndarray:
+    """The parts of `loose` that hold some of `strict`."""
+    from scipy import ndimage
+
+    parts, count = ndimage.label(loose)
+    chosen = np.zeros(count + 1, bool)
+    chosen[parts[strict]] = True
+    return chosen[parts]
+
+
+def _with_fringe(paint: np.ndarray, distance: np.ndarray, at_least: int) -> np.ndarray:
+    """Add ring after ring, for as long as each is nearer to the paint than those beyond it."""
+    from scipy import ndimage
+
+    reach = 32
+    rows, cols = (np.flatnonzero(paint.any(axis=axis)) for axis in (1, 0))
+    window = tuple(slice(max(0, hit[0] - reach), hit[-1] + reach + 1) for hit in (rows, cols))
+    rings = ndimage.distance_transform_cdt(~paint[window], "chessboard")
+    near = rings < reach
+    counts = np.bincount(rings[near])
+    means = np.bincount(rings[near], distance[window][near]) / np.maximum(counts, 1)
+    width = 0
+    while width + 3 < len(means) and means[width + 1] < 0.9 * means[width + 2 : width + 6].mean():
+        width += 1
+    paint[window] = rings <= max(width + (width > 1), at_least)
+    return paint

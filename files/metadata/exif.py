@@ -1,0 +1,129 @@
+"""EXIF: what to read from it, and what must change before it is written again."""
+
+import io
+import re
+import struct
+
+from . import directory as tags
+from .directory import Directory, Value
+
+ORIENTATION = 274
+_X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
+_WIDTH, _HEIGHT = 40962, 40963
+
+_ABOUT_STORAGE = frozenset({
+    254, 255, 256, 257, 258, 259, 262, 263, 266, 273, 277, 278, 279, 280, 281, 284, 288, 289, 292,
+    293, 297, 317, 320, 322, 323, 324, 325, 330, 332, 338, 339, 340, 341, 347, 400, *range(512, 522),
+    530, 32995, 32996, 32997, 32998,
+    700, 33723, 34377, 34675,  # XMP, IPTC, Photoshop and ICC, which a Picture holds apart
+    37724, 50740, 50838, 50839,  # Photoshop's layers, raw data and ImageJ's overlays
+    *range(0x5012, 0x503C),  # the thumbnail of Windows' GDI+
+})  # fmt: skip
+TEXT_TAGS = {"Description": 270, "Software": 305, "Author": 315, "Copyright": 33432}
+"""PNG keywords that EXIF has a tag for."""
+
+_JPEG_START = re.compile(rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]")
+
+
+def load(block: bytes | None) -> Directory | None:
+    """The tags worth keeping from an EXIF block, or None if it has none or is unreadable.
+
+    The second directory, which holds the thumbnail, is never read.
+    """
+    if not block:
+        return None
+    while block.startswith(b"Exif\0\0"):
+        block = block[6:]
+    try:
+        return without_pictures(tags.parse(io.BytesIO(block)))
+    except (ValueError, struct.error, OverflowError):
+        return None
+
+
+def without_pictures(directory: Directory) -> Directory:
+    """A copy without the tags that describe the stored pixels, and with previews blanked."""
+    values = {
+        tag: _blank_previews(value)
+        for tag, value in directory.values.items()
+        if tag not in _ABOUT_STORAGE
+    }
+    children = {tag: without_pictures(child) for tag, child in directory.children.items()}
+    return Directory(directory.order, values, children)
+
+
+def _blank_previews(value: Value) -> Value:
+    """Cameras hide JPEG previews in their maker notes. Zeros leave the offsets around them true."""
+    start = _JPEG_START.search(value.data) if value.type in (tags.BYTE, tags.UNDEFINED) else None
+    if start is None:
+        return value
+    last = value.data.rfind(b"\xff\xd9", start.start())
+    first, end = start.start(), len(value.data) if last < 0 else last + 2
+    return value._replace(data=value.data[:first] + bytes(end - first) + value.data[end:])
+
+
+def dump(directory: Directory | None) -> bytes | None:
+    """The EXIF block, or None if there is nothing to say."""
+    if directory is None or not (directory.values or directory.children):
+        return None
+    return tags.serialize(directory)
+
+
+def orientation(directory: Directory | None) -> int | None:
+    """The orientation, 1 to 8, if a valid one is given."""
+    number = directory.number(ORIENTATION) if directory else None
+    return int(number) if number is not None and 1 <= number <= 8 else None
+
+
+def set_orientation(directory: Directory, value: int) -> None:
+    """Set the tag, but add none just to say "upright"."""
+    if value != 1 or ORIENTATION in directory.values:
+        directory.set_number(ORIENTATION, tags.SHORT, value)
+
+
+def resolution(directory: Directory | None) -> tuple[float, float] | None:
+    """Dots per inch, across and down."""
+    if directory is None:
+        return None
+    across, down = directory.number(_X_RESOLUTION), directory.number(_Y_RESOLUTION)
+    per_inch = {None: 1.0, 2: 1.0, 3: 2.54}.get(directory.number(_RESOLUTION_UNIT))  # type: ignore[arg-type]
+    return (across * per_inch, down * per_inch) if across and down and per_inch else None
+
+
+def set_resolution(directory: Directory, dpi: tuple[float, float]) -> None:
+    """Set the resolution, unless the tags say the same already in their own way."""
+    old = resolution(directory)
+    if old is None or max(abs(old[0] - dpi[0]), abs(old[1] - dpi[1])) > 0.01:
+        directory.set_number(_X_RESOLUTION, tags.RATIONAL, dpi[0])
+        directory.set_number(_Y_RESOLUTION, tags.RATIONAL, dpi[1])
+        directory.set_number(_RESOLUTION_UNIT, tags.SHORT, 2)
+
+
+def set_size(directory: Directory, width: int, height: int) -> None:
+    """Bring the recorded size up to date, if one is recorded."""
+    details = directory.children.get(tags.EXIF_IFD, Directory())
+    for tag, number in ((_WIDTH, width), (_HEIGHT, height)):
+        if tag in details.values and details.number(tag) != number:
+            details.set_number(tag, tags.LONG, number)
+
+
+def adopt_text(directory: Directory, keyword: str, text: str) -> bool:
+    """Store a PNG text in its tag, if there is one and it is free. Returns whether it is there."""
+    if keyword not in TEXT_TAGS:
+        return False
+    value = Value(tags.ASCII, text.encode() + b"\0")
+    return directory.values.setdefault(TEXT_TAGS[keyword], value).data == value.data
+
+
+def shrink(block: bytes, limit: int) -> bytes | None:
+    """Leave out the largest values until the block fits in `limit` bytes."""
+    directory = load(block) or Directory()
+    owners = [directory, *directory.children.values()]
+    largest_first = sorted(
+        ((owner, tag) for owner in owners for tag in owner.values),
+        key=lambda pair: -len(pair[0].values[pair[1]].data),
+    )
+    for owner, tag in largest_first:
+        del owner.values[tag]
+        if len(smaller := tags.serialize(directory)) <= limit:
+            return smaller
+    return None

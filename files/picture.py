@@ -1,0 +1,71 @@
+"""A picture in memory: its pixels, and all that must go back into the file with them."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from texweave.core.options import MAX_PIXELS
+
+from .errors import Refusal
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """How a file stored its pixels, so that a result can be stored in the same way."""
+
+    format: str = ""
+    lossy: bool = False
+    orientation: int = 1  # the EXIF orientation that made the stored pixels upright
+    bits: int = 0  # per sample, where the dtype does not tell: 1, 10 or 12
+    palette: bytes = b""  # RGBA entries
+    color_key: tuple[int, ...] = ()  # PNG: the one colour that stood for transparency
+    color_chunks: tuple[tuple[str, bytes], ...] = ()  # PNG: gAMA, cHRM and the like
+    tables: tuple[tuple[int, ...], ...] = ()  # JPEG: each component's quantisation table
+    subsampling: str = ""  # "4:2:0" and the like, or "RGB" for none and no colour transform
+    progressive: bool = False
+    compression: int = 0  # TIFF: the Compression tag
+    extra_sample: int = 2  # TIFF: the ExtraSamples tag; 1 is premultiplied alpha
+    sample_type: str = ""  # TIFF: the stored dtype, where the pixels have another
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Upright pixels with their metadata. `Picture(pixels)` makes a bare one.
+
+    `pixels` is (rows, cols) for grey, or (rows, cols, 2..4) for grey+alpha, RGB and RGBA with
+    straight alpha, of uint8, uint16 or float. With `cmyk`, the four channels are ink amounts.
+    """
+
+    pixels: np.ndarray = field(repr=False)
+    icc: bytes | None = field(default=None, repr=False)
+    cmyk: bool = False
+    dpi: tuple[float, float] | None = None  # across, down
+    exif: bytes | None = field(default=None, repr=False)  # starts with its TIFF header
+    xmp: bytes | None = field(default=None, repr=False)
+    photoshop: bytes | None = field(default=None, repr=False)  # resources: IPTC and paths
+    text: tuple[tuple[str, str], ...] = ()  # PNG's keywords; "Comment" in JPEG and GIF
+    cicp: tuple[int, int] | None = None  # ITU-T H.273 primaries and transfer, if not sRGB's
+    encoding: Encoding = field(default=Encoding(), repr=False)
+    notes: tuple[str, ...] = ()  # what reading had to leave out, each fit to show to a user
+
+    def with_pixels(self, pixels: np.ndarray) -> "Picture":
+        """The same metadata around other pixels, of any size."""
+        still_cmyk = self.cmyk and pixels.shape[2:] == (4,)
+        return replace(self, pixels=pixels, cmyk=still_cmyk)
+
+
+def check_size(width: int, height: int) -> None:
+    """Refuse a header's size before anything is allocated for it."""
+    if width < 1 or height < 1:
+        raise Refusal(f"its header gives the impossible size {width}x{height}")
+    if width * height > MAX_PIXELS:
+        raise Refusal(
+            f"it is {width}x{height} pixels, over the limit of {MAX_PIXELS // 10**6} megapixels"
+        )
+
+
+def frames_note(count: int, unit: str = "frames") -> tuple[str, ...]:
+    """The note for a file that holds `count` pictures."""
+    if count < 2:
+        return ()
+    return (f"the file has {count} {unit}; only the first is used, and the rest are not saved",)

@@ -1,0 +1,96 @@
+"""Small conversions of depth, channels and orientation."""
+
+import numpy as np
+
+
+def full_scale(dtype: np.dtype | type) -> float:
+    """The value of white."""
+    return float(np.iinfo(dtype).max) if np.dtype(dtype).kind == "u" else 1.0
+
+
+def to_depth(pixels: np.ndarray, dtype: np.dtype | type) -> np.ndarray:
+    """The same tones in another dtype. Floats are clipped to 0..1 on the way to integers."""
+    if pixels.dtype == dtype:
+        return pixels
+    scaled = pixels.astype(np.result_type(dtype, np.float32))
+    if np.dtype(dtype).kind == "f":
+        scaled /= full_scale(pixels.dtype)
+    else:
+        if pixels.dtype.kind == "f":
+            np.nan_to_num(scaled, copy=False).clip(0, 1, out=scaled)
+        scaled *= full_scale(dtype) / full_scale(pixels.dtype)
+        np.rint(scaled, out=scaled)
+    return scaled.astype(dtype, copy=False)
+
+
+def widen(samples: np.ndarray, bits: int) -> np.ndarray:
+    """Stretch samples of `bits` bits over the whole of uint8 or uint16."""
+    dtype = np.uint8 if bits <= 8 else np.uint16
+    table = np.rint(np.linspace(0, full_scale(dtype), 2**bits)).astype(dtype)
+    return table.take(samples, mode="clip")
+
+
+def narrow(pixels: np.ndarray, bits: int) -> np.ndarray:
+    """The inverse of `widen`, for uint16."""
+    return np.rint(np.linspace(0, 2**bits - 1, 65536)).astype(np.uint16)[pixels]
+
+
+def channels(pixels: np.ndarray) -> int:
+    """How many channels the pixels have."""
+    return 1 if pixels.ndim == 2 else pixels.shape[2]
+
+
+def split_alpha(pixels: np.ndarray, cmyk: bool = False) -> tuple[np.ndarray, np.ndarray | None]:
+    """Views of the colour, always (rows, cols, n), and of the alpha (rows, cols), if any."""
+    pixels = np.atleast_3d(pixels)
+    if cmyk or pixels.shape[2] in (1, 3):
+        return pixels, None
+    return pixels[..., :-1], pixels[..., -1]
+
+
+def join_alpha(color: np.ndarray, alpha: np.ndarray | None) -> np.ndarray:
+    """The inverse of `split_alpha`. Plain grey comes back as (rows, cols)."""
+    if alpha is not None:
+        return np.dstack([color, alpha])
+    return color[..., 0] if color.shape[2:] == (1,) else color
+
+
+def to_rgb(pixels: np.ndarray) -> np.ndarray:
+    """Grey as RGB, and grey+alpha as RGBA."""
+    if channels(pixels) > 2:
+        return pixels
+    color, alpha = split_alpha(pixels)
+    return join_alpha(color.repeat(3, axis=2), alpha)
+
+
+def to_rgba(pixels: np.ndarray) -> np.ndarray:
+    """Any uint8 pixels but CMYK as a new contiguous (rows, cols, 4) array."""
+    color, alpha = split_alpha(pixels)
+    rgba = np.empty((*color.shape[:2], 4), np.uint8)
+    for channel in range(3):  # much faster than one assignment with an inner loop of three
+        rgba[..., channel] = color[..., channel % color.shape[2]]
+    rgba[..., 3] = 255 if alpha is None else alpha
+    return rgba
+
+
+def is_gray(color: np.ndarray) -> bool:
+    """Whether all channels of (rows, cols, n) are equal."""
+    return all(np.array_equal(color[..., 0], color[..., k]) for k in range(1, color.shape[2]))
+
+
+# EXIF orientation: (swap the axes, then step down the rows, then step along the columns).
+_TURNS = {
+    2: (False, 1, -1), 3: (False, -1, -1), 4: (False, -1, 1),
+    5: (True, 1, 1), 6: (True, 1, -1), 7: (True, -1, -1), 8: (True, -1, 1),
+}  # fmt: skip
+
+
+def turn_upright(stored: np.ndarray, orientation: int) -> np.ndarray:
+    """A view of stored pixels as they are displayed."""
+    swap, down, across = _TURNS.get(orientation, (False, 1, 1))
+    return (stored.swapaxes(0, 1) if swap else stored)[::down, ::across]
+
+
+def turn_back(upright: np.ndarray, orientation: int) -> np.ndarray:
+    """The inverse of `turn_upright`."""
+    return turn_upright(upright, {6: 8, 8: 6}.get(orientation, orientation))

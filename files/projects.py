@@ -1,0 +1,168 @@
+"""The editor's whole work in one OpenRaster file, with what only Texweave reads under texweave/."""
+
+import base64
+import io
+import json
+import zipfile
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from . import archive, disk, images, openraster
+from .disk import StrPath
+from .errors import Refusal
+from .picture import Encoding, Picture
+from .pixels import channels
+
+VERSION = 1
+_MANIFEST = "texweave/project.json"
+
+Entry = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """A picture, what has been made of it, and all that it takes to carry on."""
+
+    original: Picture
+    result: np.ndarray  # the whole picture, in the original's colour space; any size
+    pictures: dict[str, Picture] = field(default_factory=dict)  # samples
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)  # masks and maps
+    settings: dict[str, Any] = field(default_factory=dict)  # anything that JSON can hold
+
+
+def save_project(path: StrPath, project: Project) -> None:
+    """Write a project, replacing any old file at once."""
+    original, result = project.original, project.original.with_pixels(project.result)
+    with disk.replacing(path) as stream, zipfile.ZipFile(stream, "w") as bundle:
+        changed = openraster.changes(original.pixels, result.pixels)
+        openraster.write_layers(bundle, original, result, changed)
+        layer = openraster.ORIGINAL if openraster.is_exact(original) else None
+        manifest = {
+            "version": VERSION,
+            "original": _store_picture(bundle, "original", original, layer),
+            "result": _store_result(bundle, result, changed[0] if changed else None),
+            "pictures": {
+                name: _store_picture(bundle, f"picture{number}", picture)
+                for number, (name, picture) in enumerate(project.pictures.items())
+            },
+            "arrays": {
+                name: _store_array(bundle, f"array{number}", array)
+                for number, (name, array) in enumerate(project.arrays.items())
+            },
+            "settings": project.settings,
+        }
+        text = json.dumps(manifest, default=_plain_number)
+        archive.write_member(bundle, _MANIFEST, text, compress=True)
+
+
+def load_project(path: StrPath) -> Project:
+    """Read a project. An OpenRaster file from another program opens as its merged picture."""
+    with archive.opened(path, "project") as bundle:
+        if _MANIFEST not in bundle.namelist():
+            return _foreign(bundle)
+        manifest = json.loads(bundle.read(_MANIFEST))
+        archive.check_version(manifest.get("version"), VERSION, "project")
+        original = _fetch_picture(bundle, manifest["original"])
+        return Project(
+            original,
+            _fetch_result(bundle, manifest["result"], original.pixels),
+            {name: _fetch_picture(bundle, entry) for name, entry in manifest["pictures"].items()},
+            {name: _fetch(bundle, entry) for name, entry in manifest["arrays"].items()},
+            dict(manifest["settings"]),
+        )
+
+
+def is_project(path: StrPath) -> bool:
+    """Whether a file is OpenRaster, by its content. A damaged one is, so that loading says why."""
+    return archive.starts_with(path, "mimetype", openraster.MIMETYPE.encode())
+
+
+def _foreign(bundle: zipfile.ZipFile) -> Project:
+    if openraster.MERGED not in bundle.namelist():
+        raise Refusal("it is not a Texweave project")
+    picture = images.decode(io.BytesIO(bundle.read(openraster.MERGED)))
+    note = "another program saved this OpenRaster file, so its layers open merged into one"
+    return Project(replace(picture, notes=(note,)), picture.pixels.copy())
+
+
+def _store_array(bundle: zipfile.ZipFile, name: str, array: np.ndarray) -> Entry:
+    archive.write_array(bundle, f"texweave/{name}.npy", array)
+    return {"src": f"texweave/{name}.npy"}
+
+
+def _store_pixels(bundle: zipfile.ZipFile, name: str, pixels: np.ndarray) -> Entry:
+    """PNG for 8 bits. Deeper photos hardly compress, so they are not worth PNG's time."""
+    if pixels.dtype != np.uint8 or channels(pixels) > 4 or pixels.size == 0:
+        return _store_array(bundle, name, pixels)
+    archive.write_member(bundle, f"texweave/{name}.png", openraster.encode(pixels))
+    return {"src": f"texweave/{name}.png", "shape": pixels.shape}
+
+
+def _fetch(bundle: zipfile.ZipFile, entry: Entry) -> np.ndarray:
+    if entry["src"].endswith(".npy"):
+        return archive.read_array(bundle, entry["src"])
+    return images.decode(io.BytesIO(bundle.read(entry["src"]))).pixels.reshape(entry["shape"])
+
+
+def _store_result(bundle: zipfile.ZipFile, result: Picture, box: openraster.Box | None) -> Entry:
+    """Only the box that differs from the original, if they are alike; else the whole."""
+    if box:
+        place = {"at": [box[0].start, box[1].start]}
+        return _store_pixels(bundle, "result", result.pixels[box]) | place
+    if openraster.is_exact(result):
+        return {"src": openraster.MERGED, "shape": result.pixels.shape}
+    return _store_pixels(bundle, "result", result.pixels)
+
+
+def _fetch_result(bundle: zipfile.ZipFile, entry: Entry, original: np.ndarray) -> np.ndarray:
+    stored = _fetch(bundle, entry)
+    if "at" not in entry:
+        return stored
+    (top, left), result = entry["at"], original.copy()
+    result[top : top + stored.shape[0], left : left + stored.shape[1]] = stored
+    return result
+
+
+def _store_picture(
+    bundle: zipfile.ZipFile, name: str, picture: Picture, layer: str | None = None
+) -> Entry:
+    """`layer` is a member that holds the pixels already."""
+    pixels = picture.pixels
+    entry = {"src": layer, "shape": pixels.shape} if layer else _store_pixels(bundle, name, pixels)
+    return entry | {"metadata": _to_json(picture)}
+
+
+def _fetch_picture(bundle: zipfile.ZipFile, entry: Entry) -> Picture:
+    metadata = dict(entry["metadata"])
+    encoding = Encoding(**_known_fields(Encoding, metadata.pop("encoding")))
+    return Picture(_fetch(bundle, entry), encoding=encoding, **_known_fields(Picture, metadata))
+
+
+def _to_json(value: Any) -> Any:
+    if is_dataclass(value):
+        names = [part.name for part in fields(value) if part.name != "pixels"]
+        return {name: _to_json(getattr(value, name)) for name in names}
+    if isinstance(value, bytes):
+        return {"base64": base64.b64encode(value).decode()}
+    return [_to_json(item) for item in value] if isinstance(value, tuple) else value
+
+
+def _from_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return base64.b64decode(value["base64"])
+    return tuple(_from_json(item) for item in value) if isinstance(value, list) else value
+
+
+def _known_fields(kind: type, stored: Entry) -> Entry:
+    """A release may add a field without changing the version; earlier ones pass over it."""
+    return {
+        part.name: _from_json(stored[part.name]) for part in fields(kind) if part.name in stored
+    }
+
+
+def _plain_number(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    raise Refusal(f"the settings hold a {type(value).__name__}, which JSON cannot")
