@@ -23,15 +23,21 @@ class Distance:
         weights: Weights,
         epsilon: float,
         adapted: bool,
+        sketched: bool,
         rng: np.random.Generator,
     ) -> None:
         self.canvas, self.sample, self.adapted = canvas, canvas.sample, adapted
         self.weights = self._by_channel(weights)
         """float32 (window pixels, channels), for values whose trust is `TRUST_FILLED`."""
         self._flat = self.weights.ravel() / np.float32(tuning.TRUST_FILLED)
-        self._worst = np.full(self._flat.size, WORST, np.int16)
+        worst = np.full(self.weights.shape, tuning.OUTLIER if adapted else WORST, np.int16)
+        worst[:, canvas.scene.maps] = WORST
+        self._worst = worst.ravel()
         self._a, self._b = epsilon * rng.random((2, _NOISE_SIZE), np.float32)
-        self._fair_use = max(len(canvas.places) / self.sample.count, 1.0)
+        reuse = tuning.REUSE_IN_PLACE if canvas.scene.in_place else tuning.REUSE
+        if sketched and canvas.scene.scale == 1:
+            reuse = 0  # the layout is settled, and a price would only fray the seams
+        self._reuse = np.float32(reuse / max(len(canvas.places) / self.sample.count, 1))
 
     def _by_channel(self, weights: Weights) -> np.ndarray:
         scene = self.canvas.scene
@@ -75,7 +81,9 @@ class Distance:
         """The factor on a distance for a source that is much used or, in a photo, far away."""
         canvas = self.canvas
         others = canvas.uses.take(spots) - (canvas.origins.take(places) == spots)
-        factor = 1 + others.astype(np.float32) * np.float32(tuning.REUSE / self._fair_use)
+        factor = 1 + others.astype(np.float32) * self._reuse
+        if self.sample.guessed is not None:
+            factor *= 1 + np.float32(tuning.GUESS_PRICE) * self.sample.guessed.take(spots)
         if canvas.scene.in_place:
             (row, col), (to_row, to_col) = self.sample.position(spots), canvas.position(places)
             down = row.astype(np.float32) - to_row.astype(np.float32)

@@ -4,6 +4,9 @@ This is the paper's future work, matches that are a little lighter or darker, do
 smooth correction gives each seam the slope that its two sides had in the source.
 """
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -20,27 +23,50 @@ _SOLVED = 1e-3
 
 def correction(canvas: Canvas, job: Job) -> np.ndarray:
     """What to add to each of `canvas.places`: float32 (places, colours), on the 0..1 scale."""
+    pulls = []
+    for places, around in _sides(canvas, job):
+        there = canvas.mask.take(around) | canvas.known.take(around)
+        pulls.append(np.einsum("isc,is->ic", _steps(canvas, places, around), there))
+    return _spread(canvas, np.concatenate(pulls), job) / np.float32(WORST)
+
+
+def membrane(canvas: Canvas, job: Job) -> np.ndarray:
+    """A smooth fill that joins the known pixels: float32 (places, channels), in levels."""
+    pulls, counts = [], []
+    for _, around in _sides(canvas, job):
+        known = canvas.known.take(around)
+        pulls.append((canvas.state[around, 0] * known[:, :, None]).sum(axis=1, dtype=np.float32))
+        counts.append(known.sum(axis=1, keepdims=True, dtype=np.float32))
+    pull, count = np.concatenate(pulls), np.concatenate(counts)
+    mean = pull.sum(axis=0) / max(count.sum(), 1)
+    return np.clip(
+        mean + _spread(canvas, pull - count * mean, replace(job, progress=None)), 0, WORST
+    )
+
+
+def _sides(canvas: Canvas, job: Job) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The masked places in runs, with the four neighbours of each."""
+    for places in pieces(canvas.places, _PIECE):
+        job.check()
+        yield places, canvas.around(places, canvas.adjacent[_SIDES])
+
+
+def _spread(canvas: Canvas, pulls: np.ndarray, job: Job) -> np.ndarray:
+    """Solve the screened Poisson equation on the mask for each column of `pulls`."""
     count = len(canvas.places)
     numbers = np.zeros(canvas.mask.size, np.int32)
     numbers[canvas.places] = np.arange(count)
-    columns = np.empty((count, 5), np.int32)
-    entries = np.empty((count, 5), np.float32)
-    pulls = np.empty((canvas.scene.colors, count), np.float32)
-    for places in pieces(canvas.places, _PIECE):
-        job.check()
-        rows = numbers[places]
-        around = canvas.around(places, canvas.adjacent[_SIDES])
-        filled = canvas.mask.take(around)
-        there = filled | canvas.known.take(around)
+    columns, entries = np.empty((count, 5), np.int32), np.empty((count, 5), np.float32)
+    for places, around in _sides(canvas, job):
+        rows, filled = numbers[places], canvas.mask.take(around)
+        diagonal = (filled | canvas.known.take(around)).sum(axis=1) + tuning.LEVELING_REACH**-2
         columns[rows] = np.column_stack([rows, numbers.take(around)])
-        diagonal = there.sum(axis=1) + tuning.LEVELING_REACH**-2
         entries[rows] = np.column_stack([diagonal, -1.0 * filled])
-        pulls[:, rows] = np.einsum("isc,is->ci", _steps(canvas, places, around), there)
-    starts = np.arange(0, 5 * count + 1, 5)
+    starts = np.arange(0, 5 * count + 1, 5, dtype=np.int32 if 5 * count < 2**31 else np.int64)
     matrix = sparse.csr_array((entries.ravel(), columns.ravel(), starts), (count, count))
-    shares = np.linspace(0, 1, len(pulls) + 1)
-    solved = [_solve(matrix, pull, job.part(*shares[i : i + 2])) for i, pull in enumerate(pulls)]
-    return np.column_stack(solved) / np.float32(WORST)
+    shares = np.linspace(0, 1, pulls.shape[1] + 1)
+    solved = [_solve(matrix, pull, job.part(*shares[i : i + 2])) for i, pull in enumerate(pulls.T)]
+    return np.column_stack(solved)
 
 
 def _steps(canvas: Canvas, places: np.ndarray, around: np.ndarray) -> np.ndarray:

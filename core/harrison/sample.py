@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
+from scipy import ndimage
 
 from ..job import Job
 from . import tuning
@@ -26,6 +27,14 @@ class Sample:
         inner = values[radius:-radius, radius:-radius]
         for rows in bands(inner.shape, job):
             np.copyto(inner[rows], scene.source[rows], where=scene.usable[rows, :, None])
+        self.guessed: np.ndarray | None = None
+        """For each spot, the share of its window that is a guess, if there are guesses."""
+        if scene.in_place and scene.scale > 1 and usable.size <= tuning.GUESSED_PIXELS:
+            # Most windows of a small source have gaps, those nearest to a hole above all.
+            nearest = ndimage.distance_transform_edt(~usable, None, False, True)
+            values = values[tuple(nearest)]
+            gaps = (~usable).astype(np.float32)
+            self.guessed = ndimage.uniform_filter(gaps, self.side).ravel()
         self.usable = usable.ravel()
         self.values = values.reshape(-1, self.channels)
         self.count = int(np.count_nonzero(usable))

@@ -3,58 +3,62 @@
 import numpy as np
 
 from . import tuning
+from .arrays import window_offsets
 from .distance import Distance
-from .scene import LABEL_STEP, WORST
+from .scene import LABEL_STEP
 
-_WEIGHT_STEPS = 64
+_RADIUS = 3  # of the part of a window that is compared
+_REACH = 32  # features are whole numbers no further than this from zero
+_EXACT = 1 << 24  # float32 holds every whole number up to here
 _LABELS_TOLD_APART = 8
-_POOL_VALUES = 1_000_000
 
 
 class Scout:
     """Finds the pool's nearest windows by weighted squared distance, as one matrix product.
 
-    All terms are whole numbers that float64 holds exactly, so BLAS may add them in any order.
+    Every partial sum is a whole number that float32 holds exactly, so BLAS may add in any order.
     """
 
     def __init__(self, distance: Distance, spots: np.ndarray) -> None:
-        self._distance, self._scene = distance, distance.canvas.scene
-        self._pixels, channels = distance.weights.shape
-        self._columns = np.arange(channels)
-        self._labels = np.arange(min(self._scene.labels, _LABELS_TOLD_APART))
-        if self._scene.labels:  # one-hot, since squares do not make all labels equally different
-            label_columns = np.full(len(self._labels), self._scene.maps.start)
-            self._columns = np.r_[np.delete(self._columns, self._scene.maps), label_columns]
-        weights = distance.weights[:, self._columns].astype(float)
-        if self._scene.labels:
-            weights[:, -len(self._labels) :] /= 8
-        self._weights = np.rint(weights * (_WEIGHT_STEPS * self._pixels)).ravel()
-        spots = spots[: _POOL_VALUES // weights.size]
-        self._spots = np.resize(spots, -(-len(spots) // tuning.POOL_PARTS) * tuning.POOL_PARTS)
-        pool = self._features(distance.sample.windows(self._spots))
-        self._pool = np.ascontiguousarray(np.hstack([pool, pool * pool]).T)
+        self._distance = distance
+        scene, sample = distance.canvas.scene, distance.sample
+        self._spots = np.resize(spots, (tuning.POOL_PARTS, -(-len(spots) // tuning.POOL_PARTS)))
+        values = sample.values.take(spots, axis=0)
+        low, high = values.min(axis=0), values.max(axis=0)
 
-    def _spread(self, windows: np.ndarray) -> np.ndarray:
-        """(windows, pixels, features), each feature holding the channel that it comes from."""
-        return windows.reshape(len(windows), self._pixels, -1)[:, :, self._columns]
+        # A label becomes one-hot, since squares would not make all labels equally different.
+        labels = np.arange(min(scene.labels, _LABELS_TOLD_APART))
+        plain = np.delete(np.arange(sample.channels), scene.maps if scene.labels else [])
+        channels = np.r_[plain, np.full(len(labels), scene.maps.start)]
+        pixels = np.flatnonzero(abs(window_offsets(sample.radius)).max(axis=1) <= _RADIUS)
+        self._columns = (channels[:, None] + pixels * sample.channels).ravel()
+        self._labels = np.repeat(labels, len(pixels))
+        self._middle = np.repeat((low + high)[channels] / 2, len(pixels)).astype(np.float32)
+        self._gain = np.float32(2 * _REACH / max((high - low)[plain].max(), 1))
+
+        weights = distance.weights.take(self._columns)
+        largest_term = 3 * _REACH**2 * tuning.TRUST_KNOWN
+        self._weights = np.floor(weights * (0.99 * _EXACT / largest_term / weights.sum()))
+        pool = self._features(sample.windows(self._spots.ravel()))
+        self._pool = np.hstack([pool, pool * pool])
 
     def _features(self, windows: np.ndarray) -> np.ndarray:
-        if self._scene.labels:
-            windows = self._spread(windows)
-            labels = windows[:, :, -len(self._labels) :]
-            labels[:] = (labels // LABEL_STEP % _LABELS_TOLD_APART == self._labels) * WORST
-        return windows.reshape(len(windows), -1).astype(float)
+        values = windows.take(self._columns, axis=1)
+        features = values.astype(np.float32)
+        features -= self._middle
+        features *= self._gain
+        if count := len(self._labels):
+            labels = values[:, -count:] // LABEL_STEP % _LABELS_TOLD_APART
+            features[:, -count:] = (labels == self._labels) * _REACH
+        return np.rint(np.clip(features, -_REACH, _REACH, out=features), out=features)
 
-    def nearest(self, places: np.ndarray, windows: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    def nearest(self, places: np.ndarray, values: np.ndarray, trust: np.ndarray) -> np.ndarray:
         """For each target window, the nearest spot in each part of the pool."""
-        values, trust = windows
-        if self._scene.labels:
-            trust = self._spread(trust).reshape(len(trust), -1)
-        weights, target = trust * self._weights, self._features(values)
+        weights, target = trust.take(self._columns, axis=1) * self._weights, self._features(values)
         weighted = weights * target
-        squares = np.hstack([-2 * weighted, weights]) @ self._pool
+        squares = np.hstack([-2 * weighted, weights]) @ self._pool.T
         if self._distance.adapted:
             squares += np.einsum("ij,ij->i", weighted, target)[:, None]
-            squares *= np.square(self._distance.price(places[:, None], self._spots))
-        best = squares.reshape(len(values), tuning.POOL_PARTS, -1).argmin(axis=2)
-        return self._spots.reshape(tuning.POOL_PARTS, -1)[np.arange(tuning.POOL_PARTS), best]
+            squares *= np.square(self._distance.price(places[:, None], self._spots.ravel()))
+        best = squares.reshape(len(places), *self._spots.shape).argmin(axis=2)
+        return self._spots[np.arange(len(self._spots)), best]

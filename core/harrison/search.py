@@ -1,5 +1,7 @@
 """The two ways to find a source pixel for a target pixel."""
 
+import math
+
 import numpy as np
 
 from ..job import Job
@@ -8,7 +10,8 @@ from .arrays import pieces, ring
 from .distance import Distance
 from .scout import Scout
 
-_NUDGE_TABLE = 4096
+_STEPS = 4096  # how many random steps are made in advance
+_USUAL_LENGTH = 12  # of a shortlist
 _MAP_LOOKALIKES = 2
 
 
@@ -43,22 +46,29 @@ class Shortlist:
     """The fast search: a few likely sources for each pixel, ranked by the same distance."""
 
     def __init__(
-        self, distance: Distance, nudges: int, pool: int, rng: np.random.Generator, job: Job
+        self, distance: Distance, scouted: float, rng: np.random.Generator, job: Job
     ) -> None:
-        self._distance, self._rng, self._nudges, self._pool = distance, rng, nudges, pool
+        """`scouted` is the share of pixels, the worst matched, for which it looks further."""
+        self._distance, self._rng, self._scouted = distance, rng, scouted
+        self._effort = tuning.EFFORTS[job.quality]
         canvas, sample = self._canvas, self._sample = distance.canvas, distance.sample
-        self.batch = max(tuning.BATCH_VALUES // distance.weights.size // (8 + nudges), 1)
-        centre = len(sample.steps) // 2
-        self._continued = np.unique(
-            np.r_[centre, ring(sample.radius, 1), ring(sample.radius, sample.radius)]
-        )
+        self.batch = max(tuning.BATCH_VALUES // distance.weights.size // _USUAL_LENGTH, 1)
+        centre, radius = len(sample.steps) // 2, sample.radius
+        self._continued = np.unique(np.r_[centre, ring(radius, 1), ring(radius, radius)])
         self._spots = sample.some_spots(tuning.SPOTS, rng, job)
         self._scout: Scout | None = None
-        reach = tuning.NUDGE_REACH ** rng.random((_NUDGE_TABLE, 1)) ** 2
-        turn = rng.random((_NUDGE_TABLE, 1)) * 2 * np.pi - (0, np.pi / 2)
-        self._nudge_steps = np.rint(reach * np.cos(turn)).astype(int) @ (sample.width, 1)
+        self._nudges = self._random_steps(tuning.NUDGE_REACH ** rng.random(_STEPS) ** 2)
+        self._leaps = self._random_steps(radius + tuning.LEAP_REACH * rng.random(_STEPS) ** 2)
         if canvas.scene.guided:
             self._sort_by_map(job)
+
+    def _random_steps(self, lengths: np.ndarray) -> np.ndarray:
+        turns = self._rng.random((len(lengths), 1)) * 2 * np.pi - (0, np.pi / 2)
+        return np.rint(lengths[:, None] * np.cos(turns)).astype(int) @ (self._sample.width, 1)
+
+    def _draw(self, items: np.ndarray, *shape: int) -> np.ndarray:
+        """Random `items`; `Generator.choice` has too much overhead for small batches."""
+        return items.take((self._rng.random(shape) * len(items)).astype(np.intp))
 
     def _sort_by_map(self, job: Job) -> None:
         scene, spots = self._canvas.scene, self._spots
@@ -73,27 +83,45 @@ class Shortlist:
         return values[:, scene.maps.start] if scene.labels else values[:, scene.maps].sum(axis=1)
 
     def start_pass(self) -> None:
-        """Draw a new pool, so that each pass sees other parts of a large source."""
-        if self._pool >= tuning.SMALLEST_POOL:
-            size = min(self._pool, len(self._spots))
-            self._scout = Scout(self._distance, self._rng.choice(self._spots, size, replace=False))
+        """Draw a new pool for the scout, so that each pass sees other parts of a large source."""
+        size = self._effort.pool
+        if self._scout is not None and len(self._spots) <= size:
+            return
+        pool = self._rng.choice(self._spots, min(size, len(self._spots)), replace=False)
+        if self._canvas.scene.in_place and len(self._spots) > size:
+            near = self._near(self._draw(self._canvas.places, size), 1).ravel()
+            near = near[self._sample.usable.take(near, mode="clip")][: size // 2]
+            pool[: len(near)] = near
+        self._scout = Scout(self._distance, pool)
 
     def best(self, places: np.ndarray) -> np.ndarray:
         """The best spot on the shortlist of each of `places`."""
         canvas = self._canvas
         around = canvas.around(places)
         windows = canvas.windows(around)
-        continued = canvas.origins.take(around[:, self._continued])
-        continued = continued - self._sample.steps[self._continued]
-        parts = [continued, self._rng.choice(self._spots, (len(places), 1))]
-        if self._scout is not None:
-            parts.append(self._scout.nearest(places, windows))
+        origins = canvas.origins.take(around[:, self._continued])
+        parts = [
+            origins - self._sample.steps[self._continued],
+            self._draw(self._spots, len(places), 1),
+        ]
         if canvas.scene.guided:
             parts.append(self._like_map(places))
         best, least = self._rank(places, windows, np.hstack(parts))
-        steps = self._rng.choice(self._nudge_steps, (len(places), self._nudges))
-        nudged, distances = self._rank(places, windows, best[:, None] + steps)
+        if self._scout is not None:
+            worst = np.argsort(-least, kind="stable")[: math.ceil(len(places) * self._scouted)]
+            theirs = (windows[0][worst], windows[1][worst])
+            parts = [best[worst, None], self._scout.nearest(places[worst], *theirs)]
+            if canvas.scene.in_place:
+                parts.append(self._near(places[worst], self._effort.leaps))
+            best[worst], least[worst] = self._rank(places[worst], theirs, np.hstack(parts))
+        nudged = best[:, None] + self._draw(self._nudges, len(places), self._effort.nudges)
+        nudged, distances = self._rank(places, windows, nudged)
         return np.where(distances < least, nudged, best)
+
+    def _near(self, places: np.ndarray, count: int) -> np.ndarray:
+        """Random spots of a photo around each of `places`. Not all are usable."""
+        here = self._sample.spot(*self._canvas.position(places))
+        return here[:, None] + self._draw(self._leaps, len(places), count)
 
     def _like_map(self, places: np.ndarray) -> np.ndarray:
         """Random spots whose map is the same as at `places`, or the nearest to it."""

@@ -55,24 +55,34 @@ def _fill(scenes: list[Scene], passes: int, adapted: bool, job: Job) -> Canvas:
     effort, rng = tuning.EFFORTS[job.quality], np.random.default_rng(job.seed)
     sizes = [int(np.count_nonzero(scene.mask)) for scene in scenes]
     rounds = [passes + (effort.sketch_passes if scene.scale > 1 else 0) for scene in scenes]
+    visits = [size * (1 + count) for size, count in zip(sizes, rounds, strict=True)]
+    attempts = 1
     if len(scenes) > 1:
-        rounds[0] += effort.first_passes
-    meter = _Meter(sum(size * (1 + count) for size, count in zip(sizes, rounds, strict=True)), job)
-    canvas = None
-    for scene, size, count in zip(scenes, sizes, rounds, strict=True):
-        pool = min(effort.pool, effort.scouting // size)
-        if canvas is None:
-            pool = max(pool, effort.pool // 8) if adapted else effort.pool
-        stage = Stage(scene, adapted, pool, rng, job)
-        if canvas is not None:
-            stage.sketch_from(canvas)
-        canvas = stage.canvas
-        meter.follow(stage.grow(), canvas)
-        for _ in range(count):
-            meter.follow(stage.refine(), canvas)
-        meter.show(canvas)
-    assert canvas is not None
-    return canvas
+        attempts = max(min(effort.attempts, effort.attempts * tuning.ATTEMPT_PIXELS // sizes[0]), 1)
+    meter = _Meter(attempts * visits[0] + sum(visits[1:]), job)
+
+    stage = Stage(scenes[0], adapted, None, rng, job)
+    _lay_out(stage, attempts, rounds[0], meter)
+    for scene, count in zip(scenes[1:], rounds[1:], strict=True):
+        meter.show(stage.canvas)
+        stage = Stage(scene, adapted, stage.canvas, rng, job)
+        meter.follow(stage.run(count), stage.canvas)
+    return stage.canvas
+
+
+def _lay_out(stage: Stage, attempts: int, passes: int, meter: "_Meter") -> None:
+    """Fill the first scene `attempts` times and keep what fits best."""
+    canvas, results = stage.canvas, []
+    for attempt in range(attempts):
+        if attempt:
+            canvas.clear()
+        if stage.distance.adapted and canvas.scene.in_place and attempt % 2 == 0:
+            stage.sketch_smoothly()
+        meter.follow(stage.run(passes), canvas)
+        if attempts == 1:
+            return
+        results.append((stage.mismatch(), canvas.origins[canvas.places]))
+    canvas.put(canvas.places, min(results, key=lambda result: result[0])[1])
 
 
 class _Meter:

@@ -9,6 +9,7 @@ from . import tuning
 from .arrays import pieces
 from .canvas import Canvas
 from .distance import Distance
+from .leveling import membrane
 from .order import batches, phases
 from .sample import Sample
 from .scene import Scene
@@ -22,24 +23,37 @@ class Stage:
     """One scene and all that works on it. The long steps yield how many pixels they just did."""
 
     def __init__(
-        self, scene: Scene, adapted: bool, pool: int, rng: np.random.Generator, job: Job
+        self,
+        scene: Scene,
+        adapted: bool,
+        smaller: Canvas | None,
+        rng: np.random.Generator,
+        job: Job,
     ) -> None:
+        """`adapted` is as for `Distance`; `smaller` is the result at half the size, if any."""
         options = job.options
-        self._rng, self._job = rng, job
+        self._rng, self._job, self._sketched = rng, job, smaller is not None
         self.sample = Sample(scene, options["neighborhood"] // 2, job)
-        trust_known = tuning.TRUST_KNOWN if adapted else tuning.TRUST_FILLED
-        self.canvas = Canvas(scene, self.sample, trust_known, job)
+        self.canvas = Canvas(scene, self.sample, adapted, job)
         spots = self.sample.some_spots(tuning.ANALYZED[options["search"]], rng, job)
         self.weights = analyze(scene, self.sample, spots, options["bits"], job)
-        self.distance = Distance(self.canvas, self.weights, options["epsilon"], adapted, rng)
+        self.distance = Distance(
+            self.canvas, self.weights, options["epsilon"], adapted, self._sketched, rng
+        )
         self.search: Exhaustive | Shortlist
         if options["search"] == "exhaustive":
             self.search = Exhaustive(self.distance, rng, job)
         else:
-            nudges = tuning.EFFORTS[job.quality].nudges
-            self.search = Shortlist(self.distance, nudges, pool, rng, job)
+            self.search = Shortlist(self.distance, self._scouted() if adapted else 1, rng, job)
+        if smaller is not None:
+            self._sketch_from(smaller)
 
-    def sketch_from(self, smaller: Canvas) -> None:
+    def _scouted(self) -> float:
+        """The share of pixels that get a scout. What one finds spreads to its neighbours."""
+        share = tuning.EFFORTS[self._job.quality].scouts / len(self.canvas.places)
+        return max(share, tuning.SCOUTED_LATER if self._sketched else tuning.SCOUTED_FIRST)
+
+    def _sketch_from(self, smaller: Canvas) -> None:
         """Stand the half-size result in for the pixels that are not yet filled."""
         for places in pieces(self.canvas.places, _PIECE):
             self._job.check()
@@ -47,11 +61,24 @@ class Stage:
             spots = smaller.inner(smaller.origins)[row // 2, col // 2]
             from_row, from_col = smaller.sample.position(spots)
             spots = self.sample.spot(2 * from_row + row % 2, 2 * from_col + col % 2)
-            self.canvas.put(places, spots, tuning.TRUST_SKETCHED)
+            self.canvas.put(places, spots, sketched=True)
+
+    def sketch_smoothly(self) -> None:
+        """Stand a blur of the surroundings in for them, so that nothing striking grows inside."""
+        canvas = self.canvas
+        if canvas.known.any():
+            canvas.suggest(membrane(canvas, self._job))
+
+    def run(self, passes: int) -> Iterator[int]:
+        """Fill, then refine `passes` times."""
+        yield from self.grow()
+        for _ in range(passes):
+            yield from self.refine()
 
     def grow(self) -> Iterator[int]:
         """Fill every masked pixel, in the chosen order."""
-        self.search.start_pass()
+        if not self._sketched:  # else the shortlist has the sketch, and needs no scout yet
+            self.search.start_pass()
         order, singly = self._job.options["order"], isinstance(self.search, Exhaustive)
         for batch in batches(order, self.canvas, self.weights, singly, self._rng, self._job):
             for places in pieces(batch, self.search.batch):
@@ -69,6 +96,15 @@ class Stage:
                 for places in pieces(doubtful, self.search.batch):
                     self.canvas.put(places, self.search.best(places))
                     yield len(places)
+
+    def mismatch(self) -> float:
+        """How badly the pixels fit their windows, in all."""
+        canvas, total = self.canvas, 0.0
+        for places in pieces(canvas.places, self.search.batch):
+            self._job.check()
+            windows, owners = canvas.windows(canvas.around(places)), np.arange(len(places))
+            total += float(self.distance(places, windows, owners, canvas.origins[places]).sum())
+        return total
 
     def _doubtful(self, places: np.ndarray) -> np.ndarray:
         """Which pixels lie on a seam between copied patches, or disagree with the map."""

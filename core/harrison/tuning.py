@@ -9,16 +9,17 @@ class Effort:
 
     passes: int  # refinement passes at full size, unless the caller gives them
     sketch_passes: int  # further passes at each reduced size
-    first_passes: int  # and further again at the smallest, where the layout is settled
+    attempts: int  # how many layouts are tried at the smallest size, if it is small
     nudges: int  # candidates a short random step from another
-    pool: int  # the most source windows that a scout compares a pixel with
-    scouting: int  # the most such comparisons in one pass, once there is a sketch
+    leaps: int  # in a photo, candidates from near a pixel that gets a scout
+    pool: int  # how many source windows a scout compares a pixel with
+    scouts: int  # how many pixels get a scout in one pass
 
 
 EFFORTS = {
-    "draft": Effort(1, 1, 2, 2, 1024, 1_000_000),
-    "normal": Effort(2, 2, 4, 4, 2048, 4_000_000),
-    "best": Effort(4, 4, 8, 8, 4096, 30_000_000),
+    "draft": Effort(1, 1, 1, 2, 8, 512, 200),
+    "normal": Effort(2, 1, 4, 4, 16, 1024, 300),
+    "best": Effort(4, 3, 12, 8, 32, 2048, 3000),
 }
 
 # Analysis (Eq. 3-8)
@@ -29,7 +30,7 @@ FEWEST_PAIRS = 4  # a class with fewer pairs at an offset says nothing about it
 ANALYZED = {"fast": 8192, "exhaustive": 65536}  # the most pixels that are analysed
 
 # Distance (Eq. 2, 9)
-LABEL_WEIGHT = 0.5  # the map term against the colour term, at the default map_weight
+LABEL_WEIGHT = 0.2  # the map term against the colour term, at the default map_weight
 CONTINUOUS_WEIGHT = 1.0
 
 # Batches
@@ -40,18 +41,26 @@ SPOTS = 1 << 17  # the most source pixels that random candidates are drawn from
 
 # Shortlist
 NUDGE_REACH = 12  # pixels
-SMALLEST_POOL = 64  # scouting is left out when its budget allows no more
+LEAP_REACH = 48
+SCOUTED_FIRST = 0.25  # the least share of pixels that get a scout at the smallest size
+SCOUTED_LATER = 0.04  # and at other sizes
 POOL_PARTS = 4  # a scout brings back the best of each part of its pool
 
 # Sketch and refinement
 SKETCH_DEPTH = 4  # halve until every masked pixel is this near to a known one,
-SKETCH_WINDOWS = 300  # or until the source would have fewer whole windows than this
+SKETCH_WINDOWS = 90  # or until the source would have fewer whole windows than this
+ATTEMPT_PIXELS = 1000  # a larger layout gets fewer attempts, in proportion
+GUESSED_PIXELS = 1 << 17  # in a reduced source up to this size, gaps take the nearest value
+GUESS_PRICE = 2.0  # and a window half made of such guesses has its distance doubled
 ROUGHNESS_GAIN = 2.0  # scales the channel that keeps reduced pictures from preferring blur
 ROUGHNESS_WEIGHT = 1.0  # its weight against all colour channels together
 TRUST_SKETCHED, TRUST_FILLED, TRUST_KNOWN = 1, 2, 4  # how much each kind of neighbour counts
+OUTLIER = 96  # a larger difference in colour counts as this
 FLATTENING = 0.33  # the power that K(u) is raised to
 FAR = 150.0  # in a photo, a source this many pixels away has its distance doubled
-REUSE = 0.15  # each use of a source pixel beyond its fair share adds this much of its distance
+REUSE_IN_PLACE = 0.1
+REUSE = 0.4  # each use of a source pixel beyond its fair share adds this much of its distance
+BORDER_WIDTH = 4  # pixels either side of a border between labels that count for less
 MAP_SLACK = 4  # a pixel whose map is further than this from its source's is matched again
 
 # Levelling
