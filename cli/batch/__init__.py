@@ -1,0 +1,50 @@
+"""`texweave remove` on many photos: plan the names, then share the work between processes."""
+
+import argparse
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from texweave import files
+
+from ..console import CommandError, fail, progress_bar, say, warn
+from ..outputs import write
+from ..removal import prepare
+from .plan import Task, plan
+from .pool import default_jobs, run_tasks
+
+
+def run_batch(args: argparse.Namespace) -> int:
+    """Heal every photo that `args` names. A bad one is reported, and the rest finish."""
+    tasks = plan(args)
+    due = [task for task in tasks if not (args.skip_existing and task.output.exists())]
+    Path(args.output).mkdir(parents=True, exist_ok=True)
+    outcomes = run_tasks(partial(_heal, args), due, args.jobs or default_jobs())
+    failed = 0
+    with closing(outcomes), progress_bar("remove", files=len(due)) as progress:
+        for done, (task, outcome) in enumerate(outcomes, start=1):
+            for note in outcome.notes:
+                warn(note)
+            if outcome.error is not None:
+                failed += 1
+                named = str(task.image) in outcome.error
+                fail(outcome.error if named else f"{task.image}: {outcome.error}")
+            progress(done)
+    counts = {"skipped": len(tasks) - len(due), "failed": failed}
+    others = "".join(f", {count} {what}" for what, count in counts.items() if count)
+    say(f"texweave: {len(due) - failed} written to {args.output}{others}")
+    return 1 if failed else 0
+
+
+def _heal(
+    args: argparse.Namespace, task: Task, note: Callable[[str], None], cancel: Callable[[], bool]
+) -> None:
+    """One photo from start to finish, in a worker."""
+    if task.fault:
+        raise CommandError(task.fault)
+    own = argparse.Namespace(**vars(args) | {"mask": task.mask, "threads": args.threads or 1})
+    picture, heal = prepare(own, task.image, note)
+    files.check_output(task.output, picture.pixels.shape)
+    pixels = heal(alpha=not picture.cmyk, cancel=cancel)
+    write(task.output, picture.with_pixels(pixels), note)

@@ -1,0 +1,118 @@
+"""Which photos a batch holds, and the mask and the output of each."""
+
+import argparse
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+from texweave import files
+
+from ..console import CommandError, UsageError
+from ..outputs import identity, name_key, named_inputs, protect
+
+_MASK_ENDINGS = (".mask", "_mask", "-mask")
+
+Index = dict[str, list[Path]]
+"""The pictures of a folder by their names, case-folded and less the extension."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """One photo of a batch."""
+
+    image: Path
+    output: Path
+    mask: Path | None
+    fault: str | None = None  # why it is bound to fail, which must not stop the others
+
+
+def plan(args: argparse.Namespace) -> list[Task]:
+    """The batch that `args` asks for. Whatever concerns the whole of it is refused here."""
+    folder = _output_folder(args)
+    for shared in (args.mask, args.sample_from, args.regions):
+        if shared is not None and not shared.exists():
+            raise CommandError(f"{shared}: no such file or folder")
+    index = _index(args.mask) if args.mask is not None and args.mask.is_dir() else None
+    tasks = []
+    for image in _photos(args):
+        output = folder / (f"{image.stem}.{args.format}" if args.format else image.name)
+        mask, fault = (args.mask, None) if index is None else _match(image, args.mask, index)
+        tasks.append(Task(image, output, mask, fault))
+    _refuse_shared_outputs(tasks)
+    _protect_inputs(args, tasks)
+    return tasks
+
+
+def _output_folder(args: argparse.Namespace) -> Path:
+    folder = Path(args.output)
+    is_file = folder.exists() or folder.suffix.lower() in files.WRITE_EXTENSIONS
+    if is_file and not folder.is_dir():
+        raise UsageError(f"with several photos the output must be a folder, not {folder}")
+    return folder
+
+
+def _pictures_in(folder: Path) -> list[Path]:
+    return [
+        path
+        for path in sorted(folder.iterdir())
+        if path.suffix.lower() in files.READ_EXTENSIONS
+        and not path.name.startswith(".")
+        and not path.is_dir()
+    ]
+
+
+def _photos(args: argparse.Namespace) -> list[Path]:
+    """The named files, and the pictures in the named folders other than masks and maps; once."""
+    helpers = {identity(path) for path in (args.mask, args.sample_from, args.regions) if path}
+    photos: dict[Path, Path] = {}
+    for named in args.images:
+        found = [named]
+        if named.is_dir():
+            found = [path for path in _pictures_in(named) if identity(path) not in helpers]
+        for path in found:
+            among_masks = identity(path.parent) in helpers
+            if not (among_masks and path.stem.casefold().endswith(_MASK_ENDINGS)):
+                photos.setdefault(path.parent.resolve() / path.name, path)
+    if not photos:
+        raise CommandError(f"there are no photos in {', '.join(map(str, args.images))}")
+    return list(photos.values())
+
+
+def _index(folder: Path) -> Index:
+    index: Index = defaultdict(list)
+    for path in _pictures_in(folder):
+        index[path.stem.casefold()].append(path)
+    return index
+
+
+def _match(image: Path, folder: Path, index: Index) -> tuple[Path | None, str | None]:
+    """The mask in `folder` that is named after `image`, or else why there is none."""
+    stem = image.stem.casefold()
+    found = [path for ending in _MASK_ENDINGS for path in index.get(stem + ending, [])]
+    apart = identity(image.parent) != identity(folder)  # else a namesake is another photo
+    if not found and apart:
+        found = index.get(stem, [])
+        found = [path for path in found if path.name == image.name] or found
+    if len(found) == 1:
+        return found[0], None
+    if found:
+        return None, f"several masks match it: {', '.join(path.name for path in found)}"
+    return None, f"{folder} has no mask for it, such as {image.stem}.mask.png"
+
+
+def _refuse_shared_outputs(tasks: list[Task]) -> None:
+    owners: dict[str, Task] = {}
+    for task in tasks:
+        first = owners.setdefault(name_key(task.output), task)
+        if first is not task:
+            raise CommandError(
+                f"{first.image} and {task.image} would both be written to {task.output}; "
+                "rename one, or run them apart"
+            )
+
+
+def _protect_inputs(args: argparse.Namespace, tasks: list[Task]) -> None:
+    if not args.overwrite:
+        masks = (task.mask for task in tasks if task.mask is not None)
+        inputs = [*named_inputs(args), *masks, *(task.image for task in tasks)]
+        protect(inputs, (task.output for task in tasks))

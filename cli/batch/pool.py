@@ -1,0 +1,135 @@
+"""Worker processes that stop cleanly at Ctrl-C, and whose death costs only the task in hand."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
+
+from ..console import describe
+
+T = TypeVar("T")
+Work = Callable[[T, Callable[[str], None], Callable[[], bool]], None]
+"""Does one task, given a function that takes warnings and one that says when to stop."""
+
+_THREAD_LIMITS = (
+    "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS",
+)  # fmt: skip
+_MOST_JOBS = 8  # by default: each worker holds a whole photo in memory
+_CONTEXT = multiprocessing.get_context("spawn")  # a fork would keep the parent's BLAS threads
+
+_stopping: Any = None  # in a worker: the flag that it shares with its parent
+
+
+class Outcome(NamedTuple):
+    """How a task ended."""
+
+    notes: list[str]
+    error: str | None = None
+
+
+def default_jobs() -> int:
+    """One worker to a core, within reason."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, _MOST_JOBS)
+
+
+def run_tasks(
+    work: Work[T], tasks: Iterable[T], jobs: int
+) -> Generator[tuple[T, Outcome], None, None]:
+    """Yield each task with its outcome as it ends. Closing the generator stops the workers."""
+    waiting = deque(tasks)
+    stopping = _CONTEXT.RawValue("b", 0)  # not an Event, whose lock a killed worker might keep
+    workers = [_Worker(stopping) for _ in range(min(jobs, len(waiting)))]
+    idle = list(workers)
+    running: dict[Future[Outcome], tuple[T, _Worker]] = {}
+    try:
+        while waiting or running:
+            while waiting and idle:
+                task, worker = waiting.popleft(), idle.pop()
+                running[worker.submit(work, task)] = task, worker
+            # Windows delivers Ctrl-C only between waits.
+            for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                task, worker = running.pop(future)
+                idle.append(worker)
+                yield task, _outcome(future)
+    finally:
+        stopping.value = 1
+        for worker in workers:
+            worker.close()
+
+
+class _Worker:
+    """A pool of one process. In a larger pool, one death would fail every task in it."""
+
+    def __init__(self, stopping: Any) -> None:
+        self._stopping = stopping
+        self._pool = self._new_pool()
+
+    def submit(self, work: Work[T], task: T) -> Future[Outcome]:
+        with _settings_for_children():
+            try:
+                return self._pool.submit(_attempt, work, task)
+            except BrokenProcessPool:
+                self.close()
+                self._pool = self._new_pool()
+                return self._pool.submit(_attempt, work, task)
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def _new_pool(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(1, _CONTEXT, _start_worker, (self._stopping,))
+
+
+@contextmanager
+def _settings_for_children() -> Iterator[None]:
+    """A process started in here has one BLAS thread, and no Ctrl-C reaches it as it loads."""
+    before = {name: os.environ[name] for name in _THREAD_LIMITS if name in os.environ}
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    can_block = hasattr(signal, "pthread_sigmask")
+    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}) if can_block else set()
+    try:
+        yield
+    finally:
+        for name in _THREAD_LIMITS:
+            del os.environ[name]
+        os.environ.update(before)
+        if can_block:
+            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+
+
+def _outcome(future: Future[Outcome]) -> Outcome:
+    try:
+        return future.result()
+    except BrokenProcessPool:
+        return Outcome([], "its process was killed, perhaps for lack of memory; try fewer --jobs")
+
+
+def _start_worker(stopping: Any) -> None:
+    global _stopping
+    _stopping = stopping
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides, and sets the flag
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A worker whose parent was killed would otherwise wait for a task for ever."""
+    parent = multiprocessing.parent_process()
+    if parent is not None:
+        parent.join()
+        os._exit(1)
+
+
+def _attempt(work: Work[T], task: T) -> Outcome:
+    notes: list[str] = []
+    try:
+        work(task, notes.append, lambda: bool(_stopping.value))
+    except Exception as error:
+        return Outcome(notes, describe(error))
+    return Outcome(notes)

@@ -1,0 +1,17 @@
+"""The subcommands. Each module has `configure(parser)` and `run(args)`, and is loaded on use."""
+
+COMMANDS = {  # name: (module, summary)
+    "remove": ("remove", "remove an object from a photo, or from many"),
+    "fill": ("fill", "fill part of a picture with the texture of a sample"),
+    "synth": ("synth", "grow a texture of any size from samples, or paint one from a map"),
+    "generate": ("generate", "make a texture from a mathematical model"),
+    "analyze": ("analyze", "train a wei-levoy model on a sample, for synth to use again"),
+    "regions": ("regions", "make a map: split a picture into regions, or draw a perspective ramp"),
+    "heal-transparency": ("presets", "fill the transparent and half-erased parts of a picture"),
+    "uncrop": ("presets", "extend a picture beyond its edges"),
+    "tile": ("presets", "make a picture seamless, changing only a band at its edges"),
+    "style": ("style", "redraw a picture in the texture of a sample"),
+    "enlarge": ("presets", "scale a picture up, with resynthesised detail"),
+    "install-gimp": ("install_gimp", "install the GIMP 3 plug-in"),
+    "doctor": ("doctor", "check the installation, and name the cure for each fault"),
+}

@@ -1,0 +1,51 @@
+"""`texweave fill`."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from texweave import files
+from texweave.core import Sources, fill
+
+from .. import flags, inputs, outputs
+from ..parser import Parser
+from ..siblings import add_also
+from ..work import deliver
+
+
+def configure(parser: Parser) -> None:
+    """Declare the arguments."""
+    parser.explain(
+        "IMAGE --mask MASK --sample SAMPLE -o OUT [OPTIONS]",
+        "wall.png --mask crack.png --sample brick.png -o mended.png",
+        "garden.jpg --box 200,340,300,120 --sample lawn.png --seed 2 -o greener.jpg",
+    )
+    parser.add_argument("image", type=Path, metavar="IMAGE", help="the picture to fill")
+    parser.add_argument("--sample", type=Path, required=True, help="the picture to copy from")
+    outputs.add_output(parser)
+    inputs.add_mask_flags(parser)
+    inputs.add_sample_flags(parser)
+    add_also(parser, "give it twice with the same OUT: IMAGE's sibling, then SAMPLE's")
+    flags.add_tool_options(parser, "fill", maps=True)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Fill the mask from the sample."""
+    keywords = flags.tool_keywords(args, "fill")
+    inputs.check_mask_flags(args)
+    inputs.check_sample_flags(args, samples=1)
+    outputs.check_outputs(args)
+    picture, sample = inputs.read(args.image), inputs.read(args.sample)
+    mask = inputs.build_mask(args, picture)
+    keywords |= inputs.read_sample_flags(args, [sample])
+    if args.target_map:
+        inputs.require_size(args.target_map, keywords["target_map"], mask.shape, args.image)
+    tool = partial(fill, picture.pixels, mask, files.convert_like(sample, picture), **keywords)
+    deliver(args, tool, picture, [picture, sample], _replay)
+
+
+def _replay(sources: Sources, siblings: list[files.Picture]) -> np.ndarray:
+    picture, sample = siblings
+    return sources.replay(files.convert_like(sample, picture), onto=picture.pixels)

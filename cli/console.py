@@ -1,0 +1,86 @@
+"""What the command says on stderr: one-line errors and warnings, and progress bars."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+
+class CommandError(Exception):
+    """A request that cannot be met. The message is one line that names the cause."""
+
+
+class UsageError(CommandError):
+    """A command line that makes no sense, whatever the files hold."""
+
+
+def describe(error: BaseException) -> str:
+    """`error` in one line, for a user."""
+    errors = sys.modules.get("texweave.core.errors")  # importing it might be what failed
+    if isinstance(error, CommandError) or (errors and isinstance(error, errors.TexweaveError)):
+        text = str(error)
+    elif isinstance(error, MemoryError):
+        text = "out of memory; try a smaller picture or close other programs"
+    elif isinstance(error, OSError) and error.strerror:
+        text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    elif isinstance(error, ImportError):
+        text = f"the installation is incomplete ({error}); install Texweave again"
+    else:
+        text = f"unexpected {type(error).__name__}: {error} (TEXWEAVE_DEBUG=1 shows where)"
+    return " ".join(text.splitlines())
+
+
+def say(message: str) -> None:
+    """Print a line on stderr, clear of any progress bar."""
+    if sys.stderr is None:  # started by pythonw
+        return
+    tqdm = sys.modules.get("tqdm")
+    with tqdm.tqdm.external_write_mode(sys.stderr) if tqdm else nullcontext():
+        print(message, file=sys.stderr, flush=True)
+
+
+def fail(message: str) -> None:
+    """Report an error."""
+    say(f"texweave: error: {message}")
+
+
+def warn(message: str) -> None:
+    """Report something that the user may not have meant, or may lose."""
+    say(f"texweave: warning: {message}")
+
+
+@contextmanager
+def progress_bar(label: str, files: int | None = None) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the share done, or the count of `files` done, and shows it.
+
+    Nothing is drawn unless stderr is a terminal.
+    """
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield lambda done: None
+        return
+    from tqdm import tqdm
+
+    count = "" if files is None else "{n_fmt}/{total_fmt} "
+    layout = "{l_bar}{bar}| " + count + "{elapsed}<{remaining}"
+    bar: Any = tqdm(desc=label, total=files or 1, bar_format=layout, leave=False, miniters=0)
+    with bar:
+        yield lambda done: bar.update(min(done, bar.total) - bar.n)
+
+
+def command_line(words: Iterable[object]) -> str:
+    """A command that the user can paste to run Texweave with `words`, however it was started."""
+    program = os.environ.get("TEXWEAVE_COMMAND")  # set by `install.py run`
+    if not program:
+        on_path = shutil.which("texweave")
+        program = "texweave" if on_path else quoted([sys.executable, "-m", "texweave.cli"])
+    return f"{program} {quoted(words)}"
+
+
+def quoted(words: Iterable[object]) -> str:
+    """`words` as they are typed into this platform's shell."""
+    texts = [str(word) for word in words]
+    return subprocess.list2cmdline(texts) if os.name == "nt" else shlex.join(texts)

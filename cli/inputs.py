@@ -1,0 +1,145 @@
+"""Pictures, masks and maps from the files and flags that name them."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from texweave import files
+from texweave.core.shared.masks import grow
+
+from .console import CommandError, UsageError, warn
+from .parser import Parser, four_numbers
+
+
+def read(path: Path, note: Callable[[str], None] = warn) -> files.Picture:
+    """Read a picture, and pass on what its reader had to say."""
+    picture = files.read_image(path)
+    for text in picture.notes:
+        note(f"{path}: {text}")
+    return picture
+
+
+def read_plain(path: Path) -> np.ndarray:
+    """A picture's pixels as grey or sRGB, for a result that will carry no profile."""
+    picture = read(path)
+    bare = files.Picture(np.zeros((1, 1) if is_gray(picture) else (1, 1, 3), np.uint8))
+    return files.convert_like(picture, bare)
+
+
+def is_gray(picture: files.Picture) -> bool:
+    """Whether `picture` has one channel, besides any alpha."""
+    return np.atleast_3d(picture.pixels).shape[2] < 3
+
+
+def require_size(path: Path, array: np.ndarray, shape: Sequence[int], owner: object) -> None:
+    """Refuse `array`, read from `path`, unless it is as large as the picture named `owner`."""
+    if array.shape[:2] != tuple(shape[:2]):
+        raise CommandError(
+            f"{path} is {array.shape[1]}x{array.shape[0]}, but {owner} is {shape[1]}x{shape[0]}"
+        )
+
+
+def add_mask_flags(
+    parser: Parser, mask_help: str = "a picture that is white where to fill"
+) -> None:
+    """Add the three ways to say what to fill, and the two to adjust it."""
+    group = parser.add_argument_group("what to fill (give --mask, --box or --mask-color)")
+    group.add_argument("--mask", type=Path, help=mask_help)
+    group.add_argument(
+        "--box", type=four_numbers, action="append", default=[], metavar="X,Y,W,H",
+        help="a rectangle, in pixels from the top left; repeat it for several",
+    )  # fmt: skip
+    group.add_argument(
+        "--mask-color", metavar="COLOR",
+        help="the colour that the object is painted over with in the picture, such as '#ff00ff'",
+    )  # fmt: skip
+    group.add_argument("--invert-mask", action="store_true", help="fill the rest instead")
+    group.add_argument(
+        "--grow", type=int, default=0, metavar="N",
+        help="widen the mask by N pixels, to take in an object's fringe; negative narrows it",
+    )  # fmt: skip
+
+
+def check_mask_flags(args: argparse.Namespace) -> None:
+    """Refuse a command line that does not say what to fill."""
+    if args.mask is None and not args.box and args.mask_color is None:
+        raise UsageError("say what to fill, with --mask FILE, --box X,Y,W,H or --mask-color COLOR")
+
+
+def build_mask(
+    args: argparse.Namespace, picture: files.Picture, note: Callable[[str], None] = warn
+) -> np.ndarray:
+    """The union of all that `add_mask_flags` marks on `picture`, inverted and grown as asked."""
+    shape = picture.pixels.shape[:2]
+    parts = [files.mask_from_box(shape, *box) for box in args.box]
+    if args.mask_color is not None:
+        parts.append(files.mask_from_color(picture, args.mask_color))
+    if args.mask is not None:
+        parts.append(files.read_mask(args.mask, shape))
+    mask = parts[0]
+    for part in parts[1:]:
+        mask = np.maximum(mask, part)
+    if args.invert_mask:
+        mask = ~mask if mask.dtype == bool else 1 - mask
+    if args.grow:
+        mask = grow(mask, args.grow)
+    for text in files.mask_notes(mask):
+        note(text)
+    return mask
+
+
+def read_sampling_area(path: Path | None, picture: files.Picture) -> np.ndarray | None:
+    """The `--sample-from` mask over `picture`, if there is one."""
+    return None if path is None else files.read_mask(path, picture.pixels.shape[:2])
+
+
+def add_map_kind(group: Any) -> None:
+    """Add `--map-kind`, for when the guess from a map's content is wrong."""
+    group.add_argument(
+        "--map-kind", choices=("auto", "labels", "continuous"), default="auto",
+        metavar="auto|labels|continuous",
+        help="read maps as regions of flat colour, or as smooth values such as depth",
+    )  # fmt: skip
+
+
+def add_sample_flags(parser: Parser) -> None:
+    """Add the flags that say where in the samples to copy from. Each gives a list of paths."""
+    group = parser.add_argument_group("where to copy from")
+    group.add_argument(
+        "--sample-from", type=Path, action="append", default=[], metavar="MASK",
+        help="a mask over the sample, white where it may be copied",
+    )  # fmt: skip
+    group.add_argument(
+        "--sample-map", type=Path, action="append", default=[], metavar="MAP",
+        help="the regions of the sample: flat colours, or smooth values such as depth",
+    )  # fmt: skip
+    group.add_argument(
+        "--target-map", type=Path, metavar="MAP",
+        help="where those regions go in the result; transparent parts may be anything",
+    )  # fmt: skip
+    add_map_kind(group)
+
+
+def check_sample_flags(args: argparse.Namespace, samples: int) -> None:
+    """Refuse a map without its partner, or masks and maps that are not one to a sample."""
+    if bool(args.sample_map) != bool(args.target_map):
+        raise UsageError("--sample-map and --target-map go together; give both or neither")
+    for name, paths in (("--sample-map", args.sample_map), ("--sample-from", args.sample_from)):
+        if paths and len(paths) != samples:
+            raise UsageError(f"give {name} once for each sample: {samples}, not {len(paths)}")
+
+
+def read_sample_flags(args: argparse.Namespace, samples: Sequence[files.Picture]) -> dict[str, Any]:
+    """The core's keywords for `add_sample_flags`, with a mask and a map for each of `samples`."""
+    keywords: dict[str, Any] = {}
+    if args.sample_from:
+        keywords["sample_from"] = [*map(read_sampling_area, args.sample_from, samples)]
+    if args.target_map:
+        *maps, target = files.read_maps([*args.sample_map, args.target_map], kind=args.map_kind)
+        for path, array, sample in zip(args.sample_map, maps, samples, strict=True):
+            require_size(path, array, sample.pixels.shape, "its sample")
+        keywords |= {"sample_map": maps, "target_map": target}
+    return keywords

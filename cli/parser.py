@@ -1,0 +1,61 @@
+"""argparse with one-line errors, and the values that several subcommands take."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import NoReturn
+
+from .console import UsageError
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser that raises UsageError, and keeps the layout of its description and examples."""
+
+    def __init__(self, prog: str, description: str) -> None:
+        super().__init__(
+            prog=prog,
+            description=description,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # an abbreviation would break when a flag is added
+        )
+
+    def explain(self, usage: str, *examples: str) -> None:
+        """Give a short `usage` in place of argparse's list of every flag, and end on `examples`."""
+        self.usage = f"%(prog)s {usage}"
+        self.epilog = "examples:\n" + "\n".join(
+            f"  {self.prog} {line}".rstrip() for line in examples
+        )
+
+    def add_gimp_dir(self) -> None:
+        """Add `--gimp-dir`."""
+        self.add_argument(
+            "--gimp-dir", type=lambda text: Path(text).expanduser(), metavar="DIR",
+            help="GIMP's user folder, which holds plug-ins/ (default: that of every GIMP 3 found)",
+        )  # fmt: skip
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def count(text: str) -> int:
+    """Parse a whole number above zero."""
+    if not re.fullmatch(r"\d{1,18}", text) or int(text) == 0:
+        raise argparse.ArgumentTypeError(f"must be a whole number above 0, not {text!r}")
+    return int(text)
+
+
+def size(text: str) -> tuple[int, int]:
+    """Parse WIDTHxHEIGHT, or one number for a square, into (rows, cols)."""
+    match = re.fullmatch(r"(\d{1,18})(?:[xX×](\d{1,18}))?", text)
+    if not match or 0 in (shape := (int(match[2] or match[1]), int(match[1]))):
+        raise argparse.ArgumentTypeError(f"must be WIDTHxHEIGHT, such as 512x384, not {text!r}")
+    return shape
+
+
+def four_numbers(text: str) -> tuple[int, ...]:
+    """Parse four whole numbers joined by commas."""
+    if not re.fullmatch(r"\s*-?\d{1,9}\s*(,\s*-?\d{1,9}\s*){3}", text):
+        raise argparse.ArgumentTypeError(
+            f"must be four whole numbers joined by commas, such as 40,30,120,80, not {text!r}"
+        )
+    return tuple(int(number) for number in text.split(","))

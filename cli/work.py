@@ -1,0 +1,60 @@
+"""The last steps of every tool: call the core under a progress bar, and write what it made."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from texweave import files
+from texweave.core import Sources
+
+from . import interrupt
+from .console import progress_bar
+from .outputs import check_size, write
+from .siblings import read_siblings
+
+Result = TypeVar("Result")
+Replay = Callable[[Sources, list[files.Picture]], np.ndarray]
+"""Makes a sibling result from the siblings of a command's pictures."""
+
+
+def compute(args: argparse.Namespace, call: Callable[..., Result], **keywords: Any) -> Result:
+    """Make a long call of the core, showing progress, and stopping at Ctrl-C."""
+    with progress_bar(args.command) as progress:
+        return call(progress=progress, cancel=interrupt.requested, **keywords)
+
+
+def replay_one(sources: Sources, siblings: list[files.Picture]) -> np.ndarray:
+    """The `Replay` of a tool that copies from one picture."""
+    return sources.replay(siblings[0].pixels)
+
+
+def deliver(
+    args: argparse.Namespace,
+    tool: Callable[..., np.ndarray],
+    picture: files.Picture,
+    originals: Sequence[files.Picture] = (),
+    replay: Replay = replay_one,
+    shape: tuple[int, ...] | None = None,
+) -> None:
+    """Call `tool`, write its result with the metadata of `picture`, and serve each `--also`.
+
+    `originals` are the pictures that `--also` names siblings of; by default, `picture` alone.
+    `shape` is the result's, if it is not that of `picture`: some formats have a largest side.
+    """
+    shape = shape or picture.pixels.shape
+    check_size(shape)
+    for path in (args.output, *(sibling.output for sibling in args.also)):
+        files.check_output(path, shape)
+    siblings = read_siblings(args.also, originals or [picture])
+    sources = Sources()
+    wanted = {"sources": sources} if siblings else {}
+    pixels = compute(args, tool, alpha=not picture.cmyk, **wanted)
+    # Nothing is written until all is made, so that a failure cannot leave a set out of line.
+    results = {Path(args.output): picture.with_pixels(pixels)}
+    for output, pictures in siblings.items():
+        results[output] = pictures[0].with_pixels(replay(sources, pictures))
+    for output, result in results.items():
+        write(output, result)
