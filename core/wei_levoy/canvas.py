@@ -8,6 +8,7 @@ from ..job import Job
 from ..problem import Problem
 from . import pyramid
 from .layer import Layer, Window
+from .plan import Plan
 from .sample import Sample, SampleLayer, map_levels
 
 NOWHERE = 0
@@ -126,10 +127,10 @@ class Canvas(Layer):
         good = self.source.usable[origins]
         self.paint(self.todo[good], origins[good])
 
-    def start_from(self, coarser: "Canvas", job: Job, *, copy: bool) -> None:
+    def start_from(self, coarser: "Canvas", plan: Plan, job: Job) -> None:
         """Expand the level before: its origins, and with them fresh copies or else its pixels."""
         expanded = coarser.expanded(self.shape, job)
-        self.set_parent(expanded)
+        self.set_parent(expanded, plan.parent_gain)
         for part in pyramid.strips((len(self.todo), 1), job):
             places = self.todo[part]
             rows, cols = self.position(places)
@@ -137,4 +138,5 @@ class Canvas(Layer):
                 coarser.origins[coarser.place(rows >> 1, cols >> 1)]
             )
             origins = self.source.place(2 * top + (rows & 1), 2 * left + (cols & 1))
-            self.paint(places, origins, None if copy else expanded[rows, cols, : self.channels])
+            blurred = expanded[rows, cols, : self.channels] if plan.averages else None
+            self.paint(places, origins, blurred)

@@ -50,9 +50,16 @@ def tables(vectors: np.ndarray) -> list[Table]:
 
 
 def nearest(
-    queries: np.ndarray, among: Iterable[Table], job: Job, weights: np.ndarray | None = None
+    queries: np.ndarray,
+    among: Iterable[Table],
+    job: Job,
+    weights: np.ndarray | None = None,
+    tolls: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The number of each query's nearest vector, counting only entries of weight 1."""
+    """The number of each query's nearest vector, counting only entries of weight 1.
+
+    `tolls`, one for each vector, are added to half the squared distances.
+    """
     if weights is not None:
         queries = queries * weights
     found, best = np.zeros(len(queries), np.intp), np.full(len(queries), -np.inf)
@@ -62,6 +69,8 @@ def nearest(
             job.check()
             part = slice(start, start + _QUERY_BLOCK)
             scores = table.scores(queries[part], None if weights is None else weights[part])
+            if tolls is not None:
+                scores -= tolls[first : first + len(table.vectors)]
             winners = scores.argmax(axis=1)
             top = scores[np.arange(len(scores)), winners]
             found[part] = np.where(top > best[part], winners + first, found[part])

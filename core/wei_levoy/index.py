@@ -27,6 +27,7 @@ class Index:
     points: np.ndarray  # float32 (leaves, leaf size, axes)
     places: np.ndarray  # int64 (entries,): the sample's pixel that stands for each entry
     values: np.ndarray  # int16 (entries, channels)
+    sizes: np.ndarray  # int64 (entries,): how many of the sample's neighbourhoods each stands for
 
     @cached_property
     def _tables(self) -> list[exact.Table]:
@@ -36,15 +37,21 @@ class Index:
     def _halves(self) -> np.ndarray:
         return exact.squared_lengths(self.points) / 2
 
-    def look_up(self, vectors: np.ndarray, probes: int, job: Job) -> np.ndarray:
-        """The number of a near entry for each neighbourhood."""
-        points = principal.project(vectors, self.axes)
+    def look_up(
+        self, points: np.ndarray, probes: int, job: Job, tolls: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The number of a near entry for each projected neighbourhood.
+
+        `tolls`, one for each entry, are added to half the squared distances.
+        """
         if len(self.points) == 1:
-            return exact.nearest(points, self._tables, job)
+            return exact.nearest(points, self._tables, job, tolls=tolls)
         leaves = tree.descend(self.normals, self.thresholds, points, probes)
         scores = np.einsum("npmd,nd->npm", self.points.take(leaves, axis=0), points)
         scores -= self._halves.take(leaves, axis=0)
         size = self.points.shape[1]
+        if tolls is not None:
+            scores -= tolls.reshape(-1, size).take(leaves, axis=0)
         probe, member = np.divmod(scores.reshape(len(points), -1).argmax(axis=1), size)
         return leaves[np.arange(len(points)), probe] * size + member
 
@@ -76,8 +83,8 @@ def _training_set(
 
 def _summarize(
     layer: SampleLayer, places: np.ndarray, points: np.ndarray, cells: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each cell that has members: its centroid, its most typical place and its mean pixel."""
+) -> tuple[np.ndarray, ...]:
+    """For each cell that has members: its centroid, most typical place, mean pixel and size."""
     _, cells, counts = np.unique(cells, return_inverse=True, return_counts=True)
     pixels = layer.pixels[places].astype(np.float32)
     centroids = som.cell_sums(cells, points, len(counts)) / counts[:, None]
@@ -88,7 +95,8 @@ def _summarize(
         typical = som.cell_sums(cells, guide, len(counts)) / counts[:, None]
         oddness += exact.squared_lengths(guide - typical[cells])
     chosen = np.lexsort((oddness, cells))[np.cumsum(counts) - counts]
-    return np.rint(centroids).astype(np.float32), places[chosen], np.rint(means).astype(np.int16)
+    centroids, means = np.rint(centroids).astype(np.float32), np.rint(means).astype(np.int16)
+    return centroids, places[chosen], means, counts
 
 
 def _train_tree(layer: SampleLayer, window: Window, plan: Plan, job: Job) -> Index:
@@ -98,10 +106,11 @@ def _train_tree(layer: SampleLayer, window: Window, plan: Plan, job: Job) -> Ind
     normals, thresholds, members = tree.grow(points, leaves, job)
     places, points = places[members.ravel()], points[members]
     if not plan.averages:
-        return Index(axes, normals, thresholds, points, places, layer.pixels[places])
+        sizes = np.ones(len(places), np.int64)
+        return Index(axes, normals, thresholds, points, places, layer.pixels[places], sizes)
     cells = np.arange(leaves).repeat(members.shape[1])
-    centroids, places, means = _summarize(layer, places, points.reshape(len(places), -1), cells)
-    return Index(axes, normals, thresholds, centroids[:, None], places, means)
+    centroids, *entries = _summarize(layer, places, points.reshape(len(places), -1), cells)
+    return Index(axes, normals, thresholds, centroids[:, None], *entries)
 
 
 def _train_map(
@@ -109,15 +118,15 @@ def _train_map(
 ) -> tuple[Index, som.Prototypes]:
     layer, plan = sample.layers[level], sample.plan
     places, axes, points = _training_set(layer, window, plan, job)
-    units = min((plan.words or tuning.WORDS) >> level, len(places) // tuning.SOM_CELL)
+    units = min((plan.words or tuning.WORDS) >> level, len(places))
     side = max(1, int(units**0.5))
     start = None if coarser is None else coarser.expand(layer, window, axes, side)
     cells = som.organize(points, side, start, job)
-    centroids, chosen, means = _summarize(layer, places, points, cells)
+    centroids, *entries = _summarize(layer, places, points, cells)
     no_planes = np.zeros((1, axes.shape[1]), np.float32), np.zeros(1, np.float32)
     job.check()
     prototypes = som.Prototypes.of(layer, places, cells, side)
-    return Index(axes, *no_planes, centroids[None], chosen, means), prototypes
+    return Index(axes, *no_planes, centroids[None], *entries), prototypes
 
 
 def train_indexes(sample: Sample, job: Job) -> Indexes:

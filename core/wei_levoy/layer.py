@@ -83,13 +83,13 @@ class Layer:
         """This level at the size of the next finer one."""
         return pyramid.expand(self.crop(self.pixels, 1), shape, job)
 
-    def set_parent(self, expanded: np.ndarray) -> None:
+    def set_parent(self, expanded: np.ndarray, gain: int) -> None:
         """Take the coarser level, expanded, so that the four children of a pixel differ.
 
         Its square is read at every other place; storing the even places first keeps those runs
         contiguous.
         """
-        pixels = _runs(self.pad(expanded), 1)
+        pixels = _runs(self.pad(expanded * gain), 1)
         halves = np.concatenate([pixels[0::2], pixels[1::2]])
         self.parent = halves.view(np.int16).reshape(len(pixels), -1)
 

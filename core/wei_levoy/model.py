@@ -23,6 +23,7 @@ _PARTS = {  # of an index: the dtype and the number of dimensions
     "points": (np.float32, 3),
     "places": (np.int64, 1),
     "values": (np.int16, 2),
+    "sizes": (np.int64, 1),
 }
 
 
@@ -66,7 +67,8 @@ def _read_index(arrays: Mapping[str, np.ndarray], name: str) -> Index:
         and index.axes.shape[1] == axes
         and index.normals.shape == (leaves, axes)
         and len(index.thresholds) == leaves
-        and len(index.places) == len(index.values) == leaves * size
+        and len(index.places) == len(index.values) == len(index.sizes) == leaves * size
+        and index.sizes.min() > 0
     ):
         raise _damaged(f"the parts of {name} do not fit together")
     return index

@@ -1,11 +1,13 @@
 """The searches. Each makes a batch of a canvas's pixels from their neighbourhoods."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..job import Job
 from . import tuning
+from .axes import project
 from .canvas import NOWHERE, Canvas
 from .exact import ExactSearch, squared_lengths
 from .index import Index
@@ -90,34 +92,64 @@ def from_rim(canvas: Canvas, window: Window, job: Job) -> Painter:
     return paint
 
 
-def indexed(canvas: Canvas, window: Window, index: Index, probes: int, job: Job) -> Painter:
-    """Paint what the index gives: a cell's mean (Wei's Eq. 3, and Parada), or a leaf's pixel."""
+@dataclass(frozen=True)
+class Search:
+    """What a search through an index works with."""
 
-    def paint(places: np.ndarray) -> None:
-        entries = index.look_up(canvas.read(window, places), probes, job)
+    canvas: Canvas
+    window: Window
+    index: Index
+    probes: int
+    bias: tuning.Bias
+    job: Job
+
+
+class Indexed:
+    """Paint what the index gives: a cell's mean (Wei's Eq. 3, and Parada), or a leaf's pixel.
+
+    Bland entries are near to everything, and left alone they take the picture over. So each
+    entry charges a toll that grows as it is used more often than it occurs in the sample.
+    """
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        sizes = search.index.sizes
+        self._shares = (sizes * max(len(search.canvas.todo) / sizes.sum(), 1)).astype(np.float32)
+        self._uses, self._tolls = np.zeros_like(self._shares), np.zeros_like(self._shares)
+        self._words = search.index.points.reshape(len(sizes), -1)
+        self._total_distance, self._painted = 0.0, 0
+        window = search.window
+        self._largest_unit = search.canvas.source.variance * window.side * window.height / 2
+
+    def __call__(self, places: np.ndarray) -> None:
+        """Make the pixels at `places`."""
+        search, canvas, index = self._search, self._search.canvas, self._search.index
+        points = project(canvas.read(search.window, places), index.axes)
+        entries = index.look_up(points, search.probes, search.job, self._tolls)
         canvas.paint(places, index.places[entries], index.values[entries])
 
-    return paint
+        self._total_distance += float(squared_lengths(points - self._words[entries]).sum())
+        self._painted += len(places)
+        unit = search.bias.toll * min(self._total_distance / self._painted, self._largest_unit)
+        np.add.at(self._uses, entries, np.float32(1))
+        self._tolls[entries] = unit * np.log1p(self._uses[entries] / self._shares[entries])
 
 
 class Coherent:
     """Copy the best of the tree's pixel and those that continue a neighbour."""
 
-    def __init__(
-        self, canvas: Canvas, window: Window, index: Index, probes: int, job: Job, in_place: bool
-    ) -> None:
-        self._canvas, self._window, self._index = canvas, window, index
-        self._probes, self._job = probes, job
-        source = canvas.source
-        self._floor = tuning.DISTANCE_FLOOR * 2 * source.variance * window.side * window.height
+    def __init__(self, search: Search, *, in_place: bool) -> None:
+        self._search, self._canvas = search, search.canvas
+        canvas, source, window = search.canvas, search.canvas.source, search.window
+        self._unrelated = 2 * source.variance * window.side * window.height
         self._width = max(len(canvas.todo) ** 0.5, window.side) if in_place else None
         self._uses = np.zeros(len(source.pixels), np.int32)
         np.add.at(self._uses, canvas.origins[canvas.todo], np.int32(1))
-        self._fair_share = max(len(canvas.todo) / np.count_nonzero(source.whole), 1.0)
+        self._fair_share = max(len(canvas.todo) / np.count_nonzero(source.usable), 1.0)
 
     def __call__(self, places: np.ndarray) -> None:
         """Make the pixels at `places`."""
-        canvas, window = self._canvas, self._window
+        search, canvas, window = self._search, self._canvas, self._search.window
         candidates = _continuations(canvas, places)
         unsettled = self._unsettled(places, candidates)
         if not unsettled.any():
@@ -125,10 +157,11 @@ class Coherent:
         places, candidates = places[unsettled], candidates[unsettled]
         np.subtract.at(self._uses, candidates[:, 0], np.int32(1))
         queries, weights = canvas.read(window, places), canvas.weights(window, places)
-        found = self._index.places[self._index.look_up(queries, self._probes, self._job)]
+        points = project(queries, search.index.axes)
+        found = search.index.places[search.index.look_up(points, search.probes, search.job)]
         candidates = np.column_stack([np.sort(candidates, axis=1), found])
         costs = _distances(canvas, window, queries, weights, candidates, canvas.source.usable)
-        costs += self._floor
+        costs += search.bias.floor * self._unrelated
         costs *= self._surcharges(places, candidates)
         origins = _cheapest(candidates, costs)
         np.add.at(self._uses, origins, np.int32(1))
@@ -141,15 +174,15 @@ class Coherent:
         unsettled = (candidates != own[:, None]).any(axis=1)
         if canvas.guide is not None and source.guide is not None:
             error = (canvas.guide[places] - source.guide[own]).astype(np.float32)
-            unsettled |= squared_lengths(error) > self._floor
+            unsettled |= squared_lengths(error) > tuning.MAP_TOLERANCE * self._unrelated
         return unsettled
 
     def _surcharges(self, places: np.ndarray, candidates: np.ndarray) -> np.ndarray:
-        source = self._canvas.source
+        source, bias = self._canvas.source, self._search.bias
         uses = self._uses.take(candidates).astype(np.float32)
-        factors = 1 + np.minimum(uses / self._fair_share, tuning.MOST_REUSE) * tuning.REUSE_COST
-        factors[~source.whole.take(candidates)] *= tuning.EDGE_COST
-        factors[:, -1] *= tuning.JUMP_COST
+        factors = 1 + np.minimum(uses / self._fair_share, tuning.MOST_REUSE) * bias.reuse
+        factors[~source.whole.take(candidates)] *= bias.edge
+        factors[:, -1] *= bias.jump
         if self._width is not None:
             rows, cols = self._canvas.position(places[:, None])
             from_rows, from_cols = source.position(candidates)

@@ -30,6 +30,11 @@ class Plan:
         """Whether pixels are the means of cells, not copies."""
         return self.search in ("codebook", "som")
 
+    @property
+    def parent_gain(self) -> int:
+        """What the parent's pixels are multiplied by in a neighbourhood."""
+        return tuning.AVERAGING_PARENT_GAIN if self.averages else 1
+
     def square(self, level: int) -> Window:
         """The non-causal neighbourhood of a level."""
         return Window(self.sides[level], self.parent_side, causal=False)

@@ -102,7 +102,7 @@ class Sample:
             layers.append(SampleLayer(levels[level], usable[level], plan.square(level)))
         del levels
         for layer, parent in zip(layers, layers[1:], strict=False):
-            layer.set_parent(parent.expanded(layer.shape, job))
+            layer.set_parent(parent.expanded(layer.shape, job), plan.parent_gain)
         if problem.guide is not None:
             maps = map_levels(problem.guide.source, problem.usable, plan.levels, job)
             for level, layer in enumerate(layers):

@@ -77,7 +77,7 @@ class _Synthesis:
 
     def _start(self, canvas: Canvas, coarser: Canvas | None, square: Window) -> None:
         if coarser is not None:
-            canvas.start_from(coarser, self.job, copy=not self.sample.plan.averages)
+            canvas.start_from(coarser, self.sample.plan, self.job)
         elif canvas.known.any():
             paint = painters.from_rim(canvas, square, self.job)
             for places in order.rings(canvas, square):
@@ -94,7 +94,7 @@ class _Synthesis:
         total, done = (squares + plan.causal) * len(canvas.todo), 0
         for window in plan.windows(level):
             if window.causal:
-                many = canvas.parent is not None and not plan.averages
+                many = canvas.parent is not None
                 batches = order.fronts(canvas, window, many=many)
             else:
                 batches = order.interleaved(canvas, window, job) * squares
@@ -105,14 +105,23 @@ class _Synthesis:
                 job.report(done / total)
 
     def _painter(self, canvas: Canvas, level: int, window: Window) -> painters.Painter:
-        job, search = self.job, self.sample.plan.search
-        if search == "exhaustive":
+        job, plan = self.job, self.sample.plan
+        if plan.search == "exhaustive":
             return painters.exhaustive(canvas, window, job)
         index = self.indexes[name_of(level, window)]
-        probes = job.options["probes"] or tuning.EFFORTS[job.quality].probes
-        if search == "tsvq" and job.options["coherence"]:
-            return painters.Coherent(canvas, window, index, probes, job, self.problem.in_place)
-        return painters.indexed(canvas, window, index, probes, job)
+        effort = tuning.EFFORTS[job.quality]
+        coherent = plan.search == "tsvq" and job.options["coherence"]
+        probes = job.options["probes"] or (effort.probes if coherent else effort.lone_probes)
+        search = painters.Search(canvas, window, index, probes, self._bias(level), job)
+        if coherent:
+            return painters.Coherent(search, in_place=self.problem.in_place)
+        return painters.Indexed(search)
+
+    def _bias(self, level: int) -> tuning.Bias:
+        if self.problem.in_place:
+            return tuning.HOLE
+        lays_out = level >= self.sample.plan.levels - tuning.LAYOUT_LEVELS
+        return tuning.LAYOUT if lays_out else tuning.JOINS
 
     def _preview(self, canvas: Canvas) -> None:
         if self.job.preview is not None:

@@ -8,14 +8,15 @@ class Effort:
     """What a quality buys. None of it touches training, so one model serves every quality."""
 
     probes: int  # leaves visited, unless the caller says
+    lone_probes: int  # the same where no coherent candidates back the tree up
     coarse_passes: int  # square passes over each level but the finest two
     fine_passes: int  # square passes over each of the finest two
 
 
 EFFORTS = {
-    "draft": Effort(probes=1, coarse_passes=2, fine_passes=1),
-    "normal": Effort(probes=2, coarse_passes=4, fine_passes=2),
-    "best": Effort(probes=6, coarse_passes=8, fine_passes=4),
+    "draft": Effort(probes=1, lone_probes=3, coarse_passes=2, fine_passes=1),
+    "normal": Effort(probes=2, lone_probes=6, coarse_passes=4, fine_passes=2),
+    "best": Effort(probes=6, lone_probes=12, coarse_passes=8, fine_passes=4),
 }
 
 # Choosing the pyramid and the neighbourhood
@@ -28,16 +29,31 @@ HOLE_DEPTH = 3  # halve until the hole's centre is about this far from its rim
 
 # The distance
 DETAIL_GAIN = 2.0  # of the channel that tells coarse levels how rough the full-size pixels are
+AVERAGING_PARENT_GAIN = 2  # means drift from the coarser level unless held to it more firmly
 LABEL_WEIGHT = 3.0  # a wrong label, over the distance between two unrelated neighbourhoods
 MAP_WEIGHT = 1.5  # the same for unrelated values of a continuous map
+MAP_TOLERANCE = 0.03  # in the same units: a pixel that is further off its map is searched again
 
-# Ranking the candidates of tsvq. Each multiplies a distance.
-JUMP_COST = 1.5  # of the tree's candidate, against those that continue a neighbour
-EDGE_COST = 2.0  # of a neighbourhood that is not wholly usable
-REUSE_COST = 0.5  # added for each fair share of copies that a source pixel has given
-MOST_REUSE = 8  # shares; beyond it a well-used pixel could lose to one of the wrong region
-FAR_COST = 0.5  # added for each hole's width between a pixel and its source
-DISTANCE_FLOOR = 0.03  # share of an unrelated distance added first, so perfect matches pay too
+
+@dataclass(frozen=True)
+class Bias:
+    """How candidates are ranked, beyond their distance."""
+
+    floor: float  # share of an unrelated distance added first, so that perfect matches pay too
+    jump: float  # multiplies the tree's candidate, against those that continue a neighbour
+    edge: float  # multiplies a neighbourhood that is not wholly usable
+    reuse: float  # is added to the multiplier for each fair share of copies a pixel has given
+    toll: float  # stands for `reuse` without coherence, in units of the mean distance
+
+
+LAYOUT = Bias(floor=0.05, jump=1.7, edge=1.2, reuse=2.0, toll=2.5)
+"""For the coarse levels of a whole target, where every part of the sample should get its turn."""
+JOINS = Bias(floor=0.015, jump=1.6, edge=1.3, reuse=1.2, toll=2.5)
+"""For its fine levels, where what matters is that the parts meet well."""
+HOLE = Bias(floor=0.001, jump=1.15, edge=1.5, reuse=0.3, toll=0.5)
+LAYOUT_LEVELS = 2
+MOST_REUSE = 8  # fair shares; beyond it a well-used pixel could lose to one of the wrong region
+FAR_COST = 0.5  # added to the multiplier for each hole's width between a pixel and its source
 
 # Training
 TRAINING_WINDOWS = 32_768  # a level with more is subsampled
@@ -51,7 +67,6 @@ LARGEST_LEAF = 16
 LLOYD_ROUNDS = 2
 SOM_EPOCHS = 5
 SOM_REACH = 1.5, 0.3  # how far a winner pulls other units, in the first epoch and the last
-SOM_CELL = 2  # the fewest training neighbourhoods for each unit
 
 # Scanning
 FRONT_SPACING = 2  # causal fronts run at once this many L-shapes apart
