@@ -1,7 +1,7 @@
 """Harrison's constraints on Wei and Levoy's pyramid, solved by patch search and voting."""
 
-from ..harrison import solve
 from ..options import Option
+from .solver import solve
 
 OPTIONS = (
     Option(

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..shared.atlas import Atlas
 from ..shared.checks import check_finite, check_image, check_mask
 from ..shared.masks import Box, bounds
 from ..shared.pixels import blend, has_alpha
 from .context import Surroundings
 from .holes import Hole, find_holes
 from .maps import check_map
-from .packing import Atlas
 from .request import Request, read_request
 from .scene import Scene, solve
 from .sources import start_record

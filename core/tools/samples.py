@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..shared.atlas import Atlas
 from ..shared.checks import check_finite, check_image, check_mask
 from ..shared.pixels import conform, split_alpha
 from .maps import check_map, plain_map
-from .packing import Atlas
 
 
 @dataclass(frozen=True)

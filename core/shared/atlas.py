@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..shared.masks import Box
+from .masks import Box
 
 _GAP = 2  # pixels between pictures, which are never usable or known
 

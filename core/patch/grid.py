@@ -1,0 +1,113 @@
+"""Where the target's patches lie at one level, and the canvas that they are voted onto."""
+
+import numpy as np
+from scipy import ndimage
+
+from ..shared.masks import blocks, bounds
+from .pyramid import Level
+from .windows import Windows, over_windows, per_channel
+
+
+class Grid:
+    """Overlapping patches over the mask. The canvas is cut into cells of `stride` pixels.
+
+    A patch covers `span`×`span` cells, and only patches that touch the mask exist. Along an axis
+    that wraps, the canvas runs on past the end of the picture into a second copy of its start.
+    """
+
+    def __init__(self, level: Level, size: int, stride: int, wrap: tuple[bool, bool]) -> None:
+        self.size, self.stride, self.span = size, stride, size // stride
+        self.shape, self.wrap = level.mask.shape, wrap
+        box = bounds(level.mask)
+        assert box is not None
+        self.rows, self.cols = (self._axis(box[axis], axis) for axis in (0, 1))
+        self.canvas = self.cut(level.fixed)
+        self.free = self.cut(level.free, outside=1)
+        self.width = self.canvas.shape[1]
+
+        active = over_windows(blocks(self.cut(level.mask), stride), self.span, np.logical_or)
+        self.cells = np.argwhere(active)  # (patches, 2): each patch's first cell
+        self.count = len(self.cells)
+        self.numbers = np.full(active.shape, -1)
+        self.numbers[active] = np.arange(self.count)
+        self.places = self.cells * stride + (self.rows[0], self.cols[0])  # in the level
+        self.corners = self.cells @ (stride * self.width, stride)  # flat, in the canvas
+        self.patches = Windows(self.canvas, size)
+        self.depth = self._depth(active)
+        self._lay_cells()
+
+    def cut(self, image: np.ndarray, outside: float = 0) -> np.ndarray:
+        """The part of a level-sized array that lies under the canvas."""
+        for axis, places in enumerate((self.rows, self.cols)):
+            if self.wrap[axis]:
+                image = image.take(places, axis, mode="wrap")
+        part = image[self.rows[0] : self.rows[-1] + 1, self.cols[0] : self.cols[-1] + 1]
+        canvas = np.full((len(self.rows), len(self.cols), *image.shape[2:]), outside, image.dtype)
+        canvas[: part.shape[0], : part.shape[1]] = part
+        return canvas
+
+    def paste(self, picture: np.ndarray, canvas: np.ndarray) -> None:
+        """Write a canvas-sized array back into a level-sized one."""
+        part = picture[self.rows[0] : self.rows[-1] + 1, self.cols[0] : self.cols[-1] + 1]
+        part[:] = canvas[: part.shape[0], : part.shape[1]]
+
+    def nearest(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The patch that lies nearest each of (n, 2) places (or -1), and the place less its own."""
+        places = np.where(self.wrap, places % self.shape, places)
+        cells = (places - (self.rows[0], self.cols[0]) + self.stride // 2) // self.stride
+        cells = cells.clip(0, np.subtract(self.numbers.shape, self.span))
+        away = places - cells * self.stride - (self.rows[0], self.cols[0])
+        return self.numbers[cells[:, 0], cells[:, 1]], away
+
+    def paint(self, votes: np.ndarray, part: slice) -> None:
+        """Put (cells, pixels * features) votes into the free part of some open cells."""
+        votes *= self.cell_free[part]
+        votes += self.cell_fixed[part]
+        self.cell_windows[self.cell_corners[part]] = votes
+
+    def close_seams(self) -> None:
+        """Make the two copies of each wrapped pixel agree, fading from one to the other."""
+        for axis in np.flatnonzero(self.wrap):
+            canvas, period = self.canvas.swapaxes(0, axis), self.shape[axis]
+            extra = len(canvas) - period
+            twins = np.flatnonzero(np.arange(len(canvas)) % period < extra)
+            say = np.minimum(twins + 0.5, len(canvas) - twins - 0.5).astype(np.float32)
+            total = np.zeros((min(extra, period), *canvas.shape[1:]), np.float32)
+            for twin, weight in zip(twins, say, strict=True):
+                total[twin % period] += weight * canvas[twin]
+            total /= np.bincount(twins % period, say)[:, None, None]
+            canvas[twins] = total[twins % period]
+
+    def _axis(self, wanted: slice, axis: int) -> np.ndarray:
+        """The level's rows (or columns) that the canvas holds: whole cells, around the mask."""
+        side, lead = self.shape[axis], self.size - self.stride
+        start, stop = max(wanted.start - lead, 0), min(wanted.stop + lead, side)
+        if self.wrap[axis]:
+            start, stop = 0, side + self.size
+        length = max(-(-(stop - start) // self.stride) * self.stride, self.size)
+        return np.arange(start, start + length)
+
+    def _depth(self, active: np.ndarray) -> np.ndarray:
+        """How many pixels each patch lies from the nearest one that holds something known."""
+        anchored = over_windows(blocks(self.free < 0.5, self.stride), self.span, np.logical_or)
+        if not anchored.any():
+            return np.zeros(self.count, np.float32)
+        steps = ndimage.distance_transform_cdt(~anchored, "chessboard")
+        return (steps[active] * self.stride).astype(np.float32)
+
+    def _lay_cells(self) -> None:
+        """List the open cells, those with a free pixel under a patch, and who votes on each."""
+        span, stride, features = self.span, self.stride, self.canvas.shape[2]
+        numbers = np.pad(self.numbers, ((span - 1, 0), (span - 1, 0)), constant_values=-1)
+        covered = over_windows(numbers >= 0, span, np.logical_or)[: len(self.numbers)]
+        opened = covered[:, : self.numbers.shape[1]] & blocks(self.free > 0, stride)
+        cells = np.argwhere(opened)
+        self.parts = np.indices((span, span)).reshape(2, -1).T  # a cell's place in its voters
+        row = (numbers.shape[1], 1)
+        self.voters = numbers.take((cells @ row)[:, None] + (span - 1 - self.parts) @ row)
+        self.cell_corners = cells @ (stride * self.width, stride)
+        self.cell_windows = Windows(self.canvas, stride)
+        self.cell_fixed = self.cell_windows[self.cell_corners]
+        free = Windows(self.free[..., None], stride)[self.cell_corners]
+        self.cell_free = free.repeat(features, axis=1)
+        self.cell_share = per_channel(free, 1)[:, 0]

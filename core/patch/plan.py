@@ -1,0 +1,54 @@
+"""Every tuned number of the method, for each quality."""
+
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How hard to work. Tuples run from the finest level up, and their last entry repeats."""
+
+    sizes: tuple[int, ...] = (6,)  # side of a patch
+    strides: tuple[int, ...] = (3, 2)  # distance between patches; divides the size
+    rounds: tuple[int, ...] = (2, 3, 4)  # of search and vote
+    start_rounds: int = 5
+    coarsest: float = 3.0  # halve until the hole is about this thick
+    shortlist: int = 1_500_000  # pairs of patches compared by matrix product, in one round
+    texture: float = 1.5  # weight of the gradient-magnitude channel
+    reach: float = 100.0  # pixels away at which a source counts as twice as unlike
+    crowding: float = 0.05  # penalty for each extra use of a source
+    forgiven: float = 0.5  # share of a difference in mean colour that adaptation excuses
+    stiffness: float = 0.05  # how much a patch resists a change of colour
+    fussiness: float = 1.0  # how much more a good match counts in the vote
+    inward: float = 1.0  # how much more a patch near the rim counts
+    crispness: float = 1.0  # how much of the contrast lost in voting is put back
+    crisp_early: float = 0.0
+    hole_weight: float = 1.0
+    shifts: float = 1.0
+    edges: float = 1.0
+    study: float = 48
+    repeat_fit: tuple[float, float] = (0.03, 0.2)
+    edge_skew: float = 4
+    edge_bend: float = 1.0
+    edge_unlike: float = 0.25
+    edge_wobble: float = 0.35
+    smooth: float = 0.03
+    block: float = 0.4
+    quilt_side: float = 24
+
+    def at(self, values: tuple[int, ...], level: int) -> int:
+        """The entry of one of the tuples for a level."""
+        return values[min(level, len(values) - 1)]
+
+
+_NORMAL = Plan()
+HEALING = {
+    "draft": replace(_NORMAL, sizes=(8, 6), strides=(4, 3), rounds=(1, 1, 2), shortlist=300_000),
+    "normal": _NORMAL,
+    "best": replace(_NORMAL, strides=(2,), rounds=(4, 6, 8), shortlist=6_000_000),
+}
+_GROWN = replace(_NORMAL, sizes=(8,), strides=(4,), rounds=(2, 2, 3), start_rounds=3, forgiven=0)
+GROWING = {
+    "draft": replace(_GROWN, rounds=(0, 1), start_rounds=2, shortlist=300_000),
+    "normal": _GROWN,
+    "best": replace(_GROWN, strides=(4, 2), rounds=(4, 5), start_rounds=6, shortlist=6_000_000),
+}

@@ -1,0 +1,36 @@
+"""Structure that is longer than any patch: gradients, repeats, lines and horizons.
+
+Each is read off the hole's surroundings and sketched across it, and the search fills the sketch in.
+"""
+
+import numpy as np
+
+from ...job import Job
+from ...shared.masks import thickness
+from ..plan import Plan
+from ..pyramid import Level
+from .edges import link_edges
+from .repeats import repeat_surroundings
+from .sketch import Prior
+from .trend import continue_trend
+
+__all__ = ["Prior", "sketch_structure"]
+
+_THINNEST = 7  # pixels; patches alone carry structure across a hole thinner than this
+
+
+def sketch_structure(levels: list[Level], plan: Plan, job: Job) -> Prior | None:
+    """A sketch of the hole, at the finest level where it is small enough to study quickly."""
+    thick = thickness(levels[0].mask)
+    if thick < _THINNEST:
+        return None
+    number = int(np.clip(np.ceil(np.log2(thick / plan.study)), 0, len(levels) - 1))
+    while number < len(levels) - 1 and levels[number].mask.size > 40 * plan.study**2:
+        number += 1
+    level = levels[number]
+    prior = None
+    for draw in (link_edges, repeat_surroundings, continue_trend):
+        job.check()
+        if (layer := draw(level, plan, job)) is not None:
+            prior = layer.over(prior)
+    return prior

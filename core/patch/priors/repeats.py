@@ -1,0 +1,125 @@
+"""Repeating structure: shifts under which the hole's rim finds itself again nearby.
+
+Like the dominant offsets of He and Sun (Statistics of patch offsets for image completion, 2012),
+but found for the whole rim at once, by FFT. Each is trusted near the parts of the rim it fits.
+"""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from ...job import Job
+from ...shared.masks import bounds, widen
+from ...shared.resize import resize
+from ..plan import Plan
+from ..pyramid import Level
+from .sketch import Prior, fade
+
+_RIM = 4  # pixels
+_SHIFTS = 12
+_FLAT = 2e-5  # variance below which a rim says nothing
+_MOST_RIM = 1000
+_MESH = 4  # pixels between the points at which each shift's fit is judged
+
+
+def repeat_surroundings(level: Level, plan: Plan, job: Job) -> Prior | None:
+    """A blend of shifted copies of the surroundings, trusted where they fit the rim."""
+    box = bounds(level.mask)
+    assert box is not None
+    box = widen(box, _RIM, level.mask.shape)
+    mask = level.mask[box]
+    rim = ndimage.maximum_filter(mask, 2 * _RIM + 1) & (level.free[box] == 0)
+    if not plan.shifts or not rim.any():
+        return None
+    corners = _best_corners(level, level.fixed[box], mask, rim)
+    if not len(corners):
+        return None
+    job.check()
+    pad = max(mask.shape)
+    source = np.pad(level.source, ((pad, pad), (pad, pad), (0, 0)))
+    usable = np.pad(level.usable, pad)
+    views = [np.s_[y : y + mask.shape[0], x : x + mask.shape[1]] for y, x in corners + pad]
+    copies = np.stack([source[view] for view in views])  # (shifts, rows, cols, features)
+    present = np.stack([usable[view] for view in views])
+    misfit, offset = _local_fit(level.fixed[box], copies, present, rim, level.colors)
+    misfit = np.where(present, misfit, np.float32(1e3))
+    best = misfit.min(axis=0)
+    weights = (best / misfit) ** 4
+    weights /= weights.sum(axis=0)
+    blend = np.einsum("srcf,src->rcf", copies, weights)
+    blend[..., : level.colors] += np.einsum("srcf,src->rcf", offset, weights)
+    paint, trust = np.zeros_like(level.fixed), np.zeros_like(level.free)
+    trust[box] = fade(best, plan.repeat_fit[0], plan.repeat_fit[1]) * plan.shifts
+    paint[box] = blend * trust[box][..., None]
+    return Prior(level.number, paint, trust) if trust[level.mask].any() else None
+
+
+def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.ndarray) -> np.ndarray:
+    """(shifts, 2): where in the source to lay the hole's box so that its rim fits best."""
+    size = [
+        fft.next_fast_len(side + own // 2, real=True)
+        for side, own in zip(level.usable.shape, mask.shape, strict=True)
+    ]
+
+    def spectrum(plane: np.ndarray) -> np.ndarray:
+        return fft.rfft2(plane.astype(np.float32, copy=False), size)
+
+    def picture(product: np.ndarray) -> np.ndarray:
+        return fft.irfft2(product, size)
+
+    # One plane stands for the colours: the mix of them that varies most along the rim.
+    colors = target[rim][:, : level.colors]
+    mean = colors.mean(axis=0)
+    axis = np.linalg.eigh(np.einsum("na,nb->ab", colors - mean, colors - mean))[1][:, -1]
+    ours, theirs = (
+        sum((image[..., c] - mean[c]) * axis[c] for c in range(level.colors)) * where
+        for image, where in ((target, rim), (level.source, level.usable))
+    )
+    ring, ring1, ring2 = (spectrum(each).conj() for each in (rim, ours, ours * ours))
+    there, there1, there2 = (spectrum(each) for each in (level.usable, theirs, theirs * theirs))
+    overlap = np.maximum(picture(ring * there), 1)
+    own, own2 = picture(ring1 * there) / overlap, picture(ring2 * there) / overlap
+    gap = own - picture(ring * there1) / overlap
+    error = own2 + picture(ring * there2 - 2 * ring1 * there1) / overlap - gap * gap
+    covered = picture(spectrum(mask).conj() * there) / mask.sum()
+    score = (np.maximum(error, 0) + _FLAT) / (np.maximum(own2 - own * own, 0) + _FLAT)
+    score = (score + 0.01) / np.maximum(covered, 0.01) ** 1.5
+    score[(overlap < 0.4 * rim.sum()) | (covered < 0.3)] = np.inf
+
+    corners = []
+    for _ in range(_SHIFTS):
+        row, col = np.unravel_index(score.argmin(), score.shape)
+        if score[row, col] > 1.5:
+            break
+        score[max(row - 4, 0) : row + 5, max(col - 4, 0) : col + 5] = np.inf
+        corners.append((row, col))
+    found = np.array(corners, int).reshape(-1, 2)
+    return np.where(found > np.subtract(size, mask.shape) + np.array(mask.shape) // 4, found - size, found)
+
+
+def _local_fit(
+    target: np.ndarray, copies: np.ndarray, present: np.ndarray, rim: np.ndarray, colors: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each shift and pixel: the share of the nearby rim's variance that the shift leaves
+    unexplained (shifts, rows, cols), and the colour that it lacks there (..., colors)."""
+    rows, cols = np.nonzero(rim)
+    rows, cols = (each[:: 1 + len(each) // _MOST_RIM] for each in (rows, cols))
+    mesh = [-(-side // _MESH) for side in rim.shape]
+    y, x = ((np.arange(n) + 0.5) * side / n - 0.5 for n, side in zip(mesh, rim.shape, strict=True))
+    away = (y[:, None, None] - rows) ** 2 + (x[:, None] - cols) ** 2
+    nearness = (1 / (away.reshape(-1, len(rows)) + 36)).astype(np.float32)
+    ours = target[rows, cols, :colors]
+    ours = np.broadcast_to(ours, (len(copies), *ours.shape))
+    gaps, ours = ours - copies[:, rows, cols, :colors], ours - ours.mean(axis=1, keepdims=True)
+    squares = [np.vecdot(each, each)[..., None] for each in (gaps, ours)]
+    terms = np.dstack([np.ones_like(squares[0]), *squares, gaps, ours])
+    terms *= present[:, rows, cols, None]
+    terms = np.ascontiguousarray(terms.transpose(0, 2, 1))
+    sums = np.vecdot(nearness[:, None, None], terms)  # (mesh points, shifts, terms)
+    means = sums[..., 1:] / np.maximum(sums[..., :1], 1e-12)
+    gap, own = means[..., 2 : 2 + colors], means[..., 2 + colors :]
+    error = np.maximum(means[..., 0] - np.vecdot(gap, gap), 0)
+    variance = np.maximum(means[..., 1] - np.vecdot(own, own), 0)
+    fits = np.dstack([np.log((error + _FLAT) / (variance + _FLAT)), gap])
+    fits = resize(fits.reshape(*mesh, -1), rim.shape).reshape(*rim.shape, len(copies), -1)
+    fits = fits.transpose(2, 0, 1, 3)
+    return np.exp(fits[..., 0]), fits[..., 1:]

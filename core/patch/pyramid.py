@@ -1,0 +1,124 @@
+"""The problem at every scale, as the features that patches are compared by."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..job import Job
+from ..problem import Guide, Problem
+from ..shared.masks import blocks
+from .plan import Plan
+from .variants import Source
+
+
+@dataclass(frozen=True)
+class Level:
+    """One scale. A target pixel is `fixed + free * (what is voted for it)`."""
+
+    number: int  # 0 is full size
+    colors: int  # features are this many colour channels, then texture
+    source: np.ndarray  # float32 (r, c, features)
+    usable: np.ndarray  # bool (r, c)
+    homes: np.ndarray | None  # int32 (r, c): for variants, the flat place in the problem's source
+    fixed: np.ndarray  # float32 (rows, cols, features)
+    free: np.ndarray  # float32 (rows, cols): the share of the pixel that is not known
+    mask: np.ndarray  # bool (rows, cols)
+    guide: Guide | None
+
+    def halved(self) -> "Level":
+        """The next coarser level."""
+        source = halve(self.source)
+        guide = self.guide and Guide(
+            halve(self.guide.source),
+            halve(self.guide.target),
+            ~blocks(~self.guide.painted, 2),
+            self.guide.labelled,
+            self.guide.strength,
+        )
+        usable = np.ascontiguousarray(~blocks(~self.usable, 2))
+        usable[len(self.usable) // 2 :] = usable[:, self.usable.shape[1] // 2 :] = False
+        return Level(
+            self.number + 1,
+            self.colors,
+            source,
+            usable,
+            None if self.homes is None else self.homes[::2, ::2].copy(),
+            source if self.fixed is self.source else halve(self.fixed),
+            halve(self.free),
+            blocks(self.mask, 2),
+            guide,
+        )
+
+
+def finest_level(problem: Problem, source: Source, plan: Plan, job: Job) -> Level:
+    """The problem at full size."""
+    features = _features(source.pixels, source.usable, plan.texture)
+    job.check()
+    same = source.pixels is problem.target
+    return Level(
+        0,
+        problem.source.shape[2],
+        features,
+        source.usable,
+        source.homes,
+        features if same else _features(problem.target, problem.known, plan.texture),
+        (~problem.known).astype(np.float32),
+        problem.mask,
+        source.guide,
+    )
+
+
+def halve(image: np.ndarray) -> np.ndarray:
+    """Average 2×2 blocks. An odd last row or column counts twice."""
+    for _ in range(2):
+        pairs = len(image) // 2
+        merged = np.empty_like(image[::2])
+        np.add(image[: 2 * pairs : 2], image[1::2], out=merged[:pairs])
+        merged[pairs:] = 2 * image[2 * pairs :]
+        image = merged.swapaxes(0, 1)
+    image *= 0.25
+    return np.ascontiguousarray(image)
+
+
+def smooth_fill(fixed: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """Spread the known part of a picture smoothly over the rest, like a membrane."""
+    if min(free.shape) > 1 and free.max() > 0.5 or max(free.shape) > 2 and free.max() > 0.99:
+        coarse = smooth_fill(halve(fixed), halve(free))
+        guess = coarse.repeat(2, axis=0).repeat(2, axis=1)[: free.shape[0], : free.shape[1]]
+    else:
+        weight = np.maximum(1 - free, 1e-9)[..., None]
+        mean = fixed.sum(axis=(0, 1)) / weight.sum()
+        guess = (fixed + 1e-3 * mean) / (weight + np.float32(1e-3))
+    share = np.repeat(free[..., None], fixed.shape[2], axis=2)
+    picture = fixed + share * guess
+    for _ in range(3):
+        around = np.pad(picture, ((1, 1), (1, 1), (0, 0)), "edge")
+        total = around[:-2, 1:-1] + around[2:, 1:-1] + around[1:-1, :-2] + around[1:-1, 2:]
+        picture = fixed + share * (total + picture) * np.float32(0.2)
+    return picture
+
+
+def _features(pixels: np.ndarray, valid: np.ndarray, weight: float) -> np.ndarray:
+    """The colours, and the local gradient magnitude.
+
+    Averaged down with the colours, that keeps smooth patches from winning in textured places.
+    """
+    rows, cols, colors = pixels.shape
+    features = np.zeros((rows, cols, colors + 1), np.float32)
+    if not valid.any():
+        return features
+    grey = np.zeros((rows, cols), np.float32)
+    for channel in range(colors):
+        features[..., channel] = pixels[..., channel]
+        grey += pixels[..., channel]
+    total, count = np.zeros_like(grey), np.zeros((rows, cols), np.uint8)
+    for before, after in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
+        both = valid[before] & valid[after]
+        step = np.abs(grey[after] - grey[before])
+        step *= both
+        for side in (before, after):
+            total[side] += step
+            count[side] += both
+    total /= np.maximum(count, 1)
+    np.multiply(total, 2 * weight / np.sqrt(3 * colors), out=features[..., colors], casting="unsafe")
+    return features
