@@ -41,7 +41,9 @@ def fit_biases(
     """
     grid = stage.grid
     gaps, grain = _gaps(stage)
-    stiffness = stage.plan.stiffness * grain**2 / (grain**2 + stage.plan.smooth**2)
+    rough = grain**2 / (grain**2 + stage.plan.smooth**2)
+    anchor = stage.plan.anchor * (1 - rough)
+    stiffness = stage.plan.stiffness * rough + anchor
     voters = grid.span**2
     mix = sparse.csr_array(
         (shares.ravel(), grid.voters.clip(0).ravel(), np.arange(0, shares.size + 1, voters)),
@@ -55,7 +57,7 @@ def fit_biases(
         return own * biases - back @ (coupling * (mix @ biases))
 
     biases = stage.biases
-    residual = say[:, None] * gaps - apply(biases)
+    residual = say[:, None] * (gaps + anchor[:, None] * biases) - apply(biases)
     direction = residual / own
     energy = (residual * direction).sum()
     for _ in range(_STEPS[final]):

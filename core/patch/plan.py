@@ -26,12 +26,13 @@ class Plan:
     shifts: float = 1.0
     edges: float = 1.0
     study: float = 48
-    repeat_fit: tuple[float, float] = (0.03, 0.2)
+    repeat_fit: tuple[float, float] = (0.1, 0.5)
     edge_skew: float = 4
     edge_bend: float = 1.0
     edge_unlike: float = 0.25
     edge_wobble: float = 0.35
     smooth: float = 0.03
+    anchor: float = 0.05
     block: float = 0.4
     quilt_side: float = 24
 

@@ -30,7 +30,8 @@ def repeat_surroundings(level: Level, plan: Plan, job: Job) -> Prior | None:
     rim = ndimage.maximum_filter(mask, 2 * _RIM + 1) & (level.free[box] == 0)
     if not plan.shifts or not rim.any():
         return None
-    corners = _best_corners(level, level.fixed[box], mask, rim)
+    detail = _detail(level.fixed[box][..., : level.colors], level.free[box] == 0) * rim
+    corners = _best_corners(level, level.fixed[box], mask, rim, detail)
     if not len(corners):
         return None
     job.check()
@@ -40,7 +41,7 @@ def repeat_surroundings(level: Level, plan: Plan, job: Job) -> Prior | None:
     views = [np.s_[y : y + mask.shape[0], x : x + mask.shape[1]] for y, x in corners + pad]
     copies = np.stack([source[view] for view in views])  # (shifts, rows, cols, features)
     present = np.stack([usable[view] for view in views])
-    misfit, offset = _local_fit(level.fixed[box], copies, present, rim, level.colors)
+    misfit, offset = _local_fit(level.fixed[box], copies, present, rim, detail, level.colors)
     misfit = np.where(present, misfit, np.float32(1e3))
     best = misfit.min(axis=0)
     weights = (best / misfit) ** 4
@@ -53,7 +54,16 @@ def repeat_surroundings(level: Level, plan: Plan, job: Job) -> Prior | None:
     return Prior(level.number, paint, trust) if trust[level.mask].any() else None
 
 
-def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.ndarray) -> np.ndarray:
+def _detail(colors: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """The squared error that slipping by a pixel or two would cause, which misfits are set against."""
+    detail = np.zeros(known.shape, np.float32)
+    for before, after in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
+        step = colors[after] - colors[before]
+        detail[before] += 4 * np.einsum("rcf,rcf->rc", step, step) * (known[before] & known[after])
+    return detail
+
+
+def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.ndarray, detail: np.ndarray) -> np.ndarray:
     """(shifts, 2): where in the source to lay the hole's box so that its rim fits best."""
     size = [
         fft.next_fast_len(side + own // 2, real=True)
@@ -81,9 +91,10 @@ def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.nd
     gap = own - picture(ring * there1) / overlap
     error = own2 + picture(ring * there2 - 2 * ring1 * there1) / overlap - gap * gap
     covered = picture(spectrum(mask).conj() * there) / mask.sum()
-    score = (np.maximum(error, 0) + _FLAT) / (np.maximum(own2 - own * own, 0) + _FLAT)
+    tested = picture(spectrum(detail).conj() * there)
+    score = (np.maximum(error, 0) + _FLAT) / (np.maximum(tested, 0) / overlap + _FLAT)
     score = (score + 0.01) / np.maximum(covered, 0.01) ** 1.5
-    score[(overlap < 0.4 * rim.sum()) | (covered < 0.3)] = np.inf
+    score[(overlap < 0.4 * rim.sum()) | (tested < 0.35 * detail.sum()) | (covered < 0.3)] = np.inf
 
     corners = []
     for _ in range(_SHIFTS):
@@ -97,9 +108,9 @@ def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.nd
 
 
 def _local_fit(
-    target: np.ndarray, copies: np.ndarray, present: np.ndarray, rim: np.ndarray, colors: int
+    target: np.ndarray, copies: np.ndarray, present: np.ndarray, rim: np.ndarray, detail: np.ndarray, colors: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each shift and pixel: the share of the nearby rim's variance that the shift leaves
+    """For each shift and pixel: the share of the nearby rim's detail that the shift leaves
     unexplained (shifts, rows, cols), and the colour that it lacks there (..., colors)."""
     rows, cols = np.nonzero(rim)
     rows, cols = (each[:: 1 + len(each) // _MOST_RIM] for each in (rows, cols))
@@ -107,19 +118,16 @@ def _local_fit(
     y, x = ((np.arange(n) + 0.5) * side / n - 0.5 for n, side in zip(mesh, rim.shape, strict=True))
     away = (y[:, None, None] - rows) ** 2 + (x[:, None] - cols) ** 2
     nearness = (1 / (away.reshape(-1, len(rows)) + 36)).astype(np.float32)
-    ours = target[rows, cols, :colors]
-    ours = np.broadcast_to(ours, (len(copies), *ours.shape))
-    gaps, ours = ours - copies[:, rows, cols, :colors], ours - ours.mean(axis=1, keepdims=True)
-    squares = [np.vecdot(each, each)[..., None] for each in (gaps, ours)]
-    terms = np.dstack([np.ones_like(squares[0]), *squares, gaps, ours])
+    gaps = target[rows, cols, :colors] - copies[:, rows, cols, :colors]
+    squares = np.vecdot(gaps, gaps)
+    terms = np.dstack([np.ones_like(squares), squares, np.broadcast_to(detail[rows, cols], squares.shape), gaps])
     terms *= present[:, rows, cols, None]
     terms = np.ascontiguousarray(terms.transpose(0, 2, 1))
     sums = np.vecdot(nearness[:, None, None], terms)  # (mesh points, shifts, terms)
     means = sums[..., 1:] / np.maximum(sums[..., :1], 1e-12)
-    gap, own = means[..., 2 : 2 + colors], means[..., 2 + colors :]
+    gap = means[..., 2:]
     error = np.maximum(means[..., 0] - np.vecdot(gap, gap), 0)
-    variance = np.maximum(means[..., 1] - np.vecdot(own, own), 0)
-    fits = np.dstack([np.log((error + _FLAT) / (variance + _FLAT)), gap])
+    fits = np.dstack([np.log((error + _FLAT) / (means[..., 1] + _FLAT)), gap])
     fits = resize(fits.reshape(*mesh, -1), rim.shape).reshape(*rim.shape, len(copies), -1)
     fits = fits.transpose(2, 0, 1, 3)
     return np.exp(fits[..., 0]), fits[..., 1:]
