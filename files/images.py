@@ -86,7 +86,7 @@ def _tidy(stored: Picture) -> Picture:
     turn = stored.encoding.orientation
     if stored.encoding.format not in _TURNED_BY_CONTAINER:
         turn = exif.orientation(tags) or xmp.orientation(stored.xmp) or 1
-    pixels = np.require(turn_upright(stored.pixels, turn), requirements="CW")
+    pixels = np.require(turn_upright(stored.pixels, turn), requirements=("C", "W"))
     dpi = _plausible(stored.dpi) or _plausible(exif.resolution(tags))
     if tags:
         exif.set_orientation(tags, 1)

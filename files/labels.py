@@ -95,9 +95,8 @@ def _main_colors(flat: np.ndarray, tolerance: Tolerance) -> np.ndarray:
         distance = np.linalg.norm(colors - peak, axis=1)
         around = distance <= tolerance.apart
         size = int(counts[distance <= tolerance.tight].sum())
-        own = int(counts[around & free].sum())
         free &= ~around
-        crowded = size >= 0.75 * counts[around].sum() or size >= 0.75 * own > 0.02 * len(flat)
+        crowded = size >= 0.75 * counts[around].sum()
         minor = bool(sizes) and size < 0.02 * sizes[0] and tolerance is NOISY
         if crowded and size >= fewest and not (minor and _is_blend(peak, found, 0.75)):
             found, sizes = np.vstack([found, peak]), [*sizes, size]
@@ -140,7 +139,7 @@ def _add_thin_strokes(
         return colors
     from scipy import ndimage
 
-    size = 2 * _BLEND_RADII[0] + 1
+    size = 2 * _BLEND_RADII[1] + 1
     highest = ndimage.maximum_filter(cores, size)
     lowest = ndimage.minimum_filter(cores.view(np.uint8), size)  # in which -1 is the largest
     strange = strange & (lowest.view(np.int8) == highest)

@@ -1,4 +1,4 @@
-"""The part of a project that other programs read: OpenRaster's layers, merged image and thumbnail."""
+"""The part of a project that other programs read: its layers, merged image and thumbnail."""
 
 import zipfile
 from concurrent.futures import ThreadPoolExecutor

@@ -41,7 +41,7 @@ def write(stream: BinaryIO, picture: Picture) -> list[str]:
         notes.append("GIF cannot hold partial transparency, so it was rounded to all or none")
     clear = rgba[..., 3] < 128
     was_clear = entries[:, 3] < 128
-    clear_color = entries[was_clear][0] * np.uint8([1, 1, 1, 0]) if was_clear.any() else 0
+    clear_color = entries[was_clear][0] * (1, 1, 1, 0) if was_clear.any() else 0
     for colors, hidden in ((rgba, clear), (entries, was_clear)):
         colors[..., 3] = 255
         colors[hidden] = clear_color

@@ -20,7 +20,7 @@ def decode(image: Image.Image, encoding: Encoding) -> Picture:
         palette = _palette(image)
         indices = _to_array(image)
         if indices.max() >= len(palette):  # viewers show indices past the end as black
-            black = np.tile(np.uint8([0, 0, 0, 255]), (256 - len(palette), 1))
+            black = np.tile(np.array([0, 0, 0, 255], np.uint8), (256 - len(palette), 1))
             palette = np.vstack([palette, black])
         return Picture(
             expand(indices, palette), encoding=replace(encoding, palette=palette.tobytes())
@@ -52,7 +52,7 @@ def _to_array(image: Image.Image) -> np.ndarray:
     pixels = np.empty((height, width, bands) if bands > 1 else (height, width), np.uint8)
     step = max(1, _STRIP_PIXELS // width)
     for top in range(0, height, step):
-        pixels[top : top + step] = image.crop((0, top, width, min(top + step, height)))
+        pixels[top : top + step] = np.asarray(image.crop((0, top, width, min(top + step, height))))
     return pixels
 
 

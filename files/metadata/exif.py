@@ -9,12 +9,12 @@ from .directory import Directory, Value
 
 ORIENTATION = 274
 _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
-_WIDTH, _HEIGHT = 40962, 40963
+_USER_COMMENT, _WIDTH, _HEIGHT = 37510, 40962, 40963
 
 _ABOUT_STORAGE = frozenset({
     254, 255, 256, 257, 258, 259, 262, 263, 266, 273, 277, 278, 279, 280, 281, 284, 288, 289, 292,
-    293, 297, 317, 320, 322, 323, 324, 325, 330, 332, 338, 339, 340, 341, 347, 400, *range(512, 522),
-    530, 32995, 32996, 32997, 32998,
+    293, 297, 317, 320, 322, 323, 324, 325, 330, 332, 338, 339, 340, 341, 347, 400,
+    *range(512, 522), 530, 32995, 32996, 32997, 32998,
     700, 33723, 34377, 34675,  # XMP, IPTC, Photoshop and ICC, which a Picture holds apart
     37724, 50740, 50838, 50839,  # Photoshop's layers, raw data and ImageJ's overlays
     *range(0x5012, 0x503C),  # the thumbnail of Windows' GDI+
@@ -85,7 +85,7 @@ def resolution(directory: Directory | None) -> tuple[float, float] | None:
     if directory is None:
         return None
     across, down = directory.number(_X_RESOLUTION), directory.number(_Y_RESOLUTION)
-    per_inch = {None: 1.0, 2: 1.0, 3: 2.54}.get(directory.number(_RESOLUTION_UNIT))  # type: ignore[arg-type]
+    per_inch = {2: 1.0, 3: 2.54}.get(int(directory.number(_RESOLUTION_UNIT) or 2))
     return (across * per_inch, down * per_inch) if across and down and per_inch else None
 
 
@@ -108,6 +108,13 @@ def set_size(directory: Directory, width: int, height: int) -> None:
 
 def adopt_text(directory: Directory, keyword: str, text: str) -> bool:
     """Store a PNG text in its tag, if there is one and it is free. Returns whether it is there."""
+    if keyword == "Comment":
+        wide = "utf-16-le" if directory.order == "<" else "utf-16-be"
+        data = (
+            b"ASCII\0\0\0" + text.encode() if text.isascii() else b"UNICODE\0" + text.encode(wide)
+        )
+        details = directory.children.setdefault(tags.EXIF_IFD, Directory(directory.order))
+        return details.values.setdefault(_USER_COMMENT, Value(tags.UNDEFINED, data)).data == data
     if keyword not in TEXT_TAGS:
         return False
     value = Value(tags.ASCII, text.encode() + b"\0")
