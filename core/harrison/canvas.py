@@ -80,6 +80,10 @@ class Canvas:
         state[:, 1, self._copied] = tuning.TRUST_SKETCHED if sketched else tuning.TRUST_FILLED
         self.state[places] = state
 
+    def confirm(self, places: np.ndarray) -> None:
+        """Count the sketched pixels at `places` as filled."""
+        self.state[places[:, None], 1, self._copied] = tuning.TRUST_FILLED
+
     def clear(self) -> None:
         """Empty all masked pixels again."""
         self.origins[self.places], self.uses[:] = NOWHERE, 0

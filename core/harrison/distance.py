@@ -30,9 +30,7 @@ class Distance:
         self.weights = self._by_channel(weights)
         """float32 (window pixels, channels), for values whose trust is `TRUST_FILLED`."""
         self._flat = self.weights.ravel() / np.float32(tuning.TRUST_FILLED)
-        worst = np.full(self.weights.shape, tuning.OUTLIER if adapted else WORST, np.int16)
-        worst[:, canvas.scene.maps] = WORST
-        self._worst = worst.ravel()
+        self._worst = np.full(self._flat.size, WORST, np.int16)
         self._a, self._b = epsilon * rng.random((2, _NOISE_SIZE), np.float32)
         reuse = tuning.REUSE_IN_PLACE if canvas.scene.in_place else tuning.REUSE
         if sketched and canvas.scene.scale == 1:
@@ -89,5 +87,5 @@ class Distance:
             down = row.astype(np.float32) - to_row.astype(np.float32)
             across = col.astype(np.float32) - to_col.astype(np.float32)
             away = np.sqrt(down * down + across * across)
-            factor = factor * (1 + away * np.float32(canvas.scene.scale / tuning.FAR))
+            factor = factor * (1 + away * np.float32(tuning.FAR / max(canvas.scene.mask.shape)))
         return factor

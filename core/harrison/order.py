@@ -170,7 +170,8 @@ class Priorities:
 
     def _leaders(self) -> np.ndarray:
         values = self.values.take(self._front)
-        rank = int(len(values) * (1 - tuning.FRONT_SHARE))
+        sketched = self._canvas.origins[self._front[0]] >= 0
+        rank = 0 if sketched else int(len(values) * (1 - tuning.FRONT_SHARE))
         high = values >= np.partition(values, rank)[rank]
         places, own = self._front[high], values[high]
         rivals = self._canvas.around(places, self._canvas.adjacent).T

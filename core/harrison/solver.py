@@ -10,14 +10,13 @@ from ..job import Job
 from ..options import resolve
 from ..problem import Problem, Solution
 from . import tuning
-from .arrays import pieces
 from .canvas import Canvas
 from .leveling import correction
 from .options import OPTIONS
 from .scene import Scene, reductions, to_scene
 from .stage import Stage
 
-_PIECE = 1 << 18
+_PIECE = 1 << 16
 _PREVIEW_SECONDS = 0.25
 _PREVIEW_SIDE = 1024
 _LEVELING_SHARE = 0.1
@@ -42,10 +41,8 @@ def solve(problem: Problem, job: Job) -> Solution:
     if adapted:
         scenes = reductions(scenes[0], job.options["neighborhood"] // 2, job)
     canvas = _fill(scenes[::-1], passes, adapted, job.part(0, filling_ends))
-    solution = _copy_pixels(problem, canvas, job)
-    if levels_seams:
-        change = correction(canvas, job.part(filling_ends, 1))
-        solution.pixels[problem.mask] = np.clip(solution.pixels[problem.mask] + change, 0, 1)
+    change = correction(canvas, job.part(filling_ends, 1)) if levels_seams else None
+    solution = _copy_pixels(problem, canvas, change, job)
     job.report(1)
     return solution
 
@@ -76,7 +73,7 @@ def _lay_out(stage: Stage, attempts: int, passes: int, meter: "_Meter") -> None:
     for attempt in range(attempts):
         if attempt:
             canvas.clear()
-        if stage.distance.adapted and canvas.scene.in_place and attempt % 2 == 0:
+        if stage.distance.adapted and canvas.scene.in_place and attempt % 2:
             stage.sketch_smoothly()
         meter.follow(stage.run(passes), canvas)
         if attempts == 1:
@@ -105,12 +102,16 @@ class _Meter:
         self._shown = time.monotonic()
 
 
-def _copy_pixels(problem: Problem, canvas: Canvas, job: Job) -> Solution:
-    """The chosen source pixels, at their full depth."""
-    pixels, origins = problem.target.copy(), np.zeros(problem.mask.shape, np.int32)
-    for places in pieces(canvas.places, _PIECE):
+def _copy_pixels(problem: Problem, canvas: Canvas, change: np.ndarray | None, job: Job) -> Solution:
+    """The chosen source pixels at their full depth, plus the `change` for each place."""
+    pixels = np.zeros(problem.target.shape, np.float32)
+    origins = np.zeros(problem.mask.shape, np.int32)
+    for start in range(0, len(canvas.places), _PIECE):
         job.check()
-        to, (row, col) = canvas.position(places), canvas.sample.position(canvas.origins[places])
-        pixels[to] = problem.source[row, col]
+        run = slice(start, start + _PIECE)
+        to = canvas.position(canvas.places[run])
+        row, col = canvas.sample.position(canvas.origins[canvas.places[run]])
+        copied = problem.source[row, col]
+        pixels[to] = copied if change is None else np.clip(copied + change[run], 0, 1)
         origins[to] = row * problem.source.shape[1] + col
     return Solution(pixels, origins)

@@ -81,21 +81,24 @@ class Stage:
             self.search.start_pass()
         order, singly = self._job.options["order"], isinstance(self.search, Exhaustive)
         for batch in batches(order, self.canvas, self.weights, singly, self._rng, self._job):
-            for places in pieces(batch, self.search.batch):
-                self.canvas.put(places, self.search.best(places))
-                yield len(places)
+            for places in pieces(batch, _PIECE):
+                if self._sketched:
+                    self.canvas.confirm(places)
+                yield from self._match(places, self._sketched)
 
     def refine(self) -> Iterator[int]:
         """Match pixels again, now that their windows are full."""
         self.search.start_pass()
         for phase in range(4):
             for piece in pieces(self.canvas.places, _PIECE):
-                turn = piece[phases(self.canvas, piece) == phase]
-                doubtful = turn[self._doubtful(turn)]
-                yield len(turn) - len(doubtful)
-                for places in pieces(doubtful, self.search.batch):
-                    self.canvas.put(places, self.search.best(places))
-                    yield len(places)
+                yield from self._match(piece[phases(self.canvas, piece) == phase], True)
+
+    def _match(self, places: np.ndarray, only_doubtful: bool) -> Iterator[int]:
+        wanted = places[self._doubtful(places)] if only_doubtful else places
+        for batch in pieces(wanted, self.search.batch):
+            self.canvas.put(batch, self.search.best(batch))
+            yield len(batch)
+        yield len(places) - len(wanted)
 
     def mismatch(self) -> float:
         """How badly the pixels fit their windows, in all."""

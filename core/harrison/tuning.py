@@ -17,9 +17,9 @@ class Effort:
 
 
 EFFORTS = {
-    "draft": Effort(1, 1, 1, 2, 8, 512, 200),
-    "normal": Effort(2, 1, 4, 4, 16, 1024, 300),
-    "best": Effort(4, 3, 12, 8, 32, 2048, 3000),
+    "draft": Effort(1, 0, 1, 2, 8, 512, 100),
+    "normal": Effort(2, 0, 4, 4, 12, 1024, 150),
+    "best": Effort(4, 2, 8, 8, 24, 2048, 1000),
 }
 
 # Analysis (Eq. 3-8)
@@ -27,7 +27,7 @@ SIGMA_FLOOR = 0.5  # a flat class would otherwise have no finite entropy
 INFORMATION_FLOOR = 0.01  # bits; keeps Eq. 6 from dividing by zero
 CLASS_SIZE = 32  # `bits` is the most that leaves this many pixels in the average class
 FEWEST_PAIRS = 4  # a class with fewer pairs at an offset says nothing about it
-ANALYZED = {"fast": 8192, "exhaustive": 65536}  # the most pixels that are analysed
+ANALYZED = {"fast": 4096, "exhaustive": 65536}  # the most pixels that are analysed
 
 # Distance (Eq. 2, 9)
 LABEL_WEIGHT = 0.2  # the map term against the colour term, at the default map_weight
@@ -53,11 +53,10 @@ ATTEMPT_PIXELS = 1000  # a larger layout gets fewer attempts, in proportion
 GUESSED_PIXELS = 1 << 17  # in a reduced source up to this size, gaps take the nearest value
 GUESS_PRICE = 2.0  # and a window half made of such guesses has its distance doubled
 ROUGHNESS_GAIN = 2.0  # scales the channel that keeps reduced pictures from preferring blur
-ROUGHNESS_WEIGHT = 1.0  # its weight against all colour channels together
+ROUGHNESS_WEIGHT = 0.7  # its weight against all colour channels together
 TRUST_SKETCHED, TRUST_FILLED, TRUST_KNOWN = 1, 2, 4  # how much each kind of neighbour counts
-OUTLIER = 96  # a larger difference in colour counts as this
-FLATTENING = 0.33  # the power that K(u) is raised to
-FAR = 150.0  # in a photo, a source this many pixels away has its distance doubled
+FLATTENING = 0.6  # the power that K(u) is raised to
+FAR = 0.4  # in a photo, what a source on the far side of the context adds to its distance
 REUSE_IN_PLACE = 0.1
 REUSE = 0.4  # each use of a source pixel beyond its fair share adds this much of its distance
 BORDER_WIDTH = 4  # pixels either side of a border between labels that count for less
