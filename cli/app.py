@@ -6,10 +6,11 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
-from . import interrupt
+from . import interrupt, threads
 from .commands import COMMANDS
 from .console import UsageError, describe, fail, say
 from .parser import Parser
@@ -41,11 +42,13 @@ def _report(error: BaseException) -> int:
 def _run_command(words: list[str]) -> int:
     name = words[0]
     module_name, summary = COMMANDS[name]
-    module = import_module(f".commands.{module_name}", __package__)
     parser = Parser(f"texweave {name}", f"{summary[0].upper()}{summary[1:]}.")
     parser.set_defaults(command=name)
-    module.configure(parser)
-    return module.run(parser.parse_intermixed_args(words[1:])) or 0
+    limit = threads.asked_for(words)
+    with threads.blas_limit(limit) if limit else nullcontext():
+        module = import_module(f".commands.{module_name}", __package__)
+        module.configure(parser)
+        return module.run(parser.parse_intermixed_args(words[1:])) or 0
 
 
 def _run_bare(words: list[str]) -> int:

@@ -86,8 +86,9 @@ def build_mask(
         mask = ~mask if mask.dtype == bool else 1 - mask
     if args.grow:
         mask = grow(mask, args.grow)
-    for text in files.mask_notes(mask):
-        note(text)
+    if not mask.all():  # inverting would not help that one
+        for text in files.mask_notes(mask):
+            note(text)
     return mask
 
 

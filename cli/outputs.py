@@ -72,5 +72,5 @@ def check_size(shape: tuple[int, ...]) -> None:
 
 def write(path: str | Path, picture: files.Picture, note: Callable[[str], None] = warn) -> None:
     """Write `picture`, and pass on what the format could not hold."""
-    for loss in files.write_image(Path(path), picture):
+    for loss in files.write_image(path, picture):
         note(f"{path}: {loss}")

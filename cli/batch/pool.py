@@ -12,14 +12,12 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from ..console import describe
+from ..threads import blas_limit
 
 T = TypeVar("T")
 Work = Callable[[T, Callable[[str], None], Callable[[], bool]], None]
 """Does one task, given a function that takes warnings and one that says when to stop."""
 
-_THREAD_LIMITS = (
-    "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS",
-)  # fmt: skip
 _MOST_JOBS = 8  # by default: each worker holds a whole photo in memory
 _CONTEXT = multiprocessing.get_context("spawn")  # a fork would keep the parent's BLAS threads
 
@@ -72,7 +70,7 @@ class _Worker:
         self._pool = self._new_pool()
 
     def submit(self, work: Work[T], task: T) -> Future[Outcome]:
-        with _settings_for_children():
+        with blas_limit(1), _ctrl_c_held_back():  # the first task starts the process
             try:
                 return self._pool.submit(_attempt, work, task)
             except BrokenProcessPool:
@@ -88,20 +86,16 @@ class _Worker:
 
 
 @contextmanager
-def _settings_for_children() -> Iterator[None]:
-    """A process started in here has one BLAS thread, and no Ctrl-C reaches it as it loads."""
-    before = {name: os.environ[name] for name in _THREAD_LIMITS if name in os.environ}
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
-    can_block = hasattr(signal, "pthread_sigmask")
-    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}) if can_block else set()
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A process started in here cannot be interrupted, with a traceback, while it loads."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
     finally:
-        for name in _THREAD_LIMITS:
-            del os.environ[name]
-        os.environ.update(before)
-        if can_block:
-            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _outcome(future: Future[Outcome]) -> Outcome:

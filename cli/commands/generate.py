@@ -18,7 +18,7 @@ _TITLE = "the model {}"
 def configure(parser: Parser) -> None:
     """Declare the arguments."""
     parser.explain(
-        "MODEL --size WxH -o OUT [OPTIONS]",
+        "MODEL -o OUT [--size WxH] [--preset NAME] [OPTIONS]",
         "ising --size 256x256 --seed 3 -o spots.png",
         "gmrf --size 512x512 --ramp '#203010,#c0e080' -o moss.png",
         "ar --like gravel.png --size 512x512 -o fitted.png",

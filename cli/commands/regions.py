@@ -11,7 +11,7 @@ from texweave.core import find_regions, perspective_ramp
 from texweave.core.options import SEED
 
 from .. import flags, inputs, outputs
-from ..console import UsageError
+from ..console import UsageError, warn
 from ..parser import Parser, count, size
 from ..work import compute
 
@@ -49,7 +49,8 @@ def run(args: argparse.Namespace) -> None:
     if bool(args.count) == args.perspective:
         raise UsageError("give either -k N, for regions, or --perspective, for a ramp")
     outputs.check_outputs(args)
-    files.write_map(Path(args.output), _ramp(args) if args.perspective else _regions(args))
+    for loss in files.write_map(args.output, _ramp(args) if args.perspective else _regions(args)):
+        warn(f"{args.output}: {loss}")
 
 
 def _regions(args: argparse.Namespace) -> np.ndarray:

@@ -78,6 +78,8 @@ def _shape(args: argparse.Namespace) -> tuple[int, int] | None:
 def _keywords(args: argparse.Namespace, from_model: bool) -> dict[str, Any]:
     if from_model and len(args.samples) > 1:
         raise UsageError("a model cannot be mixed with other samples")
+    if from_model and args.method not in (None, "wei-levoy"):
+        raise UsageError(f"a model works with --method wei-levoy, not {args.method}")
     if args.window is not None:
         if args.neighborhood is not None:
             raise UsageError("give either -n or --neighborhood, not both")
