@@ -27,8 +27,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def test(arguments: Sequence[str]) -> int:
-    """Run pytest with `arguments`, a file to a core. `.ci/lint` uses the same environment."""
-    _prepare("test", "lint")
+    """Run pytest with `arguments`, a file to a core."""
+    _prepare("test")
     ensure_qt_libraries()
     os.chdir(ROOT)
     parallel = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]

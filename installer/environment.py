@@ -91,7 +91,7 @@ class Environment:
     def _install(self, project: Path, editable: bool, extras: Sequence[str]) -> None:
         say("Installing Texweave and its libraries. The first time takes a minute or two.")
         requirement = f"{project}[{','.join(extras)}]" if extras else str(project)
-        pip = [self.python, "-I", "-m", "pip", "install", "--prefer-binary", "--no-input"]
+        pip = [str(self.python), "-I", "-m", "pip", "install", "--prefer-binary", "--no-input"]
         require(
             [*pip, "--disable-pip-version-check", *(["-e"] if editable else []), requirement],
             "pip failed, for the reason above; check the network and the disk, and try again",

@@ -1,0 +1,118 @@
+"""`install.py` and `install.py uninstall`, in a temporary home."""
+
+import configparser
+import plistlib
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+
+def tree(folder):
+    return sorted(path.relative_to(folder) for path in folder.rglob("*"))
+
+
+def test_the_app_outlives_its_clone_and_uninstalls_exactly(user, clone, tmp_path):
+    checkout = clone(tmp_path / "my clone")
+    gimp = user.home / ".config/GIMP"
+    for folder in ("3.0/plug-ins/other", "3.2", "2.10"):
+        (gimp / folder).mkdir(parents=True)
+    before = tree(user.home)
+
+    report = user.install_py(checkout).stderr
+    launcher = user.home / ".local/bin/texweave"
+    menu_entry = user.home / ".local/share/applications/texweave.desktop"
+    plug_ins = [gimp / version / "plug-ins/texweave" for version in ("3.0", "3.2")]
+    assert all(str(path) in report and path.exists() for path in (launcher, menu_entry, *plug_ins))
+    entry = configparser.ConfigParser(interpolation=None)
+    entry.read(menu_entry, encoding="utf-8")
+    assert (
+        Path(entry["Desktop Entry"]["Icon"]).read_bytes() == (checkout / "ui/icon.svg").read_bytes()
+    )
+
+    again = user.install_py(checkout, "--gimp-dir", "portable GIMP/settings").stderr
+    assert "up to date" in again and "Left" not in again
+    assert (user.home / "portable GIMP/settings/plug-ins/texweave/texweave.py").is_file()
+    refused = user.install_py(checkout, "--gimp-dir", gimp / "2.10", status=1).stderr
+    assert "needs GIMP 3" in refused.splitlines()[-1]
+
+    shutil.rmtree(checkout)
+    check = (launcher, "doctor", "--gimp-dir", gimp / "3.0")
+    doctor = user.run(*check, QT_QPA_PLATFORM="offscreen").stdout
+    assert "a test fill through the engine works" in doctor and "No faults" in doctor
+
+    removal = report.splitlines()[-1].partition(": ")[2]
+    removed = user.run("/bin/sh", "-c", removal, PATH=str(Path(sys.executable).parent)).stderr
+    assert str(launcher) in removed
+    assert tree(user.home) == before
+
+
+def test_uninstall_with_nothing_installed(user, root):
+    assert "Nothing to remove" in user.install_py(root, "uninstall").stderr
+    assert tree(user.home) == []
+
+
+@pytest.fixture
+def desktop(load, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("XDG_DATA_HOME", raising=False)
+    return load("desktop")
+
+
+@pytest.fixture
+def receipt(load, tmp_path):
+    return load("receipt").Receipt(tmp_path / "receipt.json")
+
+
+@pytest.fixture
+def environment(load):
+    return load("environment").Environment(Path(sys.prefix))
+
+
+def test_anothers_launcher_is_neither_replaced_nor_removed(desktop, receipt, environment, tmp_path):
+    launcher = tmp_path / ".local/bin/texweave"
+    launcher.parent.mkdir(parents=True)
+    launcher.write_text("put here by pip")
+    desktop.add_launcher(environment, receipt)
+    assert receipt.remove_all() == [] and launcher.read_text() == "put here by pip"
+
+
+def test_a_folder_that_others_have_come_to_use_stays(receipt, tmp_path):
+    ours, theirs = tmp_path / "a/b/ours", tmp_path / "a/theirs"
+    receipt.claim(ours)
+    ours.touch()
+    theirs.touch()
+    assert type(receipt).load(receipt.path).remove_all() == [ours]
+    assert tree(tmp_path / "a") == [Path("theirs")]
+
+
+@pytest.mark.parametrize(("text", "word"), [('{"version": 2}', "version"), ("[", "damaged")])
+def test_a_receipt_that_cannot_be_trusted_is_refused(load, receipt, text, word):
+    receipt.path.write_text(text)
+    with pytest.raises(load("shell").InstallError, match=word):
+        type(receipt).load(receipt.path)
+
+
+def test_the_macos_bundle(desktop, receipt, environment, root, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "darwin")
+        desktop.add_menu_entry(environment, root, receipt)
+    contents = tmp_path / "Applications/Texweave.app/Contents"
+    properties = plistlib.loads((contents / "Info.plist").read_bytes())
+    assert "texweave.cli" in (contents / "MacOS" / properties["CFBundleExecutable"]).read_text()
+    icon = contents / "Resources" / f"{properties['CFBundleIconFile']}.icns"
+    assert icon.read_bytes().startswith(b"icns")
+
+
+@pytest.mark.parametrize(
+    ("word", "quoted"),
+    [
+        ("/opt/bin/python", "/opt/bin/python"),
+        ("/my home/python", '"/my home/python"'),
+        ("/100%/$x", r'"/100%%/\\$x"'),
+        ("a\\b", r'"a\\\\b"'),
+    ],
+)
+def test_a_desktop_entrys_words_are_quoted_as_its_specification_says(desktop, word, quoted):
+    assert desktop.exec_argument(word) == quoted
