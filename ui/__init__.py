@@ -1,0 +1,27 @@
+"""The desktop editor. docs/editor.md is its guide. Widgets load only when a window opens."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from texweave.files import Picture
+
+__all__ = ["edit", "run"]
+
+
+def run(path: str | None = None) -> int:
+    """Open the editor, on an image or a project if `path` is given. Return the exit status."""
+    from .window.application import run_editor
+
+    return run_editor(path)
+
+
+def edit(picture: "Picture", selection: "np.ndarray | None") -> "np.ndarray | None":
+    """Open the editor on another program's picture, and wait until the user hands it back.
+
+    Returns pixels of the same shape and dtype, or None if the user abandons the work.
+    """
+    from .window.application import edit_picture
+
+    return edit_picture(picture, selection)

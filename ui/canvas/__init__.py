@@ -1,0 +1,1 @@
+"""The picture on screen: zooming, panning, overlays and the pointer."""

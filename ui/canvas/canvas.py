@@ -1,0 +1,221 @@
+"""The widget that shows a scene and hands the pointer to the toolbox."""
+
+from PyQt6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, QTimer
+from PyQt6.QtGui import (
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QPalette,
+    QPointingDevice,
+    QPolygonF,
+    QResizeEvent,
+    QSinglePointEvent,
+    QTabletEvent,
+    QWheelEvent,
+)
+from PyQt6.QtWidgets import QWidget
+
+from ..model.editor import Editor
+from ..model.gestures import Pointer
+from ..model.signals import signal
+from ..model.toolbox import BRUSHES
+from .renderer import Renderer, draw_tag, draw_twice
+from .scene import Scene
+from .viewport import Viewport
+
+ZOOM_STEP = 1.25
+_HANDLE = 8  # screen pixels on each side of the split that take hold of it
+_CATCH_UP_MS = 30
+_Button, _Key = Qt.MouseButton, Qt.KeyboardModifier
+
+
+class Canvas(QWidget):
+    """Shows one image with its overlays."""
+
+    zoomed = signal()
+    used = signal()
+
+    def __init__(self, editor: Editor, name: str) -> None:
+        super().__init__()
+        self._editor = editor
+        self.scene, self.view = Scene(), Viewport()
+        self.renderer = Renderer(self.view)
+        self.peeking = self.space_held = False
+        self.split: float | None = None  # a share of the width
+        self._hover: QPointF | None = None
+        self._drag: tuple[str, Qt.MouseButton] | None = None  # what a held button is doing
+        self._layer = ""  # the layer on which the last press fell
+        self._again = QTimer(self)
+        self._again.setSingleShot(True)
+        self._again.timeout.connect(self.update)
+        self.setAccessibleName(name)
+        self.setMouseTracking(True)
+        self.setTabletTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(160, 160)
+
+    def set_scene(self, scene: Scene) -> None:
+        self.scene, view = scene, self.view
+        layout = (scene.size or (1, 1), 3 if scene.repeat else 1)
+        if layout != (view.size, view.copies):
+            view.size, view.copies = layout
+            self.fit()
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Repaint, and set the cursor for what a press would do."""
+        shapes, action = Qt.CursorShape, self._drag[0] if self._drag else self._action()
+        if action == "pan":
+            shape = shapes.ClosedHandCursor if self._drag else shapes.OpenHandCursor
+        else:
+            shape = shapes.SplitHCursor if action == "split" else shapes.CrossCursor
+        shape = shapes.ArrowCursor if self.scene.size is None else shape
+        if shape != self.cursor().shape():
+            self.setCursor(shape)
+        self.update()
+
+    def fit(self) -> None:
+        self.view.fit()
+        self._moved()
+
+    def zoom_to(self, zoom: float, about: QPointF | None = None) -> None:
+        self.view.zoom_to(zoom, about)
+        self._moved()
+
+    def _moved(self) -> None:
+        self.update()
+        self.zoomed.emit()
+
+    def _divide(self) -> float | None:
+        if self.scene.original is None or (self.split is None and not self.peeking):
+            return None
+        return self.width() if self.peeking else round((self.split or 0) * self.width())
+
+    def _action(self) -> str:
+        """What the left button does where the pointer is."""
+        divide = None if self.peeking else self._divide()
+        if divide is not None and self._hover and abs(self._hover.x() - divide) <= _HANDLE:
+            return "split"
+        free = self.space_held or self.scene.layer is None or self._editor.toolbox.tool == "hand"
+        return "pan" if free else "paint"
+
+    def _pointer(self, event: QSinglePointEvent) -> Pointer:
+        at, keys = self.view.to_image(event.position()), event.modifiers()
+        pen = isinstance(event, QTabletEvent)
+        subtract = (
+            bool(keys & (_Key.AltModifier | _Key.ControlModifier))
+            or event.button() == _Button.RightButton
+            or event.pointerType() == QPointingDevice.PointerType.Eraser
+        )
+        pressure = event.points()[0].pressure() if pen else 1.0
+        shift = bool(keys & _Key.ShiftModifier)
+        return Pointer(at.x(), at.y(), pressure, shift, subtract, self.view.scale)
+
+    def _press(self, event: QSinglePointEvent) -> None:
+        if self._drag or self.scene.size is None:
+            return
+        self._hover = event.position()
+        self.setFocus()
+        self.used.emit()
+        action = "pan" if event.button() == _Button.MiddleButton else self._action()
+        self._drag = (action, event.button())
+        if action == "paint" and self.scene.layer:
+            self._layer = self.scene.layer
+            self._editor.toolbox.press(self._layer, self._pointer(event))
+        self.refresh()
+
+    def _move(self, event: QSinglePointEvent) -> None:
+        last, self._hover = self._hover, event.position()
+        action = self._drag[0] if self._drag else None
+        if action == "pan" and last is not None:
+            self.view.pan(self._hover - last)
+        elif action == "split":
+            self.split = min(max(self._hover.x() / self.width(), 0.01), 0.99)
+        elif action == "paint" or self._editor.toolbox.gesture:
+            self._editor.toolbox.move(self._layer, self._pointer(event))
+        self.refresh()
+
+    def _release(self, event: QSinglePointEvent) -> None:
+        if self._drag is None or event.button() != self._drag[1]:
+            return
+        action, self._drag = self._drag[0], None
+        if action == "paint":
+            self._editor.toolbox.release(self._layer, self._pointer(event))
+        self.refresh()
+
+    def event(self, event: QEvent | None) -> bool:
+        kinds = QEvent.Type
+        kind = event.type() if event else None
+        if isinstance(event, QMouseEvent | QTabletEvent):
+            if kind in (kinds.MouseButtonPress, kinds.MouseButtonDblClick, kinds.TabletPress):
+                self._press(event)
+            elif kind in (kinds.MouseMove, kinds.TabletMove):
+                self._move(event)
+            elif kind in (kinds.MouseButtonRelease, kinds.TabletRelease):
+                self._release(event)
+            event.accept()
+            return True
+        if isinstance(event, QNativeGestureEvent):
+            if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+                self.zoom_to(self.view.zoom * (1 + event.value()), event.position())
+            return True
+        if kind == kinds.Leave and not self._drag:
+            self._hover = None
+            self.update()
+        elif kind == kinds.DevicePixelRatioChange:
+            self.resizeEvent(None)
+        return super().event(event)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if event is not None and self.scene.size is not None:
+            self.used.emit()
+            notches = event.angleDelta().y() / 120
+            self.zoom_to(self.view.zoom * ZOOM_STEP**notches, event.position())
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.view.window, self.view.pixel_ratio = QSizeF(self.size()), self.devicePixelRatioF()
+        if self.view.fitted:
+            self.fit()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        dirty, scene = event.rect() if event else self.rect(), self.scene
+        with QPainter(self) as painter:
+            painter.fillRect(dirty, self.palette().color(QPalette.ColorRole.Dark))
+            if scene.size is None:
+                painter.setPen(self.palette().color(QPalette.ColorRole.PlaceholderText))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.rect(), flags, scene.placeholder)
+            else:
+                self.renderer.draw(painter, scene, QRectF(dirty), self._divide())
+                if not self.renderer.complete:
+                    self._again.start(_CATCH_UP_MS)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._draw_labels(painter)
+            self._draw_tool(painter)
+
+    def _draw_labels(self, painter: QPainter) -> None:
+        divide = self._divide()
+        if self.scene.caption:
+            draw_tag(painter, self.scene.caption, QPointF(10, 10))
+        elif divide is not None and self.peeking:
+            draw_tag(painter, "Original", QPointF(10, 10))
+        elif divide is not None:
+            line = QPointF(divide, 0), QPointF(divide, self.height())
+            draw_twice(painter, lambda: painter.drawLine(*line))
+            draw_tag(painter, "Before", QPointF(divide - 10, 10), to_the_left=True)
+            draw_tag(painter, "After", QPointF(divide + 10, 10))
+            draw_tag(painter, "↔", QPointF(divide - 15, self.height() / 2 - 12))
+
+    def _draw_tool(self, painter: QPainter) -> None:
+        toolbox, hover = self._editor.toolbox, self._hover
+        if toolbox.gesture and toolbox.gesture_layer == self.scene.layer:
+            points = toolbox.gesture.outline()
+            if points is not None:
+                line = QPolygonF([self.view.to_screen(x, y) for x, y in points.tolist()])
+                draw_twice(painter, lambda: painter.drawPolyline(line))
+        if hover is not None and toolbox.tool in BRUSHES and self._action() == "paint":
+            radius = self._editor.session.choices["brush", "size"] / 2 * self.view.scale
+            draw_twice(painter, lambda: painter.drawEllipse(hover, radius, radius))

@@ -1,0 +1,91 @@
+"""Which part of an image a canvas shows, and how large."""
+
+import math
+
+from PyQt6.QtCore import QPointF, QRectF, QSizeF
+from PyQt6.QtGui import QTransform
+
+from ..model.raster import Box, Size
+
+_LARGEST, _LARGEST_FIT = 64.0, 3.0
+_MARGIN = 16  # screen pixels round a fitted image
+_GRIP = 48  # screen pixels of the image that cannot be panned out of view
+
+
+class Viewport:
+    """`zoom` counts device pixels to one of the image's, so 1 is sharp on any screen."""
+
+    def __init__(self) -> None:
+        self.size: Size = (1, 1)
+        self.copies = 1  # the image is repeated this many times each way, centred on the real one
+        self.window, self.pixel_ratio = QSizeF(1, 1), 1.0
+        self.zoom, self.origin = 1.0, QPointF()
+        self.fitted = True
+
+    @property
+    def scale(self) -> float:
+        """Logical screen pixels to one of the image's."""
+        return self.zoom / self.pixel_ratio
+
+    @property
+    def transform(self) -> QTransform:
+        return QTransform(self.scale, 0, 0, self.scale, self.origin.x(), self.origin.y())
+
+    @property
+    def extent(self) -> QRectF:
+        """The image with its copies, in the image's pixels."""
+        (rows, cols), beside = self.size, self.copies // 2
+        return QRectF(-beside * cols, -beside * rows, self.copies * cols, self.copies * rows)
+
+    def to_image(self, point: QPointF) -> QPointF:
+        return (point - self.origin) / self.scale
+
+    def to_screen(self, x: float, y: float) -> QPointF:
+        return QPointF(x, y) * self.scale + self.origin
+
+    def box_under(self, rect: QRectF) -> Box:
+        """The image's pixels under a rectangle of the screen, and enough more to smooth them."""
+        low, high = self.to_image(rect.topLeft()), self.to_image(rect.bottomRight())
+        box = Box(
+            math.floor(low.y()), math.floor(low.x()), math.ceil(high.y()), math.ceil(high.x())
+        )
+        return box.grown(math.ceil(2 / min(self.zoom, 1)))
+
+    def fit(self) -> None:
+        self.fitted = True
+        self.zoom = self._fitting_zoom()
+        self._place(self._middle() - self.extent.center() * self.scale)
+
+    def zoom_to(self, zoom: float, about: QPointF | None = None) -> None:
+        """Zoom, keeping still the point of the image that is under `about`."""
+        about = self._middle() if about is None else about
+        anchor = self.to_image(about)
+        self.fitted = False
+        self.zoom = min(max(zoom, min(self._fitting_zoom() / 4, 1)), _LARGEST)
+        self._place(about - anchor * self.scale)
+
+    def pan(self, by: QPointF) -> None:
+        self.fitted = False
+        self._place(self.origin + by)
+
+    def _middle(self) -> QPointF:
+        return QPointF(self.window.width(), self.window.height()) / 2
+
+    def _fitting_zoom(self) -> float:
+        room = max(self.window.width() - 2 * _MARGIN, 1), max(self.window.height() - 2 * _MARGIN, 1)
+        scale = min(room[0] / self.extent.width(), room[1] / self.extent.height(), _LARGEST_FIT)
+        return scale * self.pixel_ratio
+
+    def _place(self, origin: QPointF) -> None:
+        """Move the image, keeping some of it in view and its corner on a device pixel."""
+        extent, ratio = self.extent, self.pixel_ratio
+
+        def held(at: float, low: float, high: float, room: float) -> float:
+            grip = min(_GRIP, (high - low) * self.scale)
+            at = min(max(at, grip - high * self.scale), room - grip - low * self.scale)
+            return round(at * ratio) / ratio
+
+        self.origin = QPointF(
+            held(origin.x(), extent.left(), extent.right(), self.window.width()),
+            held(origin.y(), extent.top(), extent.bottom(), self.window.height()),
+        )

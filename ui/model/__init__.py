@@ -1,0 +1,1 @@
+"""The editor without its widgets: the document, its history, the tools and the worker."""

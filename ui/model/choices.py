@@ -1,0 +1,98 @@
+"""The value of every option, in groups. The core declares its own; the editor's are here."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from texweave.core.errors import OptionError
+from texweave.core.methods import METHOD_OPTIONS
+from texweave.core.models import MODEL_OPTIONS, RAMPS
+from texweave.core.options import COMMON, TILE, TOOL_OPTIONS, Option
+from texweave.core.regions import COUNT, HORIZON
+
+MAX_SIDE = 20_000
+WIDTH = Option("width", "Width", int, 512, "the width of the result, in pixels", 1, MAX_SIDE)
+HEIGHT = Option("height", "Height", int, 512, "the height of the result, in pixels", 1, MAX_SIDE)
+GRAY = "grey"
+
+_OWN: dict[str, tuple[Option, ...]] = {
+    "brush": (
+        Option("size", "Size", int, 40, "the brush's width in pixels; [ and ] change it", 1, 1000),
+        Option("hardness", "Hardness", int, 100, "below 100 percent, the edge fades out", 0, 100),
+        Option("pressure", "Pen pressure", bool, True, "a light touch paints a thinner line"),
+        Option("level", "Level", int, 50, "the ramp's value to paint, in percent", 0, 100),
+    ),
+    "wand": (
+        Option("tolerance", "Tolerance", int, 32, "how far a colour may differ, of 255", 0, 255),
+        Option("contiguous", "Contiguous", bool, True, "take only what touches the click"),
+    ),
+    "grow": (Option("pixels", "Grow by (px)", int, 4, "how far to move the edge out", 1, 1000),),
+    "shrink": (Option("pixels", "Shrink by (px)", int, 4, "how far to move the edge in", 1, 1000),),
+    "feather": (Option("pixels", "Feather (px)", int, 6, "how far the edge fades", 1, 1000),),
+    "regions": (COUNT, HORIZON),
+    "texture": (WIDTH, HEIGHT),
+    "synthesize": tuple(  # here, a texture tiles unless the user says otherwise
+        replace(option, default=True) if option is TILE else option
+        for option in TOOL_OPTIONS["synthesize"]
+    ),
+    "generator": (
+        Option("model", "Model", str, "ar", "the kind of texture", choices=tuple(MODEL_OPTIONS)),
+        Option("ramp", "Colours", str, "sky", "colours from dark to light", choices=(GRAY, *RAMPS)),
+        Option("fit", "Fit to the sample", bool, False, "take the parameters from the sample"),
+    ),
+    "mode": (
+        Option("fill", "Fill from", str, "sample", "what to fill with", choices=("sample", "part")),
+        Option("regions", "Map", str, "labels", "the kind of map", choices=("labels", "ramp")),
+        Option("texture", "Make", str, "grow", "how to make it", choices=("grow", "generate")),
+    ),
+    "view": (
+        Option("theme", "Theme", str, "system", "the colours", choices=("system", "light", "dark")),
+        Option("sampling", "Show the sampling area", bool, True, "tint what may be copied green"),
+        Option("tint", "Tint the result", bool, False, "keep the map in view over the result"),
+        Option("repeat", "3×3 tiled preview", bool, True, "show nine copies, to check the joins"),
+    ),
+}
+GROUPS: dict[str, dict[str, Option]] = {
+    group: {option.name: option for option in options}
+    for declared in ({"common": COMMON}, TOOL_OPTIONS, METHOD_OPTIONS, MODEL_OPTIONS, _OWN)
+    for group, options in declared.items()
+}
+PERSONAL = ("view", "brush", "wand")
+"""Groups that belong to the user rather than to a project."""
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The options that differ from their defaults. It never changes, so a job can keep it."""
+
+    changed: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    @classmethod
+    def from_json(cls, data: Any) -> "Choices":
+        """Read saved choices. Any that this version does not know or allow are left out."""
+        choices = cls()
+        for group, values in data.items() if isinstance(data, dict) else ():
+            for name, value in values.items() if isinstance(values, dict) else ():
+                with suppress(KeyError, OptionError):
+                    choices = choices.with_value(group, name, value)
+        return choices
+
+    def __getitem__(self, key: tuple[str, str]) -> Any:
+        group, name = key
+        return self.changed.get(group, {}).get(name, GROUPS[group][name].default)
+
+    def with_value(self, group: str, name: str, value: Any) -> "Choices":
+        option = GROUPS[group][name]
+        values = {**self.changed.get(group, {}), name: option.check(value)}
+        if values[name] == option.default:
+            del values[name]
+        return self.with_group(group, values)
+
+    def with_group(self, group: str, values: Mapping[str, Any]) -> "Choices":
+        return Choices({g: v for g, v in {**self.changed, group: values}.items() if v})
+
+    def keywords(self, tool: str | None) -> dict[str, Any]:
+        """The keyword arguments that every tool of the core takes, and those of `tool`."""
+        groups = ["common", self["common", "method"], *([tool] if tool else [])]
+        return {name: value for g in groups for name, value in self.changed.get(g, {}).items()}

@@ -1,0 +1,144 @@
+"""The parts of one editor, joined up, and what it suggests doing next."""
+
+from . import regions, requests
+from .gestures import Polygon
+from .live import LivePainter, Survey
+from .recovery import Recovery
+from .requests import Request
+from .review import Reviewer
+from .session import JOBS, Session
+from .settings import Settings
+from .storage import Storage
+from .toolbox import TOOLS, Toolbox
+from .worker import JOB
+
+_LAYER_HINTS = {
+    "sampling": "Green may be copied from. Paint to add to it, and erase what must not appear.",
+    "labels": "Paint each region outside the selection, and on across it where it should go.",
+    "ramp": "Drag with the Gradient tool from far to near, across the selection.",
+    "source": "Paint over the part of the picture to copy from.",
+}
+
+
+class Editor:
+    """Everything that a window shows and acts on."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.session = Session(settings.choices)
+        self.reviewer = Reviewer(self.session)
+        self.survey = Survey(self.session)
+        self.toolbox = Toolbox(self.session, self.reviewer, self.survey)
+        self.live = LivePainter(self.session)
+        self.storage = Storage(self.session, self.reviewer, settings)
+        self.recovery = Recovery(self.session, self.storage, settings.folder / "recovery")
+
+    @property
+    def request(self) -> Request:
+        """What the present job's main button does."""
+        job = self.session.job
+        if job == "texture":
+            grow = self.session.choices["mode", "texture"] == "grow"
+            return requests.GROW if grow else requests.GENERATE
+        return {"remove": requests.REMOVE, "fill": requests.FILL, "regions": regions.REPAINT}[job]
+
+    @property
+    def output(self) -> str | None:
+        """The image that Export and Copy take, if it exists yet."""
+        name = JOBS[self.session.job].output
+        return name if name in self.session.state else None
+
+    def set_job(self, job: str) -> None:
+        def switch() -> None:
+            if job != self.session.job:
+                self.reviewer.accept()
+                self.session.set_job(job)
+
+        self.session.in_turn(switch)
+
+    def confirm(self) -> None:
+        """Enter: close a polygon, apply the result under review, or start the job."""
+
+        def act() -> None:
+            if isinstance(self.toolbox.gesture, Polygon):
+                self.session.interrupted.emit()
+            elif self.reviewer.review is None:
+                self.run()
+            elif not self.session.worker.running(JOB):
+                self.reviewer.apply()
+
+        self.session.in_turn(act)
+
+    def run(self) -> None:
+        """Start the present job, or say what it still needs."""
+
+        def start() -> None:
+            if lack := self.lack:
+                self.session.noted.emit(lack)
+            else:
+                self.reviewer.run(self.request)
+
+        self.session.command(start)
+
+    def escape(self) -> None:
+        """Esc: drop the gesture, or else stop the job, or else discard the result under review."""
+        if not self.toolbox.cancel() and not self.session.cancel():
+            self.reviewer.discard()
+
+    def close(self) -> None:
+        self.settings.choices = self.session.choices
+        self.settings.save()
+        self.session.close()
+        self.recovery.close()
+
+    @property
+    def lack(self) -> str | None:
+        """What must be done before the present job can start."""
+        state, job, choices = self.session.state, self.session.job, self.session.choices
+        if job == "texture":
+            lacking = self.request is requests.GROW and "texture_sample" not in state
+            return "Choose a sample to grow, or drop one here." if lacking else None
+        if job == "regions":
+            return self._regions_lack(choices["mode", "regions"])
+        if "picture" not in state:
+            return "Open a picture, or drop one here."
+        if not state.painted("selection"):
+            what = "what you want gone" if job == "remove" else "the area to fill"
+            return f"Paint over {what}, then press Enter."
+        if job == "fill" and choices["mode", "fill"] == "sample" and "fill_sample" not in state:
+            return "Choose a sample to fill with."
+        if job == "fill" and choices["mode", "fill"] == "part" and not state.painted("source"):
+            return "Choose “Part to copy”, and paint over the part to copy from."
+        return None
+
+    def _regions_lack(self, kind: str) -> str | None:
+        state = self.session.state
+        if regions.SAMPLE not in state:
+            return "Choose a sample to paint with, or drop one here."
+        if not state.painted(f"sample_{kind}"):
+            button = "Auto regions" if kind == "labels" else "Perspective"
+            return f"Click “{button}”, or paint the sample's map yourself."
+        return None if state.painted(f"target_{kind}") else "Now paint on the target."
+
+    @property
+    def hint(self) -> str:
+        """One line on what to do next."""
+        session, toolbox = self.session, self.toolbox
+        if isinstance(toolbox.gesture, Polygon):
+            return "Double-click or press Enter to close it. Backspace takes a corner back."
+        if (task := session.worker.running(JOB)) and session.job != "regions":
+            return f"{task.title}: working. Press Esc to cancel."
+        if toolbox.layer in _LAYER_HINTS:
+            again = "T to try again" if self.reviewer.review else "Enter"
+            return f"{_LAYER_HINTS[str(toolbox.layer)]} Then press {again}."
+        if toolbox.tool == "heal":
+            return TOOLS["heal"].help
+        if self.reviewer.review:
+            original = " Hold \\ to see the original." if self.output == "picture" else ""
+            return f"Enter applies this, T tries again and Esc discards it.{original}"
+        if lack := self.lack:
+            plain = toolbox.tool in ("brush", "hand") or not lack.startswith("Paint over")
+            return lack if plain else f"{TOOLS[toolbox.tool].help} Then press Enter."
+        if session.job == "regions":
+            return "Paint on the target, and the picture follows. Export saves it."
+        return f"Press Enter to {self.request.title.lower().removesuffix(' texture')}."

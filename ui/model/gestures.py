@@ -1,0 +1,174 @@
+"""What a press, a drag and a release do with each tool."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .paint import Dab, Stroke, ellipse_points, polygon_coverage, rectangle_coverage
+from .raster import Box, Raster
+
+_SNAP = 8  # screen pixels within which a click closes a polygon
+_SLIP = 3  # screen pixels that a click may slip without being a drag
+Point = tuple[float, float]
+Cover = Callable[[Box], tuple[Box, np.ndarray]]
+"""Takes a layer's box, and returns the box and coverage of a shape within it."""
+
+
+class Pointer(NamedTuple):
+    """The mouse or pen, in pixels of the image."""
+
+    x: float
+    y: float
+    pressure: float = 1.0
+    shift: bool = False
+    subtract: bool = False  # Alt, Ctrl, the right button or the pen's eraser
+    scale: float = 1.0  # screen pixels to one of the image's
+
+    @property
+    def point(self) -> Point:
+        return self.x, self.y
+
+    def near(self, point: Point, screen_pixels: float) -> bool:
+        return math.dist(self.point, point) * self.scale <= screen_pixels
+
+
+class Gesture:
+    """One use of a tool, from the first press until it is `over`."""
+
+    over = False
+
+    def press(self, pointer: Pointer) -> None:
+        """A further press, for tools that take several."""
+
+    def move(self, pointer: Pointer) -> None:
+        raise NotImplementedError
+
+    def release(self, pointer: Pointer) -> None:
+        self.move(pointer)
+        self.finish()
+
+    def finish(self) -> None:
+        """Keep what has been done so far."""
+        raise NotImplementedError
+
+    def outline(self) -> np.ndarray | None:
+        """A line to draw meanwhile, (n, 2) as x and y."""
+        return None
+
+
+class Brushing(Gesture):
+    """A stroke, which shows as it is painted."""
+
+    def __init__(
+        self,
+        stroke: Stroke,
+        dab: Callable[[Pointer], Dab],
+        show: Callable[[Raster], object],
+        keep: Callable[[Stroke], object],
+    ) -> None:
+        self._stroke, self._dab, self._show, self._keep = stroke, dab, show, keep
+
+    def move(self, pointer: Pointer) -> None:
+        self._show(self._stroke.extend(self._dab(pointer)))
+
+    def release(self, pointer: Pointer) -> None:
+        if pointer.point != self._stroke.last[:2]:
+            self.move(pointer)
+        self.finish()
+
+    def finish(self) -> None:
+        self.over = True
+        self._keep(self._stroke)
+
+
+class Lasso(Gesture):
+    """A freehand outline."""
+
+    def __init__(self, pointer: Pointer, keep: Callable[[Cover], object]) -> None:
+        self._points, self._keep = [pointer.point], keep
+
+    def move(self, pointer: Pointer) -> None:
+        if pointer.point != self._points[-1]:
+            self._points.append(pointer.point)
+
+    def finish(self) -> None:
+        self.over = True
+        points = np.array(self._points)
+        if len(points) >= 3:
+            self._keep(lambda within: polygon_coverage(points, within))
+
+    def outline(self) -> np.ndarray:
+        return np.array(self._points)
+
+
+class Polygon(Lasso):
+    """An outline made a click at a time. Clicking the first or the last corner closes it."""
+
+    def __init__(self, pointer: Pointer, keep: Callable[[Cover], object]) -> None:
+        super().__init__(pointer, keep)
+        self._loose = pointer.point
+
+    def press(self, pointer: Pointer) -> None:
+        again = pointer.near(self._points[-1], _SLIP)
+        if len(self._points) >= 3 and (again or pointer.near(self._points[0], _SNAP)):
+            self.finish()
+        elif not again:
+            self._points.append(pointer.point)
+
+    def move(self, pointer: Pointer) -> None:
+        self._loose = pointer.point
+
+    def release(self, pointer: Pointer) -> None:
+        self.move(pointer)
+
+    def take_back(self) -> None:
+        """Drop the last corner."""
+        self._points.pop()
+        self.over = not self._points
+
+    def outline(self) -> np.ndarray:
+        return np.array([*self._points, self._loose])
+
+
+class Drag(Gesture):
+    """A straight drag from one point to another. A mere click does nothing."""
+
+    def __init__(self, pointer: Pointer, keep: Callable[["Drag"], object]) -> None:
+        self.start, self._end, self._keep = pointer.point, pointer, keep
+
+    @property
+    def end(self) -> Point:
+        return self._end.point
+
+    def move(self, pointer: Pointer) -> None:
+        self._end = pointer
+
+    def finish(self) -> None:
+        self.over = True
+        if not self._end.near(self.start, _SLIP):
+            self._keep(self)
+
+    def outline(self) -> np.ndarray:
+        return np.array([self.start, self.end])
+
+
+class Rectangle(Drag):
+    def __init__(self, pointer: Pointer, keep: Callable[[Cover], object]) -> None:
+        super().__init__(pointer, lambda _: keep(self._cover))
+
+    def _cover(self, within: Box) -> tuple[Box, np.ndarray]:
+        return rectangle_coverage(self.outline(), within)
+
+    def outline(self) -> np.ndarray:
+        (left, top), (right, bottom) = self.start, self.end
+        return np.array([self.start, (right, top), self.end, (left, bottom), self.start])
+
+
+class Ellipse(Rectangle):
+    def _cover(self, within: Box) -> tuple[Box, np.ndarray]:
+        return polygon_coverage(self.outline(), within)
+
+    def outline(self) -> np.ndarray:
+        return ellipse_points(self.start, self.end)

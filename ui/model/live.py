@@ -1,0 +1,168 @@
+"""Work that follows the document by itself: the painted target, and what the maps imply."""
+
+import numpy as np
+from PyQt6.QtCore import QObject, QTimer
+
+from texweave.core.methods import METHOD_OPTIONS
+from texweave.core.tools.context import Surroundings
+from texweave.core.tools.holes import find_holes
+
+from . import regions
+from .choices import Choices
+from .raster import Box, Raster
+from .requests import Preview
+from .session import Session
+from .state import State
+from .worker import EDIT, JOB, SURVEY, Task
+
+_OPTION_REST_MS = 250
+
+
+class LivePainter(QObject):
+    """Redraws the target of Paint by regions after each stroke, as part of that stroke's step."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._draft: Preview | None = None
+        self._tried: tuple[State, str] | None = None
+        self._whole = False  # an option has changed, so all of the target is out of date
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._catch_up)
+        session.changed.connect(self._look_soon)
+        session.chosen.connect(self._option_changed)
+        session.document.replaced.connect(self._forget)
+
+    @property
+    def stale(self) -> bool:
+        session = self._session
+        return self._whole or regions.is_stale(session.state, session.choices["mode", "regions"])
+
+    @property
+    def draft(self) -> Preview | None:
+        """The last draft, for as long as there is nothing better to show."""
+        if self._draft is None or not self.stale:
+            return None
+        return (
+            self._draft
+            if self._draft.raster.size == self._session.state["target_labels"].size
+            else None
+        )
+
+    def _forget(self) -> None:
+        self._draft, self._tried, self._whole = None, None, False
+
+    def _look_soon(self) -> None:
+        if self._session.job != "regions":
+            self._tried = None
+        elif not self._timer.isActive():
+            self._timer.start(0)
+
+    def _option_changed(self, group: str, _: str) -> None:
+        session = self._session
+        ready = regions.inputs(session.state, session.choices["mode", "regions"])
+        if session.job == "regions" and ready and (group == "common" or group in METHOD_OPTIONS):
+            self._whole, self._tried = True, None
+            session.worker.cancel(JOB)
+            self._timer.start(_OPTION_REST_MS)
+
+    def _catch_up(self) -> None:
+        session = self._session
+        state, choices, whole = session.state, session.choices, self._whole
+        kind = choices["mode", "regions"]
+        busy = state is not session.document.settled or session.worker.running(JOB, EDIT)
+        if busy or session.job != "regions" or self._tried == (state, kind):
+            return
+        if not self.stale or not regions.inputs(state, kind):
+            self._forget()
+            return
+        self._tried = (state, kind)
+        session.start_job(
+            "Painting",
+            lambda task: regions.redraw(state, choices, task, whole),
+            self._land,
+            self._show,
+        )
+
+    def _show(self, draft: Preview) -> None:
+        self._draft = draft
+        self._session.changed.emit()
+
+    def _land(self, state: State) -> None:
+        self._forget()
+        self._session.document.amend(state)
+
+
+def automatic_sampling(selection: Raster, choices: Choices) -> Raster:
+    """The pixels that a removal copies from, unless it is told otherwise."""
+    if (inner := selection.bounds) is None:
+        return selection
+    outer = inner.grown(1).overlap(selection.box)
+    mask = selection.read(outer) > 0
+    context, direction = choices["heal", "context"], choices["heal", "direction"]
+    rule = Surroundings(mask, mask, mask, None, None, False, context, direction)
+    area = np.zeros(selection.size, np.uint8)
+    for hole in find_holes(mask):
+        (rows, cols), margin = hole.box, rule.margin(hole)
+        down, across = (0 if direction == way else margin for way in ("sides", "above-below"))
+        box = Box(rows.start - down, cols.start - across, rows.stop + down, cols.stop + across)
+        area[box.moved(outer.top, outer.left).overlap(selection.box).slices] = 255
+    area[outer.slices][mask] = 0
+    return Raster.layer(area)
+
+
+def missing_labels(state: State, job: str) -> frozenset[int]:
+    """The places in the palette of labels that are wanted, but painted on nothing to copy."""
+    if job == "regions" and state.painted("target_labels"):
+        wanted, offered = state["target_labels"].read(), state["sample_labels"].read()
+    elif job == "remove" and state.painted("labels") and state.painted("selection"):
+        labels, hole = state["labels"].read(), state["selection"].read() > 0
+        wanted, offered = labels[hole], labels[~hole]
+    else:
+        return frozenset()
+    return frozenset(int(value) - 1 for value in _values(wanted) - _values(offered) - {0})
+
+
+def _values(labels: np.ndarray) -> set[int]:
+    seen = np.zeros(256, bool)
+    seen[labels] = True
+    return set(np.flatnonzero(seen).tolist())
+
+
+class Survey(QObject):
+    """Keeps the automatic sampling area and the missing labels up to date, on the worker."""
+
+    _WATCHED = ("selection", "labels", "sample_labels", "target_labels")
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._seen: tuple[object, ...] = ()
+        self._sampling: tuple[Raster, Raster] | None = None  # a selection, and the area around it
+        self.missing: frozenset[int] = frozenset()
+        session.changed.connect(self._look)
+
+    @property
+    def sampling(self) -> Raster | None:
+        """The automatic sampling area, if it is known for the last finished selection."""
+        selection = self._session.document.settled.rasters.get("selection")
+        return self._sampling[1] if self._sampling and self._sampling[0] is selection else None
+
+    def _look(self) -> None:
+        session = self._session
+        state, choices, job = session.document.settled, session.choices, session.job
+        seen = (job, choices.changed.get("heal"), *map(state.rasters.get, self._WATCHED))
+        if seen == self._seen:
+            return
+        self._seen = seen
+        selection = state.rasters.get("selection") if job == "remove" else None
+
+        def work(_: Task) -> tuple[Raster | None, frozenset[int]]:
+            return selection and automatic_sampling(selection, choices), missing_labels(state, job)
+
+        def land(found: tuple[Raster | None, frozenset[int]]) -> None:
+            area, self.missing = found
+            self._sampling = (selection, area) if selection and area else None
+
+        session.worker.start(SURVEY, Task("Survey", work, land))

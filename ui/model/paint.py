@@ -1,0 +1,138 @@
+"""Marks on layers. Every tool makes a box and a coverage, and `Ink.put` writes it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+from .raster import TILE, Box, Raster
+from .state import LABELS, MASK
+
+ADD, SUBTRACT, REPLACE, INTERSECT = "add", "subtract", "replace", "intersect"
+
+
+class Ink(NamedTuple):
+    """How coverage changes a layer of some `kind`. `value` is the label or the ramp's level."""
+
+    kind: str = MASK
+    mode: str = ADD
+    value: int = 255
+
+    def mix(self, old: np.ndarray, coverage: np.ndarray) -> np.ndarray:
+        """New values from `old` ones and a `coverage` of the same shape, both uint8."""
+        if self.kind == MASK:
+            if self.mode == SUBTRACT:
+                return np.minimum(old, 255 - coverage)
+            return (np.minimum if self.mode == INTERSECT else np.maximum)(old, coverage)
+        value = np.uint8(0 if self.mode == SUBTRACT else self.value)
+        stamped = np.where(coverage >= 128, value, old)
+        if self.kind == LABELS or self.mode == SUBTRACT:
+            return stamped
+        blended = old + (np.float32(value) - old) * (coverage / np.float32(255))
+        return np.where(old > 0, np.rint(blended).astype(np.uint8), stamped)
+
+    def put(self, layer: Raster, box: Box, coverage: np.ndarray) -> Raster:
+        """Mark `layer` with `coverage`, which lies in `box`."""
+        base = layer.cleared() if self.mode in (REPLACE, INTERSECT) else layer
+        if box.empty:
+            return base
+        old = (base if self.mode == REPLACE else layer).read(box)
+        return base.write(box, self.mix(old, coverage))
+
+
+class Dab(NamedTuple):
+    """The brush at one place, in pixels of the image."""
+
+    x: float
+    y: float
+    radius: float
+
+
+def _distances(xs: np.ndarray, ys: np.ndarray, start: Dab, end: Dab) -> tuple[np.ndarray, ...]:
+    """How far points lie from the segment, and how far along it, from 0 to 1."""
+    dx, dy = end.x - start.x, end.y - start.y
+    xs, ys = xs - start.x, ys - start.y
+    length = max(dx * dx + dy * dy, 1e-9)
+    along = np.clip(xs * (dx / length) + ys * (dy / length), 0, 1)
+    return np.sqrt((xs - along * dx) ** 2 + (ys - along * dy) ** 2), along
+
+
+def _sweep(box: Box, start: Dab, end: Dab, hardness: float) -> np.ndarray:
+    """The coverage in `box` of a round brush dragged from `start` to `end`."""
+    xs = np.arange(box.left, box.right, dtype=np.float32) + 0.5
+    ys = np.arange(box.top, box.bottom, dtype=np.float32)[:, None] + 0.5
+    distance, along = _distances(xs, ys, start, end)
+    radius: float | np.ndarray = end.radius
+    if start.radius != end.radius and start[:2] != end[:2]:
+        radius = start.radius + along * (end.radius - start.radius)
+    share = np.clip((radius + 0.5 - distance) / (radius * (1 - hardness) + 1), 0, 1)
+    return (share * 255 + 0.5).astype(np.uint8)
+
+
+class Stroke:
+    """One drag of the brush. It sweeps whole segments, so a fast hand leaves no gaps."""
+
+    def __init__(self, layer: Raster, ink: Ink, hardness: float, start: Dab) -> None:
+        self.layer = self._base = layer
+        self.last = start
+        self._ink, self._hardness = ink, hardness
+        self._coverage = Raster.blank(layer.size)
+
+    def extend(self, end: Dab) -> Raster:
+        """Drag the brush to `end`, and return the layer as it now is."""
+        start, self.last = self.last, end
+        reach = max(start.radius, end.radius) + 1
+        box = Box.around(np.array([start[:2], end[:2]]), reach).overlap(self.layer.box)
+        for key in box.tile_keys():
+            centre = (np.array(key) + 0.5) * TILE
+            if _distances(centre[1], centre[0], start, end)[0] <= reach + TILE * math.sqrt(0.5):
+                self._mark(box.overlap(self.layer.tile_box(key)), start, end)
+        return self.layer
+
+    def _mark(self, part: Box, start: Dab, end: Dab) -> None:
+        covered = self._coverage.read(part)
+        if covered.min() < 255:
+            covered = np.maximum(covered, _sweep(part, start, end, self._hardness))
+            self._coverage = self._coverage.write(part, covered)
+            self.layer = self.layer.write(part, self._ink.mix(self._base.read(part), covered))
+
+
+def polygon_coverage(points: np.ndarray, within: Box) -> tuple[Box, np.ndarray]:
+    """The pixels inside the polygon through `points`, (n, 2) as x and y."""
+    box = Box.around(points).overlap(within)
+    if box.empty:
+        return box, np.zeros((0, 0), np.uint8)
+    sheet = Image.new("L", box.size[::-1])
+    corners = np.floor(points - (box.left, box.top))
+    ImageDraw.Draw(sheet).polygon(corners.ravel().tolist(), fill=255)
+    return box, np.asarray(sheet)
+
+
+def rectangle_coverage(points: np.ndarray, within: Box) -> tuple[Box, np.ndarray]:
+    """The pixels of the rectangle around `points`."""
+    box = Box.around(np.rint(points)).overlap(within)
+    return box, np.full((0, 0) if box.empty else box.size, 255, np.uint8)
+
+
+def ellipse_points(start: tuple[float, float], end: tuple[float, float]) -> np.ndarray:
+    """The outline of the ellipse that fits between two corners."""
+    angles = np.linspace(0, 2 * np.pi, 360, endpoint=False)
+    centre, radii = np.add(start, end) / 2, np.subtract(end, start) / 2
+    return centre + radii * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def connected_to(alike: np.ndarray, row: int, col: int) -> np.ndarray:
+    """The coverage of the one part of `alike` that holds a pixel."""
+    parts, _ = ndimage.label(alike)
+    return (parts == parts[row, col]) * np.uint8(255)
+
+
+def ramp_between(box: Box, start: tuple[float, float], end: tuple[float, float]) -> np.ndarray:
+    """Float32 values over `box` that rise from 0 at `start` to 1 at `end`."""
+    dx, dy = end[0] - start[0], end[1] - start[1]
+    length = dx * dx + dy * dy
+    xs = (np.arange(box.left, box.right, dtype=np.float32) + (0.5 - start[0])) * (dx / length)
+    ys = (np.arange(box.top, box.bottom, dtype=np.float32) + (0.5 - start[1])) * (dy / length)
+    return np.clip(xs + ys[:, None], 0, 1)

@@ -1,0 +1,112 @@
+"""The whole work as a `Project`, and back."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from texweave.files import FileError, Project
+
+from . import regions
+from .choices import PERSONAL, Choices
+from .raster import Raster
+from .session import JOBS
+from .state import IMAGES, LABELS, LAYERS, MAX_LABELS, Label, State, padded_palette
+
+VERSION = 1
+_MAIN = ("picture", "original")
+_STAND_INS = ("region_result", "texture_result", "region_sample", "texture_sample", "fill_sample")
+
+
+class Work(NamedTuple):
+    """What a project holds."""
+
+    state: State
+    choices: Choices
+    job: str
+
+
+def to_project(work: Work) -> Project:
+    """Work with no photo shows its result, or failing that its sample, in the photo's place."""
+    state, choices, job = work
+    shown = next(name for name in ("picture", JOBS[job].output, *_STAND_INS) if name in state)
+    settings = {
+        "editor": VERSION,
+        "job": job,
+        "shown": shown,
+        "choices": {g: dict(values) for g, values in choices.changed.items() if g not in PERSONAL},
+        "palette": [list(label) for label in state.palette],
+        "frame": list(state.frame),
+        "stale": regions.is_stale(state, choices["mode", "regions"]),
+    }
+    others = [name for name in IMAGES if name in state and name not in (*_MAIN, shown)]
+    layers = [n for n in LAYERS if state.painted(n) or (n == "target_labels" and n in state)]
+    return Project(
+        original=state.picture("original" if shown == "picture" else shown),
+        result=state[shown].read(),
+        pictures={name: state.picture(name) for name in others},
+        arrays={name: state[name].read() for name in layers},
+        settings=settings,
+    )
+
+
+def from_project(project: Project, choices: Choices, name: str) -> Work:
+    """The work in the project called `name`. The user's personal `choices` stay as they are."""
+    settings = project.settings
+    version = settings.get("editor", VERSION)
+    if isinstance(version, int) and version > VERSION:
+        raise FileError(f"{name} was saved by a newer Texweave: update Texweave to open it")
+    try:
+        saved = Choices.from_json(settings.get("choices"))
+        for group in PERSONAL:
+            saved = saved.with_group(group, choices.changed.get(group, {}))
+        job = settings.get("job", "remove")
+        state = _with_layers(_images(project, settings.get("shown", "picture")), project.arrays)
+        state = _with_settings(state, settings, saved["mode", "regions"])
+        return Work(state, saved, job if job in JOBS else "remove")
+    except (KeyError, TypeError, ValueError) as error:
+        raise FileError(f"{name} is damaged: {error}") from error
+
+
+def _images(project: Project, shown: str) -> State:
+    if shown not in IMAGES:
+        raise ValueError(f"it shows an unknown image, {shown!r}")
+    state = State()
+    if shown == "picture":
+        state = State.of(project.original)
+        state = state.with_image("picture", project.original.with_pixels(project.result))
+    others = {shown: project.original} | dict(project.pictures)
+    for name, picture in others.items():
+        if name in IMAGES and name not in _MAIN:
+            state = state.with_image(name, picture)
+    return state
+
+
+def _with_layers(state: State, arrays: dict[str, np.ndarray]) -> State:
+    if regions.SAMPLE in state and regions.RESULT not in state:
+        state = state.with_layers(regions.RESULT, arrays["target_labels"].shape[:2])
+    for name in LAYERS.keys() & arrays.keys():
+        values = arrays[name]
+        values = values * np.uint8(255) if values.dtype == bool else values
+        if values.dtype != np.uint8 or values.shape != state[name].size:
+            raise ValueError(f"its {LAYERS[name].title} does not fit its picture")
+        state = state.with_rasters(**{name: Raster.layer(values)})
+    return state
+
+
+def _with_settings(state: State, settings: dict[str, Any], kind: str) -> State:
+    labels = [
+        Label(str(name), int(color) & 0xFFFFFF) for name, color in settings.get("palette", [])
+    ]
+    painted = [state[n] for n, layer in LAYERS.items() if layer.kind == LABELS and n in state]
+    highest = max(
+        (int(tile.max()) for layer in painted for tile in layer.tiles.values()), default=1
+    )
+    x, y, width, height = map(float, settings.get("frame", state.frame))
+    fresh = regions.RESULT in state and not settings.get("stale")
+    return replace(
+        state,
+        palette=padded_palette(tuple(labels[:MAX_LABELS]) or state.palette, highest),
+        frame=(x, y, width, height),
+        painted_from=regions.inputs(state, kind) if fresh else {},
+    )

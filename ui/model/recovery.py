@@ -1,0 +1,111 @@
+"""Unsaved work is copied aside now and then, so that a crash loses little."""
+
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+from PyQt6.QtCore import QLockFile, QObject, QTimer
+
+from texweave import files
+
+from .project import Work, from_project, to_project
+from .session import Session
+from .state import State
+from .storage import Storage
+from .worker import AUTOSAVE, EDIT, Task, explain
+
+INTERVAL_MS = 30_000
+
+
+def _lock_for(copy: Path) -> QLockFile:
+    lock = QLockFile(str(copy.with_suffix(".lock")))
+    lock.setStaleLockTime(0)  # stale only once its process has gone, however old it is
+    return lock
+
+
+class Recovery(QObject):
+    """Each window locks its own copy. A copy that nobody has locked was left by a crash."""
+
+    def __init__(self, session: Session, storage: Storage, folder: Path) -> None:
+        super().__init__()
+        self._session, self._storage, self._folder = session, storage, folder
+        self._path = folder / f"{uuid.uuid4().hex}.ora"
+        self._lock = _lock_for(self._path)
+        self._copied: State | None = None
+        self._warned = False
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self.autosave)
+        self._timer.start(INTERVAL_MS)
+        session.document.changed.connect(self._drop_if_saved)
+
+    def orphans(self) -> list[Path]:
+        """Copies left by editors that crashed, newest first."""
+        found = []
+        for copy in self._folder.glob("[!.]*.ora"):
+            lock = _lock_for(copy)
+            if lock.tryLock(0):
+                lock.unlock()
+                with suppress(OSError):
+                    found.append((copy.stat().st_mtime, copy))
+        return [copy for _, copy in sorted(found, reverse=True)]
+
+    def recover(self, copy: Path) -> None:
+        """Open a copy as unsaved work. It becomes this window's copy."""
+        session = self._session
+
+        def read(_: Task) -> Work:
+            return from_project(files.load_project(copy), session.choices, "the recovered work")
+
+        def land(work: Work) -> None:
+            self._storage.adopt(work, saved=False)
+            if self._claim():
+                with suppress(OSError):
+                    copy.replace(self._path)
+                    self._copied = work.state
+
+        session.command(lambda: session.start(EDIT, Task("Recovering", read, land)))
+
+    def discard(self, copy: Path) -> None:
+        with suppress(OSError):
+            copy.unlink()
+
+    def autosave(self) -> None:
+        """Copy the work aside, if it has changed since it was last saved or copied."""
+        session, work = self._session, self._storage.work
+        wanted = session.document.modified and work.state is not self._copied and work.state.rasters
+        if not wanted or session.worker.running(AUTOSAVE):
+            return
+
+        def land(_: object) -> None:
+            self._copied = work.state
+            self._drop_if_saved()
+
+        if self._claim():
+            task = Task(
+                "Autosave", lambda _: files.save_project(self._path, to_project(work)), land
+            )
+            task.failed = self._warn
+            session.worker.start(AUTOSAVE, task)
+        else:
+            self._warn(OSError(f"cannot write to {self._folder}"))
+
+    def close(self) -> None:
+        """Remove this window's copy. Call it once the worker has stopped."""
+        self._timer.stop()
+        self.discard(self._path)
+        self._lock.unlock()
+
+    def _claim(self) -> bool:
+        with suppress(OSError):
+            self._folder.mkdir(parents=True, exist_ok=True)
+        return self._lock.isLocked() or self._lock.tryLock(0)
+
+    def _drop_if_saved(self) -> None:
+        if self._copied is not None and not self._session.document.modified:
+            self._copied = None
+            self.discard(self._path)
+
+    def _warn(self, error: Exception) -> None:
+        if not self._warned:
+            self._warned = True
+            self._session.failed.emit(f"No recovery copy could be made. {explain(error)}")

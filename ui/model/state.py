@@ -1,0 +1,129 @@
+"""Everything in a document at one moment. A state never changes, so any thread may read it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from texweave.files import LABEL_COLORS, Picture
+
+from .raster import Raster, Size
+
+MASK, LABELS, RAMP = "mask", "labels", "ramp"
+MAX_LABELS = 255
+
+
+class Layer(NamedTuple):
+    """Something painted over an image, a byte a pixel. Zero is unpainted.
+
+    A mask holds coverage, a label layer a place in the palette counted from 1, and a ramp its
+    value from 1 to 255.
+    """
+
+    title: str
+    kind: str
+    image: str
+
+
+LAYERS = {
+    "selection": Layer("selection", MASK, "picture"),
+    "sampling": Layer("sampling area", MASK, "picture"),
+    "source": Layer("part to copy", MASK, "picture"),
+    "labels": Layer("regions", LABELS, "picture"),
+    "ramp": Layer("depth", RAMP, "picture"),
+    "sample_labels": Layer("sample's regions", LABELS, "region_sample"),
+    "sample_ramp": Layer("sample's ramp", RAMP, "region_sample"),
+    "target_labels": Layer("target's regions", LABELS, "region_result"),
+    "target_ramp": Layer("target's ramp", RAMP, "region_result"),
+}
+IMAGES = (
+    "picture", "original", "fill_sample",
+    "region_sample", "region_result", "texture_sample", "texture_result",
+)  # fmt: skip
+
+
+class Label(NamedTuple):
+    name: str
+    color: int  # 0xRRGGBB, which is also the label that the core sees
+
+
+def new_label(palette: tuple[Label, ...]) -> Label:
+    """A label whose colour and name `palette` does not use yet."""
+    colors, names = {label.color for label in palette}, {label.name for label in palette}
+    spare = [*LABEL_COLORS, *(n * 0x9E3779 % 0x1000000 for n in range(1, MAX_LABELS + 2))]
+    titles = (f"Region {n}" for n in range(1, MAX_LABELS + 2))
+    return Label(
+        next(title for title in titles if title not in names),
+        next(int(color) for color in spare if color not in colors),
+    )
+
+
+def padded_palette(palette: tuple[Label, ...], count: int) -> tuple[Label, ...]:
+    """`palette`, with new labels until there are `count`."""
+    while len(palette) < count:
+        palette = (*palette, new_label(palette))
+    return palette
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Images and layers by name; see IMAGES and LAYERS."""
+
+    rasters: Mapping[str, Raster] = field(default_factory=dict)
+    formats: Mapping[str, Picture] = field(default_factory=dict)  # each image's profile and tags
+    palette: tuple[Label, ...] = field(default_factory=lambda: padded_palette((), 3))
+    frame: tuple[float, ...] = (0, 0, 1, 1)  # the original's x, y, width, height, as shares
+    painted_from: Mapping[str, Raster] = field(default_factory=dict)  # what made region_result
+
+    @classmethod
+    def of(cls, picture: Picture) -> "State":
+        """A new document with `picture` in it."""
+        state = cls().with_image("picture", picture)
+        both = dict.fromkeys(("picture", "original"), picture)
+        return replace(state.with_rasters(original=state["picture"]), formats=both)
+
+    def __getitem__(self, name: str) -> Raster:
+        return self.rasters[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.rasters
+
+    def painted(self, name: str) -> bool:
+        return name in self and bool(self[name].tiles)
+
+    def picture(self, name: str) -> Picture:
+        """An image in one piece, with its metadata. It copies every pixel."""
+        return self.formats[name].with_pixels(self[name].read())
+
+    def with_rasters(self, **rasters: Raster) -> "State":
+        if all(self.rasters.get(name) is raster for name, raster in rasters.items()):
+            return self
+        return replace(self, rasters={**self.rasters, **rasters})
+
+    def with_image(self, name: str, picture: Picture) -> "State":
+        """Put `picture` in as the image `name`. Its layers are kept if they still fit."""
+        raster = Raster.image(picture.pixels)
+        state = self.with_rasters(**{name: raster}).with_layers(name, raster.size)
+        return replace(state, formats={**self.formats, name: picture})
+
+    def with_layers(self, image: str, size: Size) -> "State":
+        """Give `image` a blank layer for each one that is missing or not of `size`."""
+        unfit = [n for n in layers_of(image) if n not in self or self[n].size != size]
+        return self.with_rasters(**dict.fromkeys(unfit, Raster.blank(size)))
+
+    def cleared(self, *layers: str) -> "State":
+        return self.with_rasters(**{name: self[name].cleared() for name in layers if name in self})
+
+    def core_map(self, layer: str, values: np.ndarray) -> np.ndarray:
+        """A block of a label or ramp layer, as the core takes maps."""
+        if LAYERS[layer].kind == RAMP:
+            table = np.concatenate([[np.nan], np.linspace(0, 1, 255)]).astype(np.float32)
+        else:
+            table = np.full(256, -1, np.int32)
+            table[1 : len(self.palette) + 1] = [label.color for label in self.palette]
+        return table[values]
+
+
+def layers_of(image: str) -> list[str]:
+    return [name for name, layer in LAYERS.items() if layer.image == image]

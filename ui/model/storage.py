@@ -1,0 +1,202 @@
+"""Opening, saving, importing and exporting. All of it runs on the worker."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from texweave import files
+from texweave.core import InputError
+from texweave.files import Picture
+
+from . import edits, regions
+from .project import Work, from_project, to_project
+from .raster import Raster
+from .review import Reviewer
+from .session import JOBS, Session
+from .settings import Settings
+from .state import LABELS, LAYERS, MASK, MAX_LABELS, State, new_label
+from .worker import EDIT, JOB, SAVE, Task
+
+EXAMPLES = {
+    "remove": ("sky.jpg",),
+    "fill": ("meadow.jpg", "gravel.png"),
+    "regions": ("meadow.jpg",),
+    "texture": ("gravel.png",),
+}
+Source = Callable[[State], Picture]
+"""Makes a picture, on the worker."""
+
+
+def with_sample(state: State, image: str, picture: Picture) -> State:
+    if image == regions.SAMPLE:
+        return regions.with_sample(state, picture)
+    return state.with_image(image, picture)
+
+
+def selected_part(state: State) -> Picture:
+    """The box around the selection, or the whole picture if there is none."""
+    return state.formats["picture"].with_pixels(state["picture"].read(state["selection"].bounds))
+
+
+def import_layer(state: State, name: str, path: Path) -> State:
+    """Replace a layer with the mask or map in a file. New colours join the palette."""
+    layer, size = LAYERS[name], state[name].size
+    if layer.kind == MASK:
+        return state.with_rasters(
+            **{name: Raster.layer(edits.mask_bytes(files.read_mask(path, size)))}
+        )
+    (found,) = files.read_maps([path], kind="labels" if layer.kind == LABELS else "continuous")
+    if layer.image == regions.RESULT:
+        state = regions.with_target_size(state, found.shape[:2])
+    elif found.shape[:2] != size:
+        raise InputError(
+            f"{path.name} is {found.shape[1]}×{found.shape[0]}, "
+            f"but the picture is {size[1]}×{size[0]}"
+        )
+    if layer.kind != LABELS:
+        ramp = np.atleast_3d(found).mean(axis=2)
+        return state.with_rasters(**{name: Raster.layer(edits.ramp_bytes(ramp))})
+    colors, places = np.unique(found, return_inverse=True)
+    palette = state.palette
+    for color in colors[colors >= 0].tolist():
+        if len(palette) == MAX_LABELS:
+            raise InputError(f"{path.name} has too many colours for a map of regions")
+        if all(label.color != color for label in palette):
+            palette = (*palette, new_label(palette)._replace(color=color))
+    values = {label.color: index for index, label in enumerate(palette, 1)}
+    table = np.array([values.get(color, 0) for color in colors.tolist()], np.uint8)
+    labels = Raster.layer(table[places].reshape(found.shape))
+    return replace(state.with_rasters(**{name: labels}), palette=palette)
+
+
+def _write_layer(state: State, name: str, path: Path) -> list[str]:
+    if LAYERS[name].kind == MASK:
+        files.write_mask(path, edits.core_mask(state[name]))
+    else:
+        files.write_map(path, state.core_map(name, state[name].read()))
+    return []
+
+
+def _only_holds(state: State, image: str) -> bool:
+    """Whether exporting `image` leaves no painted work or other result unsaved."""
+    results = {job.output for job in JOBS.values()} - {image}
+    changed = [n for n in results if n in state and state[n] is not state.rasters.get("original")]
+    return not changed and not any(map(state.painted, LAYERS))
+
+
+class Storage:
+    """Moves the session's work to and from files."""
+
+    def __init__(self, session: Session, reviewer: Reviewer, settings: Settings) -> None:
+        self._session, self._reviewer, self._settings = session, reviewer, settings
+
+    @property
+    def work(self) -> Work:
+        session = self._session
+        return Work(session.document.settled, session.choices, session.job)
+
+    def open(self, path: Path) -> None:
+        """Replace the document with an image or a project. A failure leaves it as it is."""
+        session = self._session
+
+        def land(found: tuple[Work, Sequence[str]]) -> None:
+            self.adopt(found[0], path)
+            self._settings.add_recent(path)
+            self._note(*found[1])
+
+        def read(_: Task) -> tuple[Work, Sequence[str]]:
+            if files.is_project(path):
+                return from_project(files.load_project(path), session.choices, path.name), ()
+            picture = files.read_image(path)
+            return self.work_on(picture, session.job), picture.notes
+
+        session.command(lambda: session.start(EDIT, Task(f"Opening {path.name}", read, land)))
+
+    def open_picture(self, source: Source) -> None:
+        """Replace the document with a picture that has no file."""
+        session = self._session
+        state, job = session.state, session.job
+        task = Task("Opening", lambda _: self.work_on(source(state), job), self.adopt)
+        session.command(lambda: session.start(EDIT, task))
+
+    def open_example(self, job: str) -> None:
+        """Replace the document with the bundled pictures for trying `job` out."""
+        session = self._session
+
+        def read(_: Task) -> Work:
+            first, *rest = (files.read_image(files.sample_path(name)) for name in EXAMPLES[job])
+            work = self.work_on(first, job)
+            for sample in rest:
+                work = work._replace(state=work.state.with_image("fill_sample", sample))
+            return work._replace(choices=work.choices.with_group("mode", {}))
+
+        session.command(lambda: session.start(EDIT, Task("Opening", read, self.adopt)))
+
+    def work_on(self, picture: Picture, job: str) -> Work:
+        """New work with `picture` as the photo, or as the sample of a job that has no photo."""
+        output, sample = JOBS[job].output, JOBS[job].sample
+        own = output == "picture" or sample is None
+        state = State.of(picture) if own else with_sample(State(), str(sample), picture)
+        return Work(state, self._session.choices.with_value("common", "seed", 0), job)
+
+    def adopt(self, work: Work, path: Path | None = None, *, saved: bool = True) -> None:
+        session = self._session
+        session.worker.cancel(JOB)
+        session.choices, session.job = work.choices, work.job
+        session.document.reset(work.state, path, saved=saved)
+
+    def set_sample(self, image: str, source: Source) -> None:
+        self._session.edit("Choose a sample", lambda s: with_sample(s, image, source(s)))
+
+    def save(self, path: Path, then: Callable[[], object] | None = None) -> None:
+        """Save the whole work as a project. `then` is called if that succeeds."""
+        document = self._session.document
+
+        def start() -> None:
+            work, history = self.work, document.history
+
+            def land(_: object) -> None:
+                if document.history is history:  # no other work has been opened meanwhile
+                    document.path = path
+                    document.mark_saved(work.state)
+                self._settings.add_recent(path)
+                self._note(f"Saved {path.name}.")
+                if then is not None:
+                    then()
+
+            task = Task(
+                f"Saving {path.name}", lambda _: files.save_project(path, to_project(work)), land
+            )
+            self._session.start(SAVE, task)
+
+        self._session.command(start)
+
+    def export(self, name: str, path: Path) -> None:
+        """Write an image or a layer to a file of its own."""
+        document = self._session.document
+
+        def start() -> None:
+            if name not in LAYERS:
+                self._reviewer.accept()
+            state = document.state
+
+            def write(_: Task) -> list[str]:
+                if name in LAYERS:
+                    return _write_layer(state, name, path)
+                return files.write_image(path, state.picture(name))
+
+            def land(losses: list[str]) -> None:
+                if name not in LAYERS and document.state is state and _only_holds(state, name):
+                    document.mark_saved(state)
+                self._note(f"Exported {path.name}.", *losses)
+
+            self._session.start(SAVE, Task(f"Exporting {path.name}", write, land))
+
+        self._session.command(start)
+
+    def _note(self, *lines: str) -> None:
+        if lines:
+            sentences = (line[0].upper() + line[1:].rstrip(".") + "." for line in lines)
+            self._session.noted.emit(" ".join(sentences))

@@ -1,0 +1,251 @@
+"""The tool in hand, the layer that it paints on, and the gesture under way."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from . import edits, requests
+from .gestures import Brushing, Cover, Drag, Ellipse, Gesture, Lasso, Pointer, Polygon, Rectangle
+from .live import Survey, automatic_sampling
+from .paint import ADD, INTERSECT, SUBTRACT, Dab, Ink, Stroke
+from .raster import Raster
+from .review import Reviewer
+from .session import Session
+from .state import LABELS, LAYERS, MASK, State
+from .worker import JOB
+
+
+class Tool(NamedTuple):
+    title: str
+    key: str
+    help: str
+
+
+TOOLS = {
+    "heal": Tool("Spot heal", "J", "Paint over a blemish or a wire; it heals when you let go."),
+    "brush": Tool("Brush", "B", "Drag to paint. Shift-click draws a straight line."),
+    "eraser": Tool("Eraser", "E", "Drag to rub out. Shift-click rubs out a straight line."),
+    "lasso": Tool("Lasso", "L", "Drag round an area."),
+    "polygon": Tool("Polygon", "P", "Click each corner, then double-click or press Enter."),
+    "rectangle": Tool("Rectangle", "R", "Drag from one corner to the opposite one."),
+    "ellipse": Tool("Ellipse", "O", "Drag across the area."),
+    "wand": Tool("Magic wand", "W", "Click a colour to take the area that has it."),
+    "bucket": Tool("Bucket", "K", "Click to fill an area, as far as what is painted round it."),
+    "gradient": Tool("Gradient", "G", "Drag from one end of the ramp to the other."),
+    "hand": Tool("Hand", "H", "Drag to move the view. Holding Space does this with any tool."),
+}
+BRUSHES = ("heal", "brush", "eraser")
+_SHAPES: dict[str, Callable[[Pointer, Callable[[Cover], object]], Gesture]] = {
+    "lasso": Lasso, "polygon": Polygon, "rectangle": Rectangle, "ellipse": Ellipse,
+}  # fmt: skip
+_THINNEST = 0.5  # the radius of the lightest touch of a pen
+
+
+class Toolbox:
+    """Turns the pointer's events into edits. They wait their turn, like any other command."""
+
+    def __init__(self, session: Session, reviewer: Reviewer, survey: Survey) -> None:
+        self._session, self._reviewer, self._survey = session, reviewer, survey
+        self._tool, self._layer, self._side = "brush", "selection", "target"
+        self.mode = ADD
+        self._label = 0
+        self.gesture: Gesture | None = None
+        self.gesture_layer = ""
+        self.spots: Raster | None = None  # marked by the spot brush and not yet healed
+        self._last_dab: tuple[str, Dab] | None = None
+        session.interrupted.connect(self._finish)
+        session.worker.changed.connect(self._drop_spots)
+
+    @property
+    def layers(self) -> tuple[str, ...]:
+        """The layers that can be painted in the present job."""
+        job, choices = self._session.job, self._session.choices
+        if job == "regions":
+            return tuple(f"{side}_{choices['mode', 'regions']}" for side in ("sample", "target"))
+        if job == "fill":
+            return ("selection", "source") if choices["mode", "fill"] == "part" else ("selection",)
+        return ("selection", "sampling", "labels", "ramp") if job == "remove" else ()
+
+    @property
+    def layer(self) -> str | None:
+        """The layer in hand; in Paint by regions, the one painted last."""
+        layers = [name for name in self.layers if name in self._session.state]
+        wanted = (name for name in layers if name == self._layer or name.startswith(self._side))
+        return next(wanted, layers[0] if layers else None)
+
+    @property
+    def tool(self) -> str:
+        return next(tool for tool in (self._tool, "brush", "hand") if self.offers(tool))
+
+    @property
+    def label(self) -> int:
+        """The place in the palette of the label in hand."""
+        return min(self._label, len(self._session.state.palette) - 1)
+
+    def offers(self, tool: str) -> bool:
+        layer = self.layer
+        if layer is None or tool == "hand":
+            return tool == "hand"
+        if tool == "heal":
+            return self._session.job == "remove" and layer == "selection"
+        return tool != "gradient" or LAYERS[layer].kind != LABELS
+
+    def set_tool(self, tool: str) -> None:
+        self._session.command(lambda: self._set(_tool=tool))
+
+    def set_layer(self, layer: str) -> None:
+        self._session.command(lambda: self._set(_layer=layer))
+
+    def set_mode(self, mode: str) -> None:
+        self._session.command(lambda: self._set(mode=mode))
+
+    def set_label(self, index: int) -> None:
+        self._session.command(lambda: self._set(_label=index))
+
+    def press(self, layer: str, pointer: Pointer) -> None:
+        self._session.in_turn(lambda: self._press(layer, pointer))
+
+    def move(self, layer: str, pointer: Pointer) -> None:
+        self._session.in_turn(lambda: self._send(layer, lambda gesture: gesture.move(pointer)))
+
+    def release(self, layer: str, pointer: Pointer) -> None:
+        self._session.in_turn(lambda: self._send(layer, lambda gesture: gesture.release(pointer)))
+
+    def take_back(self) -> None:
+        """Drop a polygon's last corner."""
+        if isinstance(polygon := self.gesture, Polygon):
+            self._send(self.gesture_layer, lambda _: polygon.take_back())
+
+    def cancel(self) -> bool:
+        """Drop the gesture under way, and say whether there was one."""
+        if self.gesture is None:
+            return False
+        self.gesture = self.spots = None
+        self._session.document.abandon()
+        self._session.changed.emit()
+        return True
+
+    def edit_mask(self, title: str, change: Callable[[State, str], State]) -> None:
+        """Change the whole of the layer in hand."""
+
+        def start() -> None:
+            if name := self.layer:
+                self._before_painting(name)
+                self._session.start_edit(title, lambda state: change(state, name))
+
+        self._session.command(start)
+
+    def _set(self, **values: object) -> None:
+        vars(self).update(values)
+        self._session.changed.emit()
+
+    def _finish(self) -> None:
+        self._send(self.gesture_layer, lambda gesture: gesture.finish())
+
+    def _send(self, layer: str, event: Callable[[Gesture], object]) -> None:
+        gesture = self.gesture
+        if gesture is None or gesture.over or layer != self.gesture_layer:
+            return
+        event(gesture)
+        if gesture.over:
+            self.gesture = None
+        self._session.changed.emit()
+
+    def _drop_spots(self) -> None:
+        healing = self.gesture is not None or self._session.worker.running(JOB)
+        if self.spots is not None and not healing:
+            self._set(spots=None)
+
+    def _before_painting(self, layer: str) -> None:
+        """A new selection applies the result under review. Other layers steer the next try."""
+        if layer == "selection":
+            self._reviewer.accept()
+
+    def _press(self, layer: str, pointer: Pointer) -> None:
+        if self.gesture is not None and layer == self.gesture_layer:
+            self._send(layer, lambda gesture: gesture.press(pointer))
+            return
+        self._finish()
+        if layer not in self._session.state:
+            return
+        self._before_painting(layer)
+        if layer.startswith(("sample_", "target_")):
+            self._side = layer.partition("_")[0]
+        self.gesture_layer, self.gesture = layer, self._begin(layer, pointer)
+        self._send(layer, lambda gesture: gesture.move(pointer))
+
+    def _ink(self, layer: str, pointer: Pointer) -> Ink:
+        kind, subtract = LAYERS[layer].kind, pointer.subtract
+        if self.tool in BRUSHES:
+            mode = SUBTRACT if subtract != (self.tool == "eraser") else ADD
+        elif pointer.shift or subtract:
+            mode = ADD if not subtract else INTERSECT if pointer.shift else SUBTRACT
+        else:
+            mode = self.mode
+        if kind == MASK:
+            return Ink(kind, mode)
+        level = 1 + round(self._session.choices["brush", "level"] * 2.54)
+        value = self.label + 1 if kind == LABELS else level
+        return Ink(kind, SUBTRACT if mode == SUBTRACT else ADD, value)
+
+    def _start_from(self, layer: str) -> Raster:
+        """The layer as the user sees it, which for a blank sampling area is the automatic one."""
+        state = self._session.state
+        if layer != "sampling" or state.painted(layer):
+            return state[layer]
+        return self._survey.sampling or automatic_sampling(
+            state["selection"], self._session.choices
+        )
+
+    def _begin(self, name: str, pointer: Pointer) -> Gesture | None:
+        tool, layer, ink = self.tool, self._start_from(name), self._ink(name, pointer)
+        edit = partial(self._session.start_edit, TOOLS[tool].title)
+        if tool in BRUSHES:
+            return self._begin_stroke(name, layer, ink, pointer)
+        if tool in _SHAPES:
+
+            def mark(cover: Cover) -> None:
+                edit(lambda state: state.with_rasters(**{name: ink.put(layer, *cover(layer.box))}))
+
+            return _SHAPES[tool](pointer, mark)
+        mark_on = {"layer": layer, "name": name, "ink": ink}
+        if tool == "gradient":
+            lay = partial(edits.gradient, **mark_on)  # type: ignore[arg-type]
+            return Drag(pointer, lambda drag: edit(partial(lay, ends=(drag.start, drag.end))))
+        at, choices = (int(pointer.y // 1), int(pointer.x // 1)), self._session.choices
+        if 0 <= at[0] < layer.size[0] and 0 <= at[1] < layer.size[1]:
+            if tool == "wand" and LAYERS[name].image in self._session.state:
+                reach = choices["wand", "tolerance"], choices["wand", "contiguous"]
+                edit(lambda state: edits.wand(state, layer, name, ink, at, *reach))
+            elif tool in ("bucket", "wand"):
+                edit(lambda state: edits.bucket(state, layer, name, ink, at))
+        return None
+
+    def _dab(self, pointer: Pointer) -> Dab:
+        choices = self._session.choices
+        share = pointer.pressure if choices["brush", "pressure"] else 1.0
+        return Dab(pointer.x, pointer.y, max(choices["brush", "size"] / 2 * share, _THINNEST))
+
+    def _begin_stroke(self, name: str, layer: Raster, ink: Ink, pointer: Pointer) -> Gesture:
+        session, tool, start = self._session, self.tool, self._dab(pointer)
+        if pointer.shift and self._last_dab and self._last_dab[0] == name:
+            start = self._last_dab[1]._replace(radius=start.radius)
+        if tool == "heal":  # spots whose job is cut short are healed along with this one
+            layer, ink = self.spots or layer.cleared(), Ink()
+
+        def show(marked: Raster) -> None:
+            if tool == "heal":
+                self.spots = marked
+                session.worker.cancel(JOB)
+            else:
+                session.document.show(session.document.settled.with_rasters(**{name: marked}))
+
+        def keep(stroke: Stroke) -> None:
+            self._last_dab = (name, stroke.last)
+            if tool != "heal":
+                session.document.commit(TOOLS[tool].title, session.state)
+            elif stroke.layer.tiles:
+                self._reviewer.run(requests.spot_heal(stroke.layer))
+
+        hardness = session.choices["brush", "hardness"] / 100
+        return Brushing(Stroke(layer, ink, hardness, start), self._dab, show, keep)

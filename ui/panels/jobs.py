@@ -1,0 +1,213 @@
+"""Each job's own controls."""
+
+from functools import partial
+
+from PyQt6.QtWidgets import QPushButton, QWidget
+
+from texweave.core.regions import COUNT
+
+from ..model import regions
+from ..model.choices import HEIGHT, WIDTH
+from ..model.editor import Editor
+from .controls import Form, OptionForm, make_control, show_value
+from .generator import GeneratorForm
+from .palette import Palette
+from .samples import SamplePicker
+from .widgets import Segments, button, column, fill_window, label, row
+
+_LAYERS = {
+    "selection": ("Selection", "The part that is replaced"),
+    "sampling": ("Sampling area", "What may be copied from"),
+    "labels": ("Regions", "Say what belongs where, across the selection"),
+    "ramp": ("Depth", "Say how far away things are, so that sizes come out right"),
+    "source": ("Part to copy", "The part of the picture to fill with"),
+}
+
+
+def _heading(text: str) -> QWidget:
+    return label(text, "heading")
+
+
+def _note(text: str) -> QWidget:
+    return label(text, "muted", wrap=True)
+
+
+class _Panel(QWidget):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__()
+        self._editor, self._session = editor, editor.session
+        editor.session.updated.connect(self.refresh)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def _layer_buttons(self, *layers: str) -> Segments:
+        return Segments({n: _LAYERS[n] for n in layers}, self._editor.toolbox.set_layer, columns=2)
+
+    def _mode_buttons(self, name: str, **modes: tuple[str, str]) -> Segments:
+        return Segments(modes, partial(self._session.choose, "mode", name))
+
+    def _clear_button(self, text: str, tip: str, layer: str) -> QPushButton:
+        return button(text, tip, lambda: self._session.edit(text, lambda s: s.cleared(layer)))
+
+    def _perspective(self, *layers: str) -> QWidget:
+        def lay() -> None:
+            horizon = self._session.choices["regions", "horizon"]
+            self._session.edit(
+                "Perspective", lambda s: regions.with_perspective(s, layers, horizon)
+            )
+
+        tip = "Lay the ramp of level ground that runs up to the horizon"
+        make = button("Perspective", tip, lay, "road-variant")
+        return column(OptionForm(self._session, "regions", "horizon"), make)
+
+
+class RemovePanel(_Panel):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(editor)
+        session = self._session
+        self._pages = {
+            "selection": column(
+                _note("Cover the whole object, with its shadow and a little to spare."),
+                OptionForm(session, "view", "sampling"),
+            ),
+            "sampling": column(
+                _note("Only what is green is copied. The brush adds, and the eraser takes away."),
+                OptionForm(session, "heal"),
+                self._clear_button("Reset the area", "Let Texweave choose it again", "sampling"),
+            ),
+            "labels": column(
+                Palette(editor, "outside the selection, so there is nothing to copy"),
+                self._clear_button("Clear the regions", "Rub out every region", "labels"),
+            ),
+            "ramp": column(
+                _note("Each part is filled from parts at the same depth."),
+                self._perspective("ramp"),
+                self._clear_button("Clear the depth", "Rub out the whole ramp", "ramp"),
+            ),
+        }
+        self._layers = self._layer_buttons(*self._pages)
+        fill_window(self, column(_heading("Paint on"), self._layers, 2, *self._pages.values()))
+
+    def refresh(self) -> None:
+        layer = self._editor.toolbox.layer or "selection"
+        self.setEnabled("picture" in self._session.state)
+        self._layers.show_value(layer)
+        for name, page in self._pages.items():
+            page.setVisible(name == layer)
+
+
+class FillPanel(_Panel):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(editor)
+        self._modes = self._mode_buttons(
+            "fill",
+            sample=("A sample", "A file, the clipboard or a generator"),
+            part=("This picture", "A part of this picture that you paint over"),
+        )
+        self._modes.buttons["part"].clicked.connect(self._offer_the_part)
+        self._picker = SamplePicker(editor, "fill_sample")
+        self._layers = self._layer_buttons("selection", "source")
+        self._part = column(_heading("Paint on"), self._layers)
+        fill_window(self, column(_heading("Fill from"), self._modes, 2, self._picker, self._part))
+
+    def _offer_the_part(self) -> None:
+        state = self._session.state
+        if state.painted("selection") and not state.painted("source"):
+            self._editor.toolbox.set_layer("source")
+
+    def refresh(self) -> None:
+        mode = self._session.choices["mode", "fill"]
+        self._modes.show_value(mode)
+        self._layers.show_value(self._editor.toolbox.layer)
+        self._picker.setVisible(mode == "sample")
+        self._part.setVisible(mode == "part")
+
+
+class RegionsPanel(_Panel):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(editor)
+        session = self._session
+        self._modes = self._mode_buttons(
+            "regions",
+            labels=("Regions", "Paint with named regions, such as sky and grass"),
+            ramp=("Ramp", "Paint with a smooth value, such as depth"),
+        )
+        self._count = make_control(COUNT, partial(session.choose, "regions", "count"))
+        self._count.setFixedWidth(70)
+        auto = button("Auto regions", "Find the sample's regions", self._find, "auto-fix")
+        palette = Palette(editor, "in the sample, so anything may appear there")
+        self._pages = {
+            "labels": column(row(auto, self._count), palette),
+            "ramp": self._perspective("sample_ramp", "target_ramp"),
+        }
+        self._size = Form((WIDTH, HEIGHT), self._resize)
+        self._maps = column(
+            _heading("Paint with"), self._modes, *self._pages.values(),
+            _heading("Target"), self._size, OptionForm(session, "view", "tint"),
+        )  # fmt: skip
+        picker = SamplePicker(editor, regions.SAMPLE, thumbnail=False)
+        fill_window(self, column(_heading("Sample"), picker, self._maps))
+
+    def refresh(self) -> None:
+        state, mode = self._session.state, self._session.choices["mode", "regions"]
+        self._maps.setEnabled(regions.SAMPLE in state)
+        self._modes.show_value(mode)
+        for name, page in self._pages.items():
+            page.setVisible(name == mode)
+        show_value(self._count, self._session.choices["regions", "count"])
+        size = state["target_labels"].size if "target_labels" in state else None
+        height, width = size or (HEIGHT.default, WIDTH.default)
+        self._size.show_values({"width": width, "height": height})
+
+    def _find(self) -> None:
+        session = self._session
+
+        def start() -> None:
+            work = partial(regions.auto_regions, session.state, session.choices)
+            session.start_job(
+                "Auto regions", work, partial(session.document.commit, "Auto regions")
+            )
+
+        session.command(start)
+
+    def _resize(self, side: str, length: int) -> None:
+        self._session.edit(
+            "Resize the target", partial(regions.with_side, side=side, length=length)
+        )
+
+
+class TexturePanel(_Panel):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(editor)
+        session = self._session
+        self._modes = self._mode_buttons(
+            "texture",
+            grow=("From a sample", "Grow a sample to any size"),
+            generate=("From a model", "Generate a texture from a few numbers"),
+        )
+        self._picker = SamplePicker(editor, "texture_sample")
+        self._generator = GeneratorForm(session, can_fit=True)
+        self._tiling = OptionForm(session, "synthesize")
+        content = column(
+            _heading("Make it"), self._modes, 2, self._generator, self._picker,
+            _heading("Result"), OptionForm(session, "texture"), self._tiling,
+            OptionForm(session, "view", "repeat"),
+        )  # fmt: skip
+        fill_window(self, content)
+
+    def refresh(self) -> None:
+        choices = self._session.choices
+        mode = choices["mode", "texture"]
+        self._modes.show_value(mode)
+        self._generator.setVisible(mode == "generate")
+        self._picker.setVisible(mode == "grow" or choices["generator", "fit"])
+        self._tiling.setVisible(mode == "grow")
+
+
+PANELS = {
+    "remove": RemovePanel,
+    "fill": FillPanel,
+    "regions": RegionsPanel,
+    "texture": TexturePanel,
+}

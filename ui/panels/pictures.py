@@ -1,0 +1,58 @@
+"""Pictures that come from the user: through a file dialog, the clipboard or a drop."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from PyQt6.QtCore import QMimeData
+from PyQt6.QtGui import QColorSpace, QImage
+from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
+
+from texweave import files
+from texweave.files import Picture
+
+from ..canvas.sheet import to_rgba
+from ..model.settings import Settings
+from ..model.storage import Source
+
+NOTHING_TO_PASTE = "There is no picture on the clipboard."
+
+
+def name_filter(title: str, extensions: Iterable[str]) -> str:
+    return f"{title} ({' '.join('*.' + name.lstrip('.') for name in extensions)})"
+
+
+def ask_for_file(parent: QWidget, title: str, settings: Settings, *more: str) -> Path | None:
+    """Ask for an image, or for a file with one of `more` extensions."""
+    folder = str(settings.recent[0].parent) if settings.recent else ""
+    kinds = name_filter("Pictures", [*files.READ_EXTENSIONS, *more]) + ";;All files (*)"
+    name, _ = QFileDialog.getOpenFileName(parent, title, folder, kinds)
+    return Path(name) if name else None
+
+
+def from_file(path: Path) -> Source:
+    return lambda _: files.read_image(path)
+
+
+def local_file(data: QMimeData | None) -> Path | None:
+    urls = data.urls() if data is not None else []
+    return next((Path(url.toLocalFile()) for url in urls if url.isLocalFile()), None)
+
+
+def from_mime(data: QMimeData | None) -> Source | None:
+    """The file or the image that is being pasted or dropped, if there is one."""
+    if path := local_file(data):
+        return from_file(path)
+    image = QImage(data.imageData()) if data is not None and data.hasImage() else QImage()
+    return None if image.isNull() else lambda _: _picture_of(image)
+
+
+def from_clipboard() -> Source | None:
+    clipboard = QApplication.clipboard()
+    return from_mime(clipboard.mimeData() if clipboard else None)
+
+
+def _picture_of(image: QImage) -> Picture:
+    if image.colorSpace().isValid():
+        image = image.convertedToColorSpace(QColorSpace(QColorSpace.NamedColorSpace.SRgb))
+    rgba = to_rgba(image)
+    return Picture((rgba if rgba[..., 3].min() < 255 else rgba[..., :3]).copy())

@@ -1,0 +1,119 @@
+"""Choosing a sample."""
+
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QImage, QPixmap
+from PyQt6.QtWidgets import QMenu, QWidget
+
+from texweave import files
+
+from ..canvas.sheet import to_qimage
+from ..model.editor import Editor
+from ..model.raster import Raster
+from ..model.state import State
+from ..model.storage import Source, selected_part
+from ..model.worker import Task
+from . import pictures
+from .generator import GeneratorDialog
+from .widgets import button, column, fill_window, label, row
+
+_BUNDLED = {
+    "Brick": "brick.png",
+    "Gravel": "gravel.png",
+    "Lawn": "lawn.png",
+    "Meadow": "meadow.jpg",
+}
+_SIDE = 104
+
+
+def _thumbnail(state: State, image: str, side: int) -> QImage:
+    pixels = state[image].read()
+    step = max(1, max(pixels.shape[:2]) // (4 * side))
+    shown = to_qimage(files.to_display(pixels[::step, ::step], state.formats[image]))
+    keep, smooth = Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
+    return shown.scaled(side, side, keep, smooth)
+
+
+class SamplePicker(QWidget):
+    """Sets the image called `image` from a file, the clipboard, the picture or a generator."""
+
+    def __init__(self, editor: Editor, image: str, thumbnail: bool = True) -> None:
+        super().__init__()
+        self._editor, self._image = editor, image
+        self._shown: Raster | None = None
+        self._lane = f"thumbnail {id(self)}"
+        self._thumbnail = label("No sample", "thumbnail") if thumbnail else None
+        more = button("More", "Other places to take a sample from", None)
+        more.setMenu(self._menu())
+        buttons = (
+            button("File…", "Choose an image file", self._choose_file, "folder-open-outline"),
+            button("Paste", "Use the picture on the clipboard", self._paste, "content-paste"),
+            more,
+        )
+        if self._thumbnail is None:
+            fill_window(self, row(*buttons, gap=4))
+        else:
+            self._thumbnail.setFixedSize(_SIDE, _SIDE)
+            self._thumbnail.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            fill_window(self, row(self._thumbnail, column(*buttons, gap=4), gap=10))
+        editor.session.updated.connect(self.refresh)
+        self.refresh()
+
+    def _menu(self) -> QMenu:
+        menu = QMenu(self)
+        self._own = menu.addAction(
+            "The open picture, or its selection", partial(self._use, selected_part)
+        )
+        menu.addAction("A generator…", self._generate)
+        menu.addSeparator()
+        for title, name in _BUNDLED.items():
+            menu.addAction(title, partial(self._use, pictures.from_file(files.sample_path(name))))
+        return menu
+
+    def refresh(self) -> None:
+        state = self._editor.session.state
+        if self._own is not None:
+            self._own.setEnabled("picture" in state)
+        raster = state.rasters.get(self._image)
+        if self._thumbnail is None or raster is self._shown:
+            return
+        self._shown, worker = raster, self._editor.session.worker
+        if raster is None:
+            worker.cancel(self._lane)
+            self._thumbnail.setText("No sample")
+            return
+        self._thumbnail.setToolTip(f"{raster.size[1]} × {raster.size[0]}")
+        side, image = round(_SIDE * self.devicePixelRatioF()), self._image
+        worker.start(
+            self._lane, Task("Thumbnail", lambda _: _thumbnail(state, image, side), self._show)
+        )
+
+    def stop(self) -> None:
+        """Call this before deleting the picker."""
+        self._editor.session.updated.disconnect(self.refresh)
+        self._editor.session.worker.cancel(self._lane)
+
+    def _show(self, image: QImage) -> None:
+        assert self._thumbnail is not None
+        image.setDevicePixelRatio(self.devicePixelRatioF())
+        self._thumbnail.setPixmap(QPixmap.fromImage(image))
+
+    def _use(self, source: Source) -> None:
+        self._editor.storage.set_sample(self._image, source)
+
+    def _choose_file(self) -> None:
+        if path := pictures.ask_for_file(self, "Choose a sample", self._editor.settings):
+            self._use(pictures.from_file(path))
+
+    def _paste(self) -> None:
+        if source := pictures.from_clipboard():
+            self._use(source)
+        else:
+            self._editor.session.noted.emit(pictures.NOTHING_TO_PASTE)
+
+    def _generate(self) -> None:
+        dialog = GeneratorDialog(self._editor.session, self)
+        if dialog.exec() and (picture := dialog.picture):
+            self._use(lambda _: picture)
+        dialog.deleteLater()

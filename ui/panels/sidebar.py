@@ -1,0 +1,108 @@
+"""The panel beside the canvas: the job's controls, the method's, and the button that runs it."""
+
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QScrollArea, QSizePolicy, QWidget
+
+from texweave.core.methods import METHOD_OPTIONS
+from texweave.core.options import COMMON, METHOD, QUALITY
+
+from ..model import requests
+from ..model.editor import Editor
+from ..model.worker import JOB
+from .controls import OptionForm, sentence
+from .jobs import PANELS
+from .widgets import Fold, Segments, button, column, fill_window, label, named, row
+
+_WIDTH_IN_LINES = 19
+
+
+class MethodPanel(QWidget):
+    """Quality and method, with the method's own options under Advanced."""
+
+    def __init__(self, editor: Editor) -> None:
+        super().__init__()
+        session = self._session = editor.session
+        qualities = {name: (sentence(name), sentence(QUALITY.help)) for name in QUALITY.choices}
+        self._quality = Segments(qualities, partial(session.choose, "common", QUALITY.name))
+        self._own = {method: OptionForm(session, method) for method in METHOD_OPTIONS}
+        self._fill = OptionForm(session, "fill")
+        rest = [option.name for option in COMMON if option not in (METHOD, QUALITY)]
+        advanced = column(*self._own.values(), self._fill, OptionForm(session, "common", *rest))
+        content = column(
+            label(QUALITY.label, "heading"),
+            self._quality,
+            OptionForm(session, "common", METHOD.name),
+            Fold("Advanced", "The method's own options, and the seed", advanced),
+        )
+        fill_window(self, content)
+        session.updated.connect(self.refresh)
+
+    def refresh(self) -> None:
+        choices = self._session.choices
+        self._quality.show_value(choices["common", QUALITY.name])
+        self._fill.setVisible(self._session.job == "fill")
+        for method, form in self._own.items():
+            form.setVisible(method == choices["common", METHOD.name])
+
+
+class Footer(QWidget):
+    """The job's button, or the choices about a result under review."""
+
+    def __init__(self, editor: Editor) -> None:
+        super().__init__()
+        self._editor, reviewer = editor, editor.reviewer
+        self._run = button("Run", "Start (Enter)", editor.run, role="primary")
+        self._back = button("", "Previous variation (←)", lambda: reviewer.step(-1), "chevron-left")
+        self._on = button("", "Next variation (→)", lambda: reviewer.step(1), "chevron-right")
+        self._place = label()
+        self._place.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        tip = "Make another variation, with the options as they are now (T)"
+        again = button("Try again", tip, reviewer.try_again, "dice-multiple-outline")
+        discard = button("Discard", "Go back to how it was (Esc)", reviewer.discard)
+        self._apply = button("Apply", "Keep this one (Enter)", reviewer.apply, role="primary")
+        for narrow in (self._back, self._on):
+            narrow.setFixedWidth(32)
+        self._review = column(
+            row(self._back, self._place, self._on, 4, again, gap=4), row(discard, self._apply)
+        )
+        fill_window(self, named("footer", column(self._run, self._review, margins=(14, 10))))
+        editor.session.updated.connect(self.refresh)
+
+    def refresh(self) -> None:
+        editor, review = self._editor, self._editor.reviewer.review
+        self._run.setVisible(review is None)
+        self._run.setText(editor.request.title)
+        self._run.setAccessibleName(editor.request.title)
+        self._run.setEnabled(editor.lack is None)
+        self._run.setToolTip(editor.lack or f"{editor.request.title} (Enter)")
+        self._review.setVisible(review is not None)
+        if review is not None:
+            self._place.setText(f"{review.index + 1} of {len(review.variations)}")
+            self._back.setEnabled(review.index > 0)
+            self._on.setEnabled(review.index + 1 < len(review.variations))
+            self._apply.setEnabled(editor.session.worker.running(JOB) is None)
+
+
+class Sidebar(QWidget):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__()
+        self._editor = editor
+        self._panels = {job: panel(editor) for job, panel in PANELS.items()}
+        self._method = MethodPanel(editor)
+        content = column(*self._panels.values(), self._method, None, margins=(14, 6))
+        content.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        scroll = QScrollArea()
+        scroll.setWidget(content)
+        scroll.setWidgetResizable(True)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        fill_window(self, named("sidebar", column(scroll, Footer(editor), gap=0)))
+        self.setFixedWidth(max(300, _WIDTH_IN_LINES * self.fontMetrics().height()))
+        editor.session.updated.connect(self.refresh)
+
+    def refresh(self) -> None:
+        for job, panel in self._panels.items():
+            panel.setVisible(job == self._editor.session.job)
+        self._method.setVisible(self._editor.request is not requests.GENERATE)

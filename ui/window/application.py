@@ -1,0 +1,111 @@
+"""Starting the editor."""
+
+import gc
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import TracebackType
+
+import numpy as np
+from PyQt6.QtCore import QEventLoop, QTimer
+from PyQt6.QtWidgets import QApplication
+
+from texweave.core.shared.checks import check_image, check_mask
+from texweave.files import Picture
+
+from ..model.edits import mask_bytes
+from ..model.project import Work
+from ..model.raster import Raster
+from ..model.settings import Settings
+from ..model.state import State
+from ..model.worker import explain
+from .main_window import MainWindow
+
+_SWITCH_INTERVAL = 0.0002  # a frame takes the GIL back many times, and must not wait 5 ms each time
+_SIGNAL_POLL_MS = 250
+_applications: list[QApplication] = []  # Qt needs its application to outlive every widget
+
+
+def application() -> QApplication:
+    """The running application, made if there is none."""
+    app: object = QApplication.instance()
+    if not isinstance(app, QApplication):
+        app = QApplication(["texweave"])
+        app.setApplicationName("Texweave")
+        app.setDesktopFileName("texweave")
+        _applications.append(app)
+    return app
+
+
+@contextmanager
+def responsive() -> Iterator[None]:
+    """Keep Python's own pauses out of the way of the frames."""
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        sys.setswitchinterval(interval)
+
+
+@contextmanager
+def _guarded(window: MainWindow) -> Iterator[None]:
+    """Show a fault instead of letting PyQt abort, and let Ctrl-C ask to close the window."""
+    hook = sys.excepthook
+
+    def report(
+        kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        sys.__excepthook__(kind, error, trace)
+        if isinstance(error, Exception):
+            window.editor.session.failed.emit(explain(error))
+
+    poll = QTimer()  # Python handles a signal only while it is running
+    poll.timeout.connect(lambda: None)
+    poll.start(_SIGNAL_POLL_MS)
+    main = threading.current_thread() is threading.main_thread()
+    handler = main and signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    sys.excepthook = report
+    try:
+        yield
+    finally:
+        sys.excepthook = hook
+        if main:
+            signal.signal(signal.SIGINT, handler or signal.SIG_DFL)
+
+
+def _show_until_closed(window: MainWindow) -> None:
+    loop = QEventLoop()
+    window.closed.connect(loop.quit)
+    window.show()
+    with responsive(), _guarded(window):
+        loop.exec()
+    window.deleteLater()
+
+
+def run_editor(path: str | None) -> int:
+    application()
+    window = MainWindow(Settings())
+    if path is not None:
+        window.editor.storage.open(Path(path))
+    _show_until_closed(window)
+    return 0
+
+
+def edit_picture(picture: Picture, selection: np.ndarray | None) -> np.ndarray | None:
+    shape = check_image(picture.pixels, "picture").shape
+    state = State.of(picture)
+    if selection is not None:
+        mask = check_mask(selection, "selection", shape, "picture")
+        state = state.with_rasters(selection=Raster.layer(mask_bytes(mask)))
+    application()
+    window = MainWindow(Settings(), guest=True)
+    editor = window.editor
+    editor.storage.adopt(Work(state, editor.session.choices, "remove"))
+    _show_until_closed(window)
+    return editor.session.document.settled["picture"].read() if window.handed_back else None

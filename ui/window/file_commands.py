@@ -1,0 +1,166 @@
+"""The File menu's commands, with the questions that they ask."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtCore import QMimeData
+from PyQt6.QtGui import QImage
+from PyQt6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+
+from texweave import files
+
+from ..canvas.sheet import to_qimage
+from ..model.editor import Editor
+from ..model.session import JOBS
+from ..model.state import LAYERS
+from ..model.storage import Source, import_layer
+from ..model.worker import SAVE, Task
+from ..panels import pictures
+from . import dialogs
+
+_PROJECT = ".ora"
+
+
+def _dotted(extensions: Iterable[str]) -> list[str]:
+    return ["." + name.lstrip(".") for name in extensions]
+
+
+class FileCommands:
+    """A `guest` edits another program's picture, which nothing may replace."""
+
+    def __init__(self, editor: Editor, window: QWidget, guest: bool) -> None:
+        self._editor, self._window, self._guest = editor, window, guest
+        self._session, self._storage = editor.session, editor.storage
+
+    def unless_unsaved(self, action: Callable[[], object]) -> None:
+        """Call `action`, which drops the document, once the user has settled any unsaved work."""
+        if not self._session.document.modified:
+            action()
+            return
+        detail = "A project keeps everything, and can be taken up again later."
+        answer = dialogs.ask_about_unsaved(self._window, "Save project", detail)
+        if answer == dialogs.DROP:
+            action()
+        elif answer == dialogs.KEEP:
+            self.save(then=action)
+
+    def open(self) -> None:
+        if path := pictures.ask_for_file(self._window, "Open", self._editor.settings, _PROJECT):
+            self.open_path(path)
+
+    def open_path(self, path: Path) -> None:
+        """Open a project or a photo. A job that has no photo takes an image as its sample."""
+        job = JOBS[self._session.job]
+        as_sample = job.output != "picture" and self._session.state.rasters
+        if as_sample and path.suffix.lower() != _PROJECT:
+            self._storage.set_sample(str(job.sample), pictures.from_file(path))
+        else:
+            self._replace(partial(self._storage.open, path))
+
+    def open_example(self, job: str) -> None:
+        self._replace(partial(self._storage.open_example, job))
+
+    def recover(self, copy: Path) -> None:
+        self._replace(partial(self._editor.recovery.recover, copy))
+
+    def paste(self) -> None:
+        if source := pictures.from_clipboard():
+            self._take(source)
+        else:
+            self._session.noted.emit(pictures.NOTHING_TO_PASTE)
+
+    def drop(self, data: QMimeData | None) -> Callable[[], object] | None:
+        """What to do with dropped data. It may ask questions, so do it once the drop is over."""
+        path, source = pictures.local_file(data), pictures.from_mime(data)
+        if path and (path.suffix.lower() == _PROJECT or not self._wants_sample()):
+            return partial(self.open_path, path)
+        return source and partial(self._take, source)
+
+    def copy(self) -> None:
+        """Put the result on the clipboard, in sRGB."""
+        name, state = self._editor.output, self._session.state
+        clipboard = QApplication.clipboard()
+        if name is None or clipboard is None:
+            return
+
+        def land(image: QImage) -> None:
+            clipboard.setImage(image)
+            self._session.noted.emit("Copied the picture.")
+
+        def work(_: Task) -> QImage:
+            return to_qimage(files.to_display(state[name].read(), state.formats[name]))
+
+        self._session.start(SAVE, Task("Copying", work, land))
+
+    def save(self, then: Callable[[], object] | None = None, *, ask: bool = False) -> None:
+        path = self._session.document.path
+        if ask or path is None or path.suffix.lower() != _PROJECT:
+            path = self._ask_where("Save the project", "", "OpenRaster projects", [_PROJECT])
+        if path is not None:
+            self._storage.save(path, then)
+
+    def export(self) -> None:
+        name, source = self._editor.output, self._session.document.path
+        if name is None:
+            return
+        writable = _dotted(files.WRITE_EXTENSIONS)
+        own = source.suffix.lower() if source else ""
+        first = (
+            own if own in writable else ".tif" if self._session.state.formats[name].cmyk else ".png"
+        )
+        ending = "-edited" if name == "picture" else f"-{self._session.job}"
+        extensions = list(dict.fromkeys([first, *writable]))
+        if path := self._ask_where("Export", ending, "Pictures", extensions):
+            self._storage.export(name, path)
+
+    def import_layer(self, name: str) -> None:
+        title = f"Import the {LAYERS[name].title}"
+        if path := pictures.ask_for_file(self._window, title, self._editor.settings):
+            if name == "selection":
+                self._editor.reviewer.apply()
+            self._session.edit(title, lambda state: import_layer(state, name, path))
+
+    def export_layer(self, name: str) -> None:
+        title, ending = f"Export the {LAYERS[name].title}", "-" + name.replace("_", "-")
+        if path := self._ask_where(title, ending, "Masks and maps", [".png", ".tif", ".tiff"]):
+            self._storage.export(name, path)
+
+    def _wants_sample(self) -> bool:
+        job = JOBS[self._session.job]
+        return job.sample is not None and (
+            job.output != "picture" or "picture" in self._session.state
+        )
+
+    def _take(self, source: Source) -> None:
+        """Use a pasted or dropped picture as the job's sample, or else as the photo."""
+        if self._wants_sample():
+            self._storage.set_sample(str(JOBS[self._session.job].sample), source)
+            if self._session.job == "fill":
+                self._session.choose("mode", "fill", "sample")
+        else:
+            self._replace(partial(self._storage.open_picture, source))
+
+    def _replace(self, action: Callable[[], object]) -> None:
+        if self._guest:
+            self._session.noted.emit("This window edits GIMP's picture, so it cannot open another.")
+        else:
+            self.unless_unsaved(action)
+
+    def _ask_where(self, title: str, ending: str, kind: str, extensions: list[str]) -> Path | None:
+        """Ask where to write. A name with no extension gets the first of `extensions`."""
+        source, recent = self._session.document.path, self._editor.settings.recent
+        folder = source.parent if source else recent[0].parent if recent else Path.home()
+        suggestion = folder / f"{source.stem if source else 'untitled'}{ending}{extensions[0]}"
+        kinds = pictures.name_filter(kind, extensions)
+        name, _ = QFileDialog.getSaveFileName(self._window, title, str(suggestion), kinds)
+        if not name:
+            return None
+        path = Path(name)
+        if path.suffix.lower() in extensions or (path.suffix and extensions[0] != _PROJECT):
+            return path
+        path = path.with_name(path.name + extensions[0])
+        if not path.exists():
+            return path
+        answer = QMessageBox.question(self._window, title, f"{path.name} exists. Replace it?")
+        return path if answer == QMessageBox.StandardButton.Yes else None

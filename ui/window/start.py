@@ -1,0 +1,127 @@
+"""The first screen: the four jobs with an example each, recent files, and recovery."""
+
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtCore import QRectF, QSize, Qt
+from PyQt6.QtGui import QIcon, QImage, QPainter, QPainterPath, QPaintEvent
+from PyQt6.QtWidgets import QPushButton, QWidget
+
+from texweave.files import sample_path
+
+from ..model.editor import Editor
+from ..model.session import JOBS
+from ..panels.widgets import button, column, fill_window, label, named, row
+from .file_commands import FileCommands
+
+ICON = Path(__file__).parent.parent / "icon.png"
+_COVERS = {
+    "remove": "sky.jpg",
+    "fill": "lawn.png",
+    "regions": "meadow.jpg",
+    "texture": "gravel.png",
+}
+_COVER = QSize(216, 136)
+_MOST_RECENT = 4
+
+
+class _Cover(QWidget):
+    """A bundled picture, cropped to fill the widget."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self._image = QImage(str(sample_path(name)))
+        self.setFixedSize(_COVER)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        ratio = self.devicePixelRatioF()
+        image = self._image.scaled(
+            self.size() * ratio,
+            Qt.AspectRatioMode.KeepAspectRatioByExpanding,
+            Qt.TransformationMode.SmoothTransformation,
+        )
+        image.setDevicePixelRatio(ratio)
+        outline = QPainterPath()
+        outline.addRoundedRect(QRectF(self.rect()), 6, 6)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setClipPath(outline)
+            painter.drawImage(0, 0, image)
+
+
+def _card(job: str, files: FileCommands) -> QPushButton:
+    title = JOBS[job].title
+    card = button("", f"Try {title} on an example", partial(files.open_example, job), role="card")
+    summary = label(JOBS[job].summary, "muted", wrap=True)
+    summary.setFixedSize(_COVER.width(), 2 * summary.fontMetrics().lineSpacing() + 2)
+    summary.setAlignment(Qt.AlignmentFlag.AlignTop)
+    content = column(_Cover(_COVERS[job]), 2, label(title, "strong"), summary, margins=(10,), gap=4)
+    content.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+    fill_window(card, content)
+    card.setFixedSize(content.sizeHint() + QSize(0, 4))
+    card.setCursor(Qt.CursorShape.PointingHandCursor)
+    return card
+
+
+class StartScreen(QWidget):
+    def __init__(self, editor: Editor, files: FileCommands) -> None:
+        super().__init__()
+        logo = label()
+        logo.setPixmap(QIcon(str(ICON)).pixmap(QSize(64, 64), self.devicePixelRatioF()))
+        about = label("Remove objects, fill selections, and paint with textures.", "muted")
+        choose = button(
+            "Open a picture…", "Or drop one here", files.open, "folder-open-outline", "primary"
+        )
+        recent = [
+            button(self._short(path), str(path), partial(files.open_path, path), "history", "flat")
+            for path in editor.settings.recent[:_MOST_RECENT]
+        ]
+        content = column(
+            None,
+            row(logo, column(label("Texweave", "title"), about, gap=0), None, choose, gap=16),
+            18,
+            label("Try an example", "heading"),
+            row(*(_card(job, files) for job in JOBS), gap=14),
+            8,
+            column(label("Recent", "heading"), row(*recent, None, gap=14)) if recent else 0,
+            None,
+            gap=8,
+        )
+        fill_window(self, row(None, content, None, margins=(8,)))
+
+    def _short(self, path: Path) -> str:
+        name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 190)
+        return name.replace("&", "&&")
+
+
+class RecoveryOffer(QWidget):
+    """A strip that offers the work left by a crash. It is hidden if there is none."""
+
+    def __init__(self, editor: Editor, files: FileCommands) -> None:
+        super().__init__()
+        self._recovery, self._files = editor.recovery, files
+        self._copies = editor.recovery.orphans()
+        self._text = label()
+        recover = button("Recover", "Open it as it was", self._recover, role="primary")
+        delete = button("Delete it", "Throw that work away for good", self._delete)
+        later = button("Later", "Ask again next time", self.hide)
+        strip = named("banner", row(self._text, None, recover, delete, later, margins=(14, 6)))
+        fill_window(self, row(strip, margins=(8,)))
+        self._offer()
+
+    def _offer(self) -> None:
+        self._copies = [copy for copy in self._copies if copy.exists()]
+        if not self._copies:
+            self.hide()
+            return
+        when = datetime.fromtimestamp(self._copies[0].stat().st_mtime)
+        self._text.setText(f"Texweave stopped with unsaved work, from {when:%H:%M on %d %B}.")
+
+    def _recover(self) -> None:
+        self.hide()
+        self._files.recover(self._copies[0])
+
+    def _delete(self) -> None:
+        self._recovery.discard(self._copies.pop(0))
+        self._offer()
