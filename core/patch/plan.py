@@ -33,6 +33,8 @@ class Plan:
     edge_wobble: float = 0.35
     smooth: float = 0.03
     anchor: float = 0.05
+    repeat_tight: tuple[float, float] = (0.05, 0.15)
+    loose_up: int = 2
     block: float = 0.4
     quilt_side: float = 24
 
@@ -47,9 +49,9 @@ HEALING = {
     "normal": _NORMAL,
     "best": replace(_NORMAL, strides=(2,), rounds=(4, 6, 8), shortlist=6_000_000),
 }
-_GROWN = replace(_NORMAL, sizes=(8,), strides=(4,), rounds=(2, 2, 3), start_rounds=3, forgiven=0)
+_GROWN = replace(_NORMAL, quilt_side=12,block=.6,strides=(4,2,2,1),rounds=(2,3,5),fussiness=.3,sizes=(8,8,8,6), forgiven=0, crowding=.4)
 GROWING = {
-    "draft": replace(_GROWN, rounds=(0, 1), start_rounds=2, shortlist=300_000),
+    "draft": replace(_GROWN, rounds=(1, 1, 3), start_rounds=2, shortlist=300_000),
     "normal": _GROWN,
-    "best": replace(_GROWN, strides=(4, 2), rounds=(4, 5), start_rounds=6, shortlist=6_000_000),
+    "best": replace(_GROWN, strides=(2,2,2,1), rounds=(4, 6,10), start_rounds=6, shortlist=6_000_000),
 }

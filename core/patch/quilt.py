@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..shared.threads import chunks
-from .search import LABEL_COST, RAMP_COST
+from .search import guide_scale
 from .shortlist import distances
 from .stage import Stage, whole_patches
 from .windows import Windows
@@ -72,7 +72,7 @@ def _layers(stage: Stage) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     source, canvas = level.source, level.fixed / np.maximum(known, np.float32(1e-3))
     weights = known.repeat(stage.features, axis=2)
     if guide is not None:
-        scale = np.float32(np.sqrt((LABEL_COST if guide.labelled else RAMP_COST) * guide.strength))
+        scale = guide_scale(stage)
         source = np.dstack([source, guide.source * scale])
         canvas = np.dstack([canvas, guide.target * scale])
         weights = np.dstack([weights, guide.painted[..., None].repeat(guide.target.shape[2], 2)])

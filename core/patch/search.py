@@ -10,8 +10,8 @@ from .windows import Windows, per_channel
 _PATCHES_AT_ONCE = 4096  # one thread's share of work
 _VALUES_AT_ONCE = 150_000  # floats compared in one step, few enough to stay in the cache
 _NOISE = 1e-5  # cost per pixel below which all matches are equally good
-LABEL_COST = 0.25  # per pixel and squared difference of the maps, at the default map_weight
-RAMP_COST = 0.5
+LABEL_COST = 1.2  # per pixel and squared difference of the maps, at the default map_weight
+RAMP_COST = 60
 _SHORTLIST = 128, 4096  # the fewest and the most sources to look through
 
 
@@ -34,9 +34,8 @@ def search(stage: Stage, turn: int, trust: float = 1.0) -> None:
         owners, corners = slots // tried.shape[1], tried.take(slots)
         costs = _unlikeness(stage, part, owners, corners, weights) + np.float32(_NOISE)
         owners += part.start
-        scores = costs * _handicap(stage, owners, corners, crowding)
-        if guide is not None:
-            scores += guide.costs(owners, corners)
+        scores = costs if guide is None else costs + guide.costs(owners, corners)
+        scores = scores * _handicap(stage, owners, corners, crowding)
         table = np.full(tried.shape, np.inf, np.float32)
         table.ravel()[slots] = scores
         best = table.argmin(axis=1) + np.arange(len(tried)) * tried.shape[1]
@@ -173,6 +172,14 @@ def _handicap(
     return factor
 
 
+def guide_scale(stage):
+    guide = stage.level.guide
+    some = stage.choices[:: 1 + len(stage.choices) // 2000]
+    variance = stage.level.source.reshape(-1, stage.features)[some].var(axis=0).sum() + 1e-4
+    cost = LABEL_COST if guide.labelled else RAMP_COST
+    return np.float32(np.sqrt(cost * guide.strength * variance * min(1, 0.3 * 2**stage.level.number)))
+
+
 class _GuideCost:
     """How far a source patch's map is from what a target patch asks for."""
 
@@ -183,8 +190,7 @@ class _GuideCost:
         taps = np.unique(np.linspace(0.1, 0.9, 3) * stage.size // 1).astype(int)
         self._taps = (taps[:, None] * stage.width + taps).ravel()
         self._source = guide.source.reshape(-1, guide.source.shape[2])
-        cost = LABEL_COST if guide.labelled else RAMP_COST
-        self._scale = np.float32(np.sqrt(cost * guide.strength))
+        self._scale = guide_scale(stage)
         places = grid.corners[:, None] + (taps[:, None] * grid.width + taps).ravel()
         target = grid.cut(guide.target).reshape(-1, guide.target.shape[2]).take(places, axis=0)
         self.target = target.reshape(grid.count, -1) * self._scale

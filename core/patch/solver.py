@@ -7,7 +7,7 @@ from ..job import Job
 from ..problem import Problem, Solution
 from ..shared.masks import thickness
 from .plan import GROWING, HEALING, Plan
-from .priors import Prior, sketch_structure
+from .priors import sketch_structure
 from .pyramid import Level, finest_level, smooth_fill
 from .quilt import quilt
 from .search import search
@@ -24,14 +24,14 @@ def solve(problem: Problem, job: Job) -> Solution:
     rng = np.random.default_rng(job.seed)
     levels, shapes = _pyramid(problem, plan, job)
     plain = problem.guide is None and not any(problem.wrap)
-    prior = sketch_structure(levels, plan, job) if plain and _copies_rim(problem) else None
+    prior = sketch_structure(levels, plan, job) if plain and _copies_rim(problem) else []
     work = np.cumsum([0] + [np.count_nonzero(level.mask) ** 0.7 for level in levels[::-1]])
     stage = None
     for done, (level, shape) in enumerate(zip(levels[::-1], shapes[::-1], strict=True)):
         coarse, stage = stage, Stage(problem, level, shape, prior, plan, job, rng)
-        stage.bias_limit = 0.4 if _copies_rim(problem) else 0.05
+        stage.bias_limit = 0.4 if _copies_rim(problem) and problem.guide is None else 0.05
         if coarse is None:
-            _start(stage, prior)
+            _start(stage)
         else:
             stage.inherit(coarse)
             vote(stage, searched=False)
@@ -74,7 +74,7 @@ def _pyramid(problem: Problem, plan: Plan, job: Job) -> tuple[list[Level], list[
     levels, shapes = [level], [(size, stride)]
     room = thickness(problem.mask) / plan.coarsest
     if not problem.in_place:
-        room = min(room / 2, np.sqrt(np.count_nonzero(problem.usable)) / plan.quilt_side)
+        room = min(room / 2, np.sqrt(np.count_nonzero(problem.usable)) / (plan.quilt_side if problem.guide is None else 36))
     while size == plan.sizes[0] and 2 ** len(levels) <= room:
         job.check()
         level = level.halved()
@@ -86,7 +86,7 @@ def _pyramid(problem: Problem, plan: Plan, job: Job) -> tuple[list[Level], list[
     return levels, shapes
 
 
-def _start(stage: Stage, prior: Prior | None) -> None:
+def _start(stage: Stage) -> None:
     """Make the first guess, at the coarsest level."""
     grid, rounds = stage.grid, stage.plan.start_rounds
     if not stage.problem.in_place:
@@ -94,8 +94,7 @@ def _start(stage: Stage, prior: Prior | None) -> None:
         vote(stage, searched=False)
         return
     fixed, free = grid.canvas, grid.free
-    if prior is not None:
-        sketch = prior.at(stage.level.number)
+    if sketch := stage.sketch:
         fixed = fixed + free[..., None] * grid.cut(sketch.paint)
         free = free * (1 - grid.cut(sketch.trust))
     grid.canvas[:] = smooth_fill(fixed, free)

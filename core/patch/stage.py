@@ -6,7 +6,7 @@ from ..job import Job
 from ..problem import Problem
 from .grid import Grid
 from .plan import Plan
-from .priors import Prior
+from .priors import Layer, flatten
 from .pyramid import Level
 from .windows import Windows, over_windows
 
@@ -24,7 +24,7 @@ class Stage:
         problem: Problem,
         level: Level,
         shape: tuple[int, int],
-        prior: Prior | None,
+        layers: list[Layer],
         plan: Plan,
         job: Job,
         rng: np.random.Generator,
@@ -39,7 +39,13 @@ class Stage:
         self.patches = Windows(level.source, self.size)
         self.cell_windows = Windows(level.source, stride)
         self.adapts = bool(job.options["adapt_color"])
-        self.prior = prior and prior.on_cells(level.number, self.grid)
+        self.sketch = sketch = flatten(layers, level.number)
+        self.prior = None
+        if sketch:
+            grid = self.grid
+            paint = Windows(grid.cut(sketch.paint), grid.stride)[grid.cell_corners]
+            trust = Windows(grid.cut(sketch.trust)[..., None], grid.stride)[grid.cell_corners]
+            self.prior = paint, (1 - trust).repeat(self.features, axis=1)
 
         count = self.grid.count
         self.matches = self.random(count)  # each patch's source, as a flat top-left corner

@@ -15,12 +15,13 @@ from .samples import read_samples
 from .synthesize import grow_texture
 
 _GRAIN = 3.0  # pixels: style takes what is finer than this from the sample
+_SHADING = 0.35  # of the picture's light and shade stays at full strength, so that it can be read
 
 
 def style(image: np.ndarray, sample: np.ndarray, **options: Any) -> np.ndarray:
     """Redraw `image` in the texture of `sample`. Its alpha channel is kept.
 
-    At `strength` 1 the result is all sample, placed by colour or by brightness (`match`).
+    At `strength` 1 the result has the sample's colours, placed by colour or by brightness (`match`).
     Lower strengths keep more of the picture's own colours, and 0 returns a copy.
     """
     request = read_request("style", **options)
@@ -35,13 +36,16 @@ def style(image: np.ndarray, sample: np.ndarray, **options: Any) -> np.ndarray:
     if not visible.any() or (strength == 0 and request.sources is None):
         return request.finish(result)
     picture[~visible] = picture[visible].mean(axis=0)
-    source_map, target_map = _blur(samples.pixels, 0.7), _blur(picture, 0.7)
+    source_map, target_map = _blur(samples.pixels, 2), _blur(picture, 1)
     if request.options["match"] == "brightness":
         source_map, target_map = brightness(source_map), brightness(target_map)
     target_map = _match_spread(target_map, source_map[samples.usable])
     samples = replace(samples, map=source_map)
-    drawn = grow_texture(samples, image.shape[:2], target_map, _without_preview(request))
-    drawn += (1 - strength) * _blur(picture - drawn, _GRAIN)
+    weight = request.options["map_weight"] ** 2  # a picture is a far busier map than a ramp
+    drawn = grow_texture(samples, image.shape[:2], target_map, _ingredient(request, map_weight=weight))
+    lost = _blur(picture - drawn, _GRAIN)
+    shading = brightness(lost)
+    drawn += (1 - strength) * lost + _SHADING * strength * (shading - shading.mean())
     drawn = picture + min(1.0, 3 * strength) * (drawn - picture)
     color[visible] = from_unit(_within(drawn, picture, samples.pixels), image.dtype)[visible]
     return request.finish(result)
@@ -73,7 +77,7 @@ def enlarge(image: np.ndarray, **options: Any) -> np.ndarray:
     large = resize(picture, shape)
     samples = read_samples(picture - soft, None, None, alpha=False)
     samples = replace(samples, map=_shapes(soft, factor))
-    request = replace(_without_preview(request), options={**request.options, "alpha": False})
+    request = _ingredient(request, alpha=False, map_weight=request.options["map_weight"] ** 0.05)
     large += grow_texture(samples, shape, _shapes(large, factor), request)
     large += resize(picture - resize(large, (rows, cols)), shape)
     if opacity is not None:
@@ -84,9 +88,9 @@ def enlarge(image: np.ndarray, **options: Any) -> np.ndarray:
     return request.finish(enlarged.reshape(shape + image.shape[2:]))
 
 
-def _without_preview(request: Request) -> Request:
+def _ingredient(request: Request, **options: Any) -> Request:
     """What these tools synthesise is an ingredient, not a picture to show."""
-    return replace(request, preview=None)
+    return replace(request, preview=None, options={**request.options, **options})
 
 
 def _blur(image: np.ndarray, sigma: float) -> np.ndarray:

@@ -11,26 +11,25 @@ from ..plan import Plan
 from ..pyramid import Level
 from .edges import link_edges
 from .repeats import repeat_surroundings
-from .sketch import Prior
+from .sketch import Layer, flatten
 from .trend import continue_trend
 
-__all__ = ["Prior", "sketch_structure"]
+__all__ = ["Layer", "flatten", "sketch_structure"]
 
 _THINNEST = 7  # pixels; patches alone carry structure across a hole thinner than this
 
 
-def sketch_structure(levels: list[Level], plan: Plan, job: Job) -> Prior | None:
+def sketch_structure(levels: list[Level], plan: Plan, job: Job) -> list[Layer]:
     """A sketch of the hole, at the finest level where it is small enough to study quickly."""
     thick = thickness(levels[0].mask)
     if thick < _THINNEST:
-        return None
+        return []
     number = int(np.clip(np.ceil(np.log2(thick / plan.study)), 0, len(levels) - 1))
     while number < len(levels) - 1 and levels[number].mask.size > 40 * plan.study**2:
         number += 1
     level = levels[number]
-    prior = None
+    layers = []
     for draw in (link_edges, repeat_surroundings, continue_trend):
         job.check()
-        if (layer := draw(level, plan, job)) is not None:
-            prior = layer.over(prior)
-    return prior
+        layers += draw(level, plan, job)
+    return layers

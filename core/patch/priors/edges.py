@@ -9,7 +9,7 @@ from ...job import Job
 from ...shared.masks import bounds, widen
 from ..plan import Plan
 from ..pyramid import Level
-from .sketch import Prior, fade
+from .sketch import Layer, draw_layer, fade
 
 _MOST_ENDS = 48
 _FAINTEST = 0.004  # gradient of the faintest edge that counts
@@ -28,14 +28,14 @@ class _Ends:
     wobble: np.ndarray  # the share of the variance along the edge that its profile leaves
 
 
-def link_edges(level: Level, plan: Plan, job: Job) -> Prior | None:
+def link_edges(level: Level, plan: Plan, job: Job) -> list[Layer]:
     """Strips that carry each matched pair's profile across the hole, on a line or an arc."""
     box = bounds(level.mask)
     assert box is not None
     box = widen(box, int(_ALONG[-1]) + 8, level.mask.shape)
     mask, free = level.mask[box], level.free[box]
     if not plan.edges or min(mask.shape) < 3:
-        return None
+        return []
     picture = np.dstack([level.fixed[box], 1 - free])  # premultiplied by the known share
     ends = _trace(picture, *_find_ends(picture, mask, level.colors), level.colors)
     job.check()
@@ -53,11 +53,7 @@ def link_edges(level: Level, plan: Plan, job: Job) -> Prior | None:
         taken[[first, second]] = True
         owner[at] = heading
         _draw(paint, weight, curve, heading, ends.profiles[[first, second]], trust * plan.edges)
-    if not taken.any():
-        return None
-    prior = Prior(level.number, np.zeros_like(level.fixed), np.zeros_like(level.free))
-    prior.paint[box], prior.trust[box] = paint, weight
-    return prior
+    return draw_layer(level, box, paint / np.maximum(weight, 1e-6)[..., None], weight)
 
 
 def _find_ends(picture: np.ndarray, mask: np.ndarray, colors: int) -> tuple[np.ndarray, np.ndarray]:

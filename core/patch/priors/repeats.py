@@ -12,7 +12,7 @@ from ...shared.masks import bounds, widen
 from ...shared.resize import resize
 from ..plan import Plan
 from ..pyramid import Level
-from .sketch import Prior, fade
+from .sketch import Layer, draw_layer, fade
 
 _RIM = 4  # pixels
 _SHIFTS = 12
@@ -21,7 +21,7 @@ _MOST_RIM = 1000
 _MESH = 4  # pixels between the points at which each shift's fit is judged
 
 
-def repeat_surroundings(level: Level, plan: Plan, job: Job) -> Prior | None:
+def repeat_surroundings(level: Level, plan: Plan, job: Job) -> list[Layer]:
     """A blend of shifted copies of the surroundings, trusted where they fit the rim."""
     box = bounds(level.mask)
     assert box is not None
@@ -29,11 +29,11 @@ def repeat_surroundings(level: Level, plan: Plan, job: Job) -> Prior | None:
     mask = level.mask[box]
     rim = ndimage.maximum_filter(mask, 2 * _RIM + 1) & (level.free[box] == 0)
     if not plan.shifts or not rim.any():
-        return None
+        return []
     detail = _detail(level.fixed[box][..., : level.colors], level.free[box] == 0) * rim
     corners = _best_corners(level, level.fixed[box], mask, rim, detail)
     if not len(corners):
-        return None
+        return []
     job.check()
     pad = max(mask.shape)
     source = np.pad(level.source, ((pad, pad), (pad, pad), (0, 0)))
@@ -48,10 +48,10 @@ def repeat_surroundings(level: Level, plan: Plan, job: Job) -> Prior | None:
     weights /= weights.sum(axis=0)
     blend = np.einsum("srcf,src->rcf", copies, weights)
     blend[..., : level.colors] += np.einsum("srcf,src->rcf", offset, weights)
-    paint, trust = np.zeros_like(level.fixed), np.zeros_like(level.free)
-    trust[box] = fade(best, plan.repeat_fit[0], plan.repeat_fit[1]) * plan.shifts
-    paint[box] = blend * trust[box][..., None]
-    return Prior(level.number, paint, trust) if trust[level.mask].any() else None
+    # A blend of loose fits has lost its grain, and is good only for the broad shapes.
+    loose = draw_layer(level, box, blend, fade(best, *plan.repeat_fit) * plan.shifts)
+    tight = draw_layer(level, box, blend, fade(best, *plan.repeat_tight))
+    return [layer.at(level.number + plan.loose_up) for layer in loose] + tight
 
 
 def _detail(colors: np.ndarray, known: np.ndarray) -> np.ndarray:

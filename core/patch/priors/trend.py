@@ -9,13 +9,13 @@ from ...shared.masks import bounds, widen
 from ...shared.resize import resize
 from ..plan import Plan
 from ..pyramid import Level, halve
-from .sketch import Prior, fade
+from .sketch import Layer, draw_layer, fade
 
 _MOST_UNKNOWNS = 600
 _SMOOTH, _ROUGH = 1.0 / 255, 2.5 / 255  # second differences around the rim, at the plate's scale
 
 
-def continue_trend(level: Level, plan: Plan, job: Job) -> Prior | None:
+def continue_trend(level: Level, plan: Plan, job: Job) -> list[Layer]:
     """The plate, trusted as far as the rim is smooth."""
     box = bounds(level.mask)
     assert box is not None
@@ -27,10 +27,10 @@ def continue_trend(level: Level, plan: Plan, job: Job) -> Prior | None:
         fixed, free = halve(fixed), halve(free)
     unknown = free > 0
     if min(free.shape) < 3 or unknown.all() or unknown.sum() > 4 * _MOST_UNKNOWNS:
-        return None
+        return []
     trust = fade(_roughness(fixed[..., : level.colors], unknown), _SMOOTH, _ROUGH)
     if trust == 0:
-        return None
+        return []
     bending = _bending(free.shape)
     inside, values = np.flatnonzero(unknown), fixed.reshape(free.size, -1).astype(np.float64)
     values[inside] = 0
@@ -39,9 +39,11 @@ def continue_trend(level: Level, plan: Plan, job: Job) -> Prior | None:
     plate = values.reshape(fixed.shape).astype(np.float32)
     plate[..., level.colors :] = fixed[~unknown][:, level.colors :].mean(axis=0)
     plate = resize(plate, (len(plate) << halvings, plate.shape[1] << halvings))
-    paint, weights = np.zeros_like(level.fixed), np.zeros_like(level.free)
-    paint[box], weights[box] = plate[: shape[0], : shape[1]] * trust, trust
-    return Prior(level.number, paint, weights)
+    layers = draw_layer(level, box, plate[: shape[0], : shape[1]], trust)
+    # The plate has no grain, so it stays off the levels at which the picture has some.
+    if _roughness(level.fixed[box][..., : level.colors], level.free[box] > 0) > _ROUGH:
+        return [layer.at(level.number + max(halvings, 1)) for layer in layers]
+    return layers
 
 
 def _roughness(colors: np.ndarray, unknown: np.ndarray) -> float:
