@@ -2,7 +2,6 @@
 
 import argparse
 import difflib
-import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -12,7 +11,7 @@ from pathlib import Path
 
 from . import interrupt, threads
 from .commands import COMMANDS
-from .console import UsageError, describe, fail, say
+from .console import UsageError, debugging, describe, fail, say
 from .parser import Parser
 
 
@@ -33,7 +32,7 @@ def _report(error: BaseException) -> int:
     if interrupt.requested() or isinstance(error, KeyboardInterrupt):
         say("texweave: interrupted")
         return 128 + next(iter(interrupt.received), signal.SIGINT)
-    if os.environ.get("TEXWEAVE_DEBUG"):
+    if debugging():
         raise error
     fail(describe(error))
     return 2 if isinstance(error, UsageError) else 1

@@ -18,6 +18,11 @@ class UsageError(CommandError):
     """A command line that makes no sense, whatever the files hold."""
 
 
+def debugging() -> bool:
+    """Whether the user wants tracebacks, for a bug report."""
+    return bool(os.environ.get("TEXWEAVE_DEBUG"))
+
+
 def describe(error: BaseException) -> str:
     """`error` in one line, for a user."""
     errors = sys.modules.get("texweave.core.errors")  # importing it might be what failed

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from . import interrupt, system
-from .console import CommandError, command_line, fail, quoted, say
+from .console import CommandError, command_line, debugging, fail, quoted, say
 
 
 def open_editor(image: Path | None) -> int:
@@ -19,7 +19,7 @@ def open_editor(image: Path | None) -> int:
         _catch_failed_start()
         from texweave import ui
 
-        for number in interrupt.SIGNALS:  # Python's handlers cannot run inside Qt's event loop
+        for number in interrupt.SIGNALS:  # an exception cannot unwind Qt's event loop
             signal.signal(number, signal.SIG_DFL)
         return ui.run(None if image is None else str(image))
     except ImportError as error:
@@ -61,7 +61,7 @@ def _catch_failed_start() -> None:
             say(message or "")
         elif kind == QtMsgType.QtFatalMsg:
             os._exit(_explain(f"the editor cannot open a window; {qt_cure()}"))
-        elif os.environ.get("TEXWEAVE_DEBUG"):
+        elif debugging():
             say(message or "")
 
     qInstallMessageHandler(handle)

@@ -1,6 +1,7 @@
 """`texweave remove` on many photos: plan the names, then share the work between processes."""
 
 import argparse
+import os
 from collections.abc import Callable
 from contextlib import closing
 from functools import partial
@@ -20,6 +21,8 @@ def run_batch(args: argparse.Namespace) -> int:
     tasks = plan(args)
     due = [task for task in tasks if not (args.skip_existing and task.output.exists())]
     Path(args.output).mkdir(parents=True, exist_ok=True)
+    if due and not os.access(args.output, os.W_OK):
+        raise CommandError(f"cannot write in {args.output}: permission denied")
     outcomes = run_tasks(partial(_heal, args), due, args.jobs or default_jobs())
     failed = 0
     with closing(outcomes), progress_bar("remove", files=len(due)) as progress:

@@ -47,7 +47,7 @@ def _output_folder(args: argparse.Namespace) -> Path:
     folder = Path(args.output)
     is_file = folder.exists() or folder.suffix.lower() in files.WRITE_EXTENSIONS
     if is_file and not folder.is_dir():
-        raise UsageError(f"with several photos the output must be a folder, not {folder}")
+        raise UsageError(f"with several photos or masks, OUT must be a folder, not {folder}")
     return folder
 
 

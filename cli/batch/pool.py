@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import traceback
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
@@ -11,7 +12,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
-from ..console import describe
+from ..console import debugging, describe
 from ..threads import blas_limit
 
 T = TypeVar("T")
@@ -125,5 +126,7 @@ def _attempt(work: Work[T], task: T) -> Outcome:
     try:
         work(task, notes.append, lambda: bool(_stopping.value))
     except Exception as error:
+        if debugging():
+            traceback.print_exc()
         return Outcome(notes, describe(error))
     return Outcome(notes)

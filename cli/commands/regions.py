@@ -9,10 +9,11 @@ import numpy as np
 from texweave import files
 from texweave.core import find_regions, perspective_ramp
 from texweave.core.options import SEED
+from texweave.core.regions import COUNT, HORIZON
 
 from .. import flags, inputs, outputs
 from ..console import UsageError, warn
-from ..parser import Parser, count, size
+from ..parser import Parser, size
 from ..work import compute
 
 
@@ -27,26 +28,20 @@ def configure(parser: Parser) -> None:
     parser.add_argument("image", nargs="?", type=Path, metavar="IMAGE", help="the picture")
     outputs.add_output(parser, "the map; PNG keeps it exact")
     group = parser.add_argument_group("regions")
-    group.add_argument(
-        "-k", "--count", type=count, metavar="N",
-        help="split the picture into N regions, by colour and texture",
-    )  # fmt: skip
-    flags.add_options(group, [SEED])
+    group.add_argument("-k", dest=COUNT.name, metavar="N", help="the same as --count")
+    flags.add_options(group, [COUNT, SEED])
     group = parser.add_argument_group("perspective")
     group.add_argument(
         "--perspective", action="store_true",
         help="draw a ramp that is the same wherever flat ground is equally far away",
     )  # fmt: skip
-    group.add_argument(
-        "--horizon", type=float, metavar="X",
-        help="where the horizon is, as a share of the height from the top (default: 0)",
-    )  # fmt: skip
+    flags.add_options(group, [HORIZON])
     group.add_argument("--size", type=size, metavar="WxH", help="its size, in place of IMAGE's")
 
 
 def run(args: argparse.Namespace) -> None:
     """Make the map and save it."""
-    if bool(args.count) == args.perspective:
+    if (args.count is not None) == args.perspective:
         raise UsageError("give either -k N, for regions, or --perspective, for a ramp")
     outputs.check_outputs(args)
     for loss in files.write_map(args.output, _ramp(args) if args.perspective else _regions(args)):
@@ -56,8 +51,8 @@ def run(args: argparse.Namespace) -> None:
 def _regions(args: argparse.Namespace) -> np.ndarray:
     if args.image is None or args.size or args.horizon is not None:
         raise UsageError("-k takes an IMAGE; --size and --horizon are for --perspective")
-    call = partial(find_regions, inputs.read_plain(args.image), args.count)
-    return compute(args, call, **flags.given(args, [SEED]))
+    keywords = flags.given(args, [COUNT, SEED])
+    return compute(args, partial(find_regions, inputs.read_plain(args.image)), **keywords)
 
 
 def _ramp(args: argparse.Namespace) -> np.ndarray:
@@ -65,4 +60,4 @@ def _ramp(args: argparse.Namespace) -> np.ndarray:
         raise UsageError("--perspective takes its size from either an IMAGE or --size WxH")
     shape = args.size or inputs.read(args.image).pixels.shape[:2]
     outputs.check_size(shape)
-    return perspective_ramp(shape, args.horizon or 0.0)
+    return perspective_ramp(shape, **flags.given(args, [HORIZON]))

@@ -82,6 +82,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _is_batch(args: argparse.Namespace) -> bool:
-    paths = [*args.images, Path(args.output), args.mask]
-    names_folder = args.output.endswith(("/", os.sep)) or any(p and p.is_dir() for p in paths)
-    return len(args.images) > 1 or names_folder
+    output = Path(args.output)
+    paths = [*args.images, output, args.mask]
+    if len(args.images) > 1 or any(path and path.is_dir() for path in paths):
+        return True
+    # A script's wildcard may match a single photo, and its folder may not exist yet.
+    has_batch_flag = bool(args.jobs or args.format or args.skip_existing)
+    return args.output.endswith(("/", os.sep)) or (has_batch_flag and not output.suffix)

@@ -68,6 +68,12 @@ def test_masks_may_lie_among_the_photos_and_a_run_may_be_resumed(texweave, photo
     assert Path("out/b.png").read_text() == "finished earlier"
 
 
+@pytest.mark.parametrize("ending", ["-o out/", "-o out --jobs 2"])
+def test_one_photo_can_be_a_batch(texweave, ending):
+    assert texweave(f"remove photo.png --mask mask.png {ending}").status == 0
+    assert names("out") == ["photo.png"]
+
+
 @pytest.mark.parametrize(
     ("other", "flag"), [("a.png", ""), ("A.PNG", ""), ("a.bmp", "--format png")]
 )

@@ -43,6 +43,7 @@ SYNTH = "synth sample.png -o out.png"
         ("generate ar --preset fern -o out.png", ["--preset", "fern"]),
         ("generate ar --rank 3 -o out.png", ["--rank", "svd"]),
         ("regions photo.png -o out.png", ["-k", "--perspective"]),
+        ("regions photo.png -k 400 -o out.png", ["--count", "400"]),
         ("regions --perspective -o out.png", ["--size"]),
         ("uncrop photo.png --percent 5 --margins 1,1,1,1 -o out.png", ["not both"]),
     ],
