@@ -16,11 +16,20 @@ _CHOICE_LABELS = {
     "around": "All around",
     "above-below": "Above and below",
     "color": "Colour",
+    "gray": "Grey",
     "wei-levoy": "Wei–Levoy",
     "layer": "This layer",
     "new-layer": "A new layer",
     "auto": "Automatic",
-} | {name: name.upper() for name in ("tsvq", "som", "ar", "ifs", "gmrf", "svd")}
+    "tsvq": "TSVQ",
+    "som": "SOM",
+    "ar": "Autoregressive (AR)",
+    "ifs": "Fractal (IFS)",
+    "gmrf": "Gaussian field (GMRF)",
+    "svd": "Stripes (SVD)",
+}
+_OFFERS = {"context": 50, "band": 16, "width": 512, "height": 512, "neighborhood": 7, "mean": 128}
+"""What a dialog offers when Automatic is turned off, where the value nearest 0 would be useless."""
 
 OUTPUT = Option(
     "output", "Output to", str, "layer", "change this layer, or put the changes on a new one",
@@ -148,9 +157,10 @@ def _ramp() -> list[Declaration]:
     from texweave.core.models import RAMPS
 
     summary = "the colours that the shades of grey become"
-    ramp = Option("ramp", "Colour ramp", str, None, summary, choices=tuple(RAMPS))
+    ramp = Option("ramp", "Colour ramp", str, "gray", summary, choices=("gray", *RAMPS))
     summary = "a ramp of your own, such as #203010,#c0d080"
-    return _arguments([ramp, Option("colors", "Own colours", str, None, summary)])
+    own = Option("colors", "Own colours", str, None, summary)
+    return [_argument(ramp) | {"automatic": "gray"}, _argument(own)]
 
 
 def _chooser(kind: str, name: str, label: str, summary: str, nothing: str) -> Declaration:
@@ -203,4 +213,5 @@ def _number(option: Option) -> Declaration:
     number = {"kind": option.type.__name__, "low": low, "high": high, "odd": option.odd}
     if option.default is None:
         number["default"] = number["automatic"] = option.type(0 if low > 0 else low - 1)
+        number["offer"] = _OFFERS.get(option.name, max(low, 0))
     return number

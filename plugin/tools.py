@@ -105,9 +105,11 @@ def make_seamless(request: Request) -> Change:
 
 
 def map_style(request: Request) -> Change:
-    """Repaint with the sample, of which a selection gives only the bounds."""
-    styled = core.style(request.image, request.arrays["sample"], **request.options)
-    return Change(styled, _selected(request))
+    """Repaint with the sample."""
+    sample, usable = request.arrays["sample"], _sample_from(request)
+    if usable is not None:
+        sample = pixels.cut_out(sample, usable)  # What is transparent is never copied.
+    return Change(core.style(request.image, sample, **request.options), _selected(request))
 
 
 def enlarge(request: Request) -> Change:

@@ -84,12 +84,13 @@ def _number(config: Gimp.ProcedureConfig, argument: Declaration) -> Gtk.Widget:
     name, low, high = argument["name"], argument["low"], argument["high"]
     step, digits = 2 if argument["odd"] else 1, 0
     if argument["kind"] == "float":
-        step, digits = (0.01, 3) if high - low <= 4 else (0.1, 2) if high - low <= 50 else (1, 1)
+        step = 0.01 if high - low <= 4 else 0.1 if high - low <= 50 else 1
+        digits = 3 if 0 < low < 0.1 or low < 0 else 2 if step < 1 else 1
     if "automatic" not in argument:
         return GimpUi.prop_spin_button_new(config, name, step, 10 * step, digits)
     spin = GimpUi.SpinButton.new_with_range(low, high, step)
     spin.set_digits(digits)
-    spin.set_value(50 if name in ("context", "band") else 512 if high > 100_000 else low)
+    spin.set_value(argument["offer"])
     automatic = Gtk.CheckButton(label="Automatic")
     automatic.bind_property("active", spin, "sensitive", GObject.BindingFlags.INVERT_BOOLEAN)
 
@@ -98,6 +99,12 @@ def _number(config: Gimp.ProcedureConfig, argument: Declaration) -> Gtk.Widget:
         if value >= low:
             spin.set_value(value)
         automatic.set_active(value < low)
+        spin.set_value(spin.get_value())  # which draws its text again
+
+    def blank(*_: object) -> bool:
+        if automatic.get_active():
+            spin.set_text("")
+        return automatic.get_active()
 
     def store(*_: object) -> None:
         value = spin.get_value() if digits else spin.get_value_as_int() | argument["odd"]
@@ -105,6 +112,7 @@ def _number(config: Gimp.ProcedureConfig, argument: Declaration) -> Gtk.Widget:
         if value != config.get_property(name):
             config.set_property(name, value)
 
+    spin.connect("output", blank)
     show()
     config.connect(f"notify::{name}", show)
     spin.connect("value-changed", lambda _: automatic.get_active() or store())

@@ -41,7 +41,7 @@ class Texweave(Gimp.PlugIn):
         procedure.set_image_types("*")  # An indexed image gets a message, not a greyed-out entry.
         procedure.set_sensitivity_mask(Gimp.ProcedureSensitivityMask.DRAWABLE)
         procedure.set_menu_label(declared["label"])
-        procedure.set_documentation(declared["help"], declared["help"] + ".", name)
+        procedure.set_documentation(declared["help"], declared["help"] + ".", None)
         procedure.set_attribution("Texweave", "GPL-3.0-or-later", "2026")
         procedure.add_menu_path(_MENU)
         for menu in declared["menus"]:

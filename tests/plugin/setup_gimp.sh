@@ -17,6 +17,17 @@ debian_mirror() {
     apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | head -n 1
 }
 
+export DEBIAN_FRONTEND=noninteractive
+if [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then
+    # The tests of dialogs, undo and cancelling need a desktop of their own.
+    for program in Xvfb openbox xdotool; do
+        if ! command -v "$program" >/dev/null; then
+            apt-get update -qq
+            apt-get install -qq -y --no-install-recommends xvfb openbox xdotool
+        fi
+    done
+fi
+
 if sh "$here/gimp.sh" --where 2>/dev/null; then
     exit 0
 fi
@@ -28,7 +39,6 @@ exec 9>"$root/lock"
 flock 9
 [ ! -e "$root/ready" ] || exit 0
 
-export DEBIAN_FRONTEND=noninteractive
 if [ -z "$(debian_mirror)" ] || ! command -v debootstrap >/dev/null; then
     apt-get update -qq
     apt-get install -qq -y debootstrap

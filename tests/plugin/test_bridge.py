@@ -1,0 +1,108 @@
+"""The wire, the engine as a process, and the blending. None of this needs GIMP."""
+
+import ast
+import io
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from texweave.core.methods import METHOD_OPTIONS
+from texweave.core.options import TOOL_OPTIONS
+from texweave.plugin import installer, pixels
+from texweave.plugin.inside import bridge, wire
+from texweave.plugin.suite import declare_suite
+from texweave.plugin.tools import TOOLS
+
+ENGINE = [sys.executable, "-m", "texweave.plugin.engine"]
+
+
+@pytest.mark.parametrize("kind", pixels.DTYPES)
+def test_pixels_cross_the_wire_unchanged_and_a_cut_message_is_noticed(picture, kind):
+    block = pixels.to_block(picture(5, 7, 4, pixels.DTYPES[kind]), kind)
+    stream = io.BytesIO()
+    wire.send(stream, {"tool": "é"}, {"image": block})
+    sent = b"a greeting from sitecustomize\n" + stream.getvalue()
+    message, blocks = wire.receive(io.BytesIO(sent))
+    assert message == {"tool": "é"}
+    assert pixels.to_block(pixels.from_block(blocks["image"]), kind) == block
+    for length in (0, 40, len(sent) - 1):
+        with pytest.raises(EOFError):
+            wire.receive(io.BytesIO(sent[:length]))
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "f4"])
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_a_blend_is_exact_at_its_ends_and_between_them_elsewhere(picture, dtype, channels):
+    under, over = (picture(9, 9, channels, dtype, seed) for seed in (1, 2))
+    weight = np.random.default_rng(0).choice([0, 0.3, 1], (9, 9))
+    mixed = pixels.blend(under, over, weight)
+    assert_array_equal(mixed[weight == 0], under[weight == 0])
+    assert_array_equal(mixed[weight == 1], over[weight == 1])
+    assert ((np.minimum(under, over) <= mixed) & (mixed <= np.maximum(under, over))).all()
+
+
+def test_a_transparent_pixel_lends_no_colour_to_a_blend():
+    clear_red, blue = np.uint8([[[255, 0, 0, 0]]]), np.uint8([[[0, 0, 255, 255]]])
+    assert pixels.blend(clear_red, blue, np.full((1, 1), 0.4)).tolist() == [[[0, 0, 255, 102]]]
+
+
+def test_the_engine_reports_progress_and_ends_when_its_input_closes(picture):
+    options = {"width": 3000, "height": 3000, "method": "harrison"}
+    request = {"version": wire.VERSION, "tool": "render-texture", "options": options}
+    with subprocess.Popen(ENGINE, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        try:
+            wire.send(child.stdin, request, {"image": pixels.to_block(picture(), "u8")})
+            assert 0 <= wire.receive(child.stdout)[0]["progress"] < 1
+            child.stdin.close()
+            assert child.wait(30) == 1
+        finally:
+            child.kill()
+
+
+def test_a_plug_in_from_another_version_is_told_to_reinstall():
+    with (
+        bridge.Engine({"command": ENGINE, "environment": {}}) as engine,
+        pytest.raises(bridge.Refusal, match="different versions.*install-gimp"),
+    ):
+        engine.ask({"tool": "retired"}, {}, print)
+
+
+def test_the_engine_starts_without_qt_or_codecs():
+    code = "import sys, texweave.plugin.engine; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert not loaded & {"PyQt6", "PIL", "tifffile", "imagecodecs", "texweave.files"}
+
+
+def test_gimps_own_python_and_libraries_do_not_reach_the_engine():
+    leaked = dict.fromkeys(["PYTHONHOME", "LD_PRELOAD", "DYLD_LIBRARY_PATH", "PATH"], "/gimp")
+    cleaned = bridge.clean_environment(leaked | {"DISPLAY": ":1"}, {"PATH": "/bin"})
+    assert cleaned == {"DISPLAY": ":1", "PATH": "/bin"}
+
+
+def test_a_flatpak_starts_the_engine_on_the_host():
+    command = bridge.host_command({"command": ["/a b/python"], "environment": {"PATH": "/bin"}})
+    assert command == ["flatpak-spawn", "--host", "--watch-bus", "--env=PATH=/bin", "/a b/python"]
+
+
+def test_code_inside_gimp_needs_only_python_3_10_and_gi():
+    for source in installer.sources():
+        for node in ast.walk(ast.parse(source.read_bytes(), feature_version=(3, 10))):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            if isinstance(node, ast.ImportFrom):
+                assert node.level < 2, source
+                names = [] if node.level else [node.module]
+            allowed = {"gi", *sys.stdlib_module_names} - {"socket", "pickle"}
+            assert {name.split(".")[0] for name in names} <= allowed, source
+
+
+def test_the_suite_offers_every_option_once():
+    suite = {declared["tool"]: declared["arguments"] for declared in declare_suite()}
+    assert set(suite) == set(TOOLS)
+    for arguments in suite.values():
+        assert len({argument["name"] for argument in arguments}) == len(arguments)
+    offered = {argument.get("keyword") for arguments in suite.values() for argument in arguments}
+    declared = [*TOOL_OPTIONS.values(), *METHOD_OPTIONS.values()]
+    assert {option.name for options in declared for option in options} <= offered

@@ -1,0 +1,154 @@
+"""Finding GIMP, installing, uninstalling and the doctor. None of this needs GIMP."""
+
+import json
+import os
+import sys
+
+import pytest
+
+from texweave.core import TexweaveError
+from texweave.plugin import diagnose, install_gimp, uninstall_gimp
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """An empty home folder, and a PATH with no GIMP on it."""
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    for name in ("XDG_CONFIG_HOME", "GIMP3_DIRECTORY", "APPDATA"):
+        monkeypatch.delenv(name, raising=False)
+    return tmp_path
+
+
+def make(home, *names):
+    for name in names:
+        (home / name).mkdir(parents=True)
+    return [home / name for name in names]
+
+
+def program(home, name, output):
+    path = home / "bin" / name
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(f"#!/bin/sh\necho '{output}'\n")
+    path.chmod(0o755)
+
+
+def faults(folder=None):
+    return [finding for finding in diagnose(folder) if not finding.ok]
+
+
+@pytest.mark.parametrize(
+    ("platform", "names"),
+    [
+        (
+            "linux",
+            [".config/GIMP/3.0", ".config/GIMP/3.2", ".var/app/org.gimp.GIMP/config/GIMP/3.0"],
+        ),
+        ("darwin", ["Library/Application Support/GIMP/3.0"]),
+        ("win32", ["AppData/Roaming/GIMP/3.2"]),
+    ],
+)
+def test_it_installs_for_every_gimp_3(home, monkeypatch, platform, names):
+    folders = make(home, *names)
+    [old] = make(folders[0].parent, "2.10")
+    monkeypatch.setattr("texweave.plugin.folders.sys", type("sys", (), {"platform": platform}))
+    places = install_gimp()
+    assert places == [folder / "plug-ins/texweave" for folder in folders]
+    assert all(os.access(place / "texweave.py", os.X_OK) for place in places)
+    assert not list(old.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("variable", "folder"), [("GIMP3_DIRECTORY", "x"), ("XDG_CONFIG_HOME", "x/GIMP/3.0")]
+)
+def test_a_moved_user_folder_is_found(home, monkeypatch, variable, folder):
+    monkeypatch.setenv(variable, str(home / "x"))
+    make(home, folder)
+    assert install_gimp() == [home / folder / "plug-ins/texweave"]
+
+
+def test_installing_again_and_uninstalling_touch_nothing_else(home):
+    [other] = make(home, "gimp/plug-ins/another")
+    before = set(home.rglob("*"))
+    [place] = install_gimp(home / "gimp")
+    (place / "texweave_gimp/stale.py").touch()
+    assert install_gimp(other.parent) == [place]
+    assert not (place / "texweave_gimp/stale.py").exists()
+    assert uninstall_gimp(home / "gimp") == [place]
+    assert set(home.rglob("*")) == before
+    assert uninstall_gimp(home / "gimp") == uninstall_gimp() == []
+
+
+def test_someone_elses_folder_is_left_alone(home):
+    [place] = make(home, "gimp/plug-ins/texweave")
+    with pytest.raises(TexweaveError, match="not made by Texweave"):
+        install_gimp(home / "gimp")
+    assert uninstall_gimp(home / "gimp") == []
+    assert place.exists()
+
+
+def test_no_gimp_an_old_one_and_one_never_started(home):
+    with pytest.raises(TexweaveError, match="no GIMP 3 was found.*--gimp-dir"):
+        install_gimp()
+    assert "install it" in faults()[0].cure
+    program(home, "gimp", "GNU Image Manipulation Program version 2.10.34")
+    with pytest.raises(TexweaveError, match=r"only GIMP 2\.10"):
+        install_gimp()
+    program(home, "gimp", "GNU Image Manipulation Program version 3.2.0")
+    [old] = make(home, ".config/GIMP/2.10")
+    with pytest.raises(TexweaveError, match=r"start GIMP 3\.2 once"):
+        install_gimp()
+    old.rmdir()
+    assert install_gimp() == [home / ".config/GIMP/3.2/plug-ins/texweave"]
+
+
+def test_folders_that_are_not_a_user_folder(home):
+    make(home, "GIMP/2.10", "GIMP/3.0")
+    (home / "file").touch()
+    for name, message in [
+        ("GIMP/2.10", "needs GIMP 3"),
+        ("GIMP", r"try .*3\.0"),
+        ("file", "cannot write"),
+    ]:
+        with pytest.raises(TexweaveError, match=message):
+            install_gimp(home / name)
+
+
+def test_the_engine_does_not_depend_on_the_working_folder(home, monkeypatch):
+    monkeypatch.chdir(home)
+    monkeypatch.setenv("PYTHONPATH", "lib")
+    [place] = install_gimp(home / "gimp")
+    engine = json.loads((place / "texweave.json").read_text())["engine"]
+    assert engine["command"][0] == sys.executable
+    assert engine["environment"]["PYTHONPATH"] == str(home / "lib")
+
+
+def test_the_doctor_passes_a_good_install_despite_gimps_environment(home, monkeypatch):
+    install_gimp(home / "gimp")
+    monkeypatch.setenv("PYTHONHOME", "/gimps/own/python")
+    findings = diagnose(home / "gimp")
+    assert all(finding.ok for finding in findings)
+    assert "test fill" in findings[-1].what
+
+
+def test_the_doctor_names_each_fault_and_its_cure(home):
+    folder = home / "gimp"
+    assert "not installed" in faults(folder)[0].what
+    [place] = install_gimp(folder)
+    path = place / "texweave.json"
+    path.write_text(path.read_text().replace(sys.executable, "/moved/python"))
+    (place / "texweave.py").chmod(0o644)
+    (place / "texweave_gimp/wire.py").write_text("")
+    found = faults(folder)
+    for fault, words in zip(found, ["not executable", "does not match", "has gone"], strict=True):
+        assert words in fault.what
+        assert f"install-gimp --gimp-dir {folder}" in fault.cure
+    path.write_text("[")
+    assert "damaged" in faults(folder)[-1].what
+
+
+def test_the_doctor_explains_flatpaks_permission(home):
+    program(home, "flatpak", "[Context]")
+    assert "--talk-name=org.freedesktop.Flatpak" in faults(home / "gimp")[-1].cure
+    program(home, "flatpak", "org.freedesktop.Flatpak=talk")
+    assert diagnose(home / "gimp")[-1].ok

@@ -1,0 +1,139 @@
+"""GIMP with its windows, worked by keyboard and mouse: dialogs, undo, Repeat Last and Cancel."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from texweave import core
+
+MAIN = "layer.*GIMP$"
+
+
+class User:
+    """Someone at GIMP's main window."""
+
+    def __init__(self, harness, desktop, gimp):
+        self.wait_for, self.desktop, self.gimp = harness.wait_for, desktop, gimp
+
+    def show(self, pixels, mask=None):
+        image, layer = self.gimp.open(pixels, mask)
+        self.gimp.invoke(self.gimp.api, "Display.new", image)
+        image.clean_all()
+        self.desktop.focus(f"]-{image.get_id()}\\.0 .*GIMP$")
+        return image, layer
+
+    def press(self, *keys, window=MAIN):
+        self.desktop.focus(window)
+        self.desktop.do("key", "--delay", 100, *keys)
+
+    def sees(self, layer, expected):
+        self.wait_for(lambda: np.array_equal(self.gimp.pixels(layer), expected), "the pixels")
+        self.gimp.api.displays_flush()
+
+
+@pytest.fixture(scope="module")
+def user(harness, tmp_path_factory):
+    programs = harness.Desktop.PROGRAMS
+    harness.need(all(map(shutil.which, programs)), f"GIMP's windows need {', '.join(programs)}")
+    with (
+        harness.Desktop() as desktop,
+        harness.Session(tmp_path_factory.mktemp("gimp"), desktop.display) as gimp,
+    ):
+        yield User(harness, desktop, gimp)
+
+
+def test_the_dialog_heals_in_one_undo_step(user, picture, disc):
+    image, layer = user.show(picture(), disc())
+    user.press("F5")
+    user.press("Escape", window="^Heal Selection$")
+    user.wait_for(lambda: not user.desktop.find("^Heal Selection$"), "the dialog to close")
+    assert not image.is_dirty()
+    user.press("F5")
+    user.press("space", "shift+Tab", "1", "2", "Tab", "alt+o", window="^Heal Selection$")
+    healed = core.heal(picture(), disc(), context=12)
+    user.sees(layer, healed)
+    user.press("ctrl+z")
+    user.sees(layer, picture())
+    assert not image.is_dirty()
+    user.press("ctrl+y")
+    user.sees(layer, healed)
+
+
+def test_repeat_last_remembers_the_source(user, picture, disc):
+    _, layer = user.show(picture(), disc())
+    sample = picture(24, 24, seed=2) // 2
+    user.gimp.open(sample)  # The newest image comes first in the list.
+    user.press("F6")
+    user.press("Down", "alt+o", window="^Fill with Texture$")
+    user.sees(layer, core.fill(picture(), disc(), sample))
+    _, other = user.show(picture(seed=1), disc(col=40))
+    user.press("ctrl+f")
+    user.sees(other, core.fill(picture(seed=1), disc(col=40), sample))
+
+
+def test_render_texture_opens_a_window(user, picture):
+    user.show(picture(20, 24))
+    user.press("F7")
+    user.press("alt+o", window="^Render Texture$")
+    assert user.desktop.focus("48x40 .*GIMP$")
+
+
+@pytest.mark.parametrize(
+    ("tool", "arguments"),
+    [
+        ("uncrop", {}),
+        ("enlarge", {"factor": 1.25}),
+        ("make-seamless", {}),
+        ("heal-selection", {"output": "new-layer"}),
+    ],
+)
+def test_one_undo_takes_it_all_back(user, picture, disc, tool, arguments):
+    gimp, pixels = user.gimp, picture(dtype="f4")
+    image, layer = user.show(pixels, disc())
+    before = gimp.state(image)
+    result = gimp.apply(tool, layer, **arguments)
+    made = gimp.pixels(result)
+    gimp.api.displays_flush()
+    user.press("ctrl+z")
+    user.wait_for(lambda: not image.is_dirty(), "the undo")
+    assert_array_equal(gimp.pixels(layer), pixels)
+    assert (gimp.state(image), image.get_layers()) == (before, [layer])
+    user.press("ctrl+y")
+    user.wait_for(image.is_dirty, "the redo")
+    assert_array_equal(gimp.pixels(result), made)
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def test_cancelling_ends_the_engine(user, picture):
+    gimp, note = user.gimp, user.gimp.folder / "engine.pid"
+    gimp.record_engine(["/bin/sh", "-c", 'echo $$ >"$0"; exec "$@"', str(note), *gimp.engine])
+    try:
+        image, _ = user.show(picture(1500, 1500))
+        user.press("F7")
+        user.press("alt+o", window="^Render Texture$")
+        pid = int(note.read_text())
+        user.wait_for(lambda: not user.desktop.find("^Render Texture$"), "the dialog to close")
+        window, before = user.desktop.focus(MAIN), gimp.state(image)
+        assert is_running(pid)
+        user.wait_for(lambda: click_cancel(user.desktop, window) or not is_running(pid), "the end")
+        assert gimp.state(image) == before
+    finally:
+        gimp.record_engine(gimp.engine)
+
+
+def click_cancel(desktop, window):
+    """Cancel is at the right end of the status bar, just left of the docks."""
+    size = dict(
+        line.split("=") for line in desktop.do("getwindowgeometry", "--shell", window).split()
+    )
+    x, y = int(size["WIDTH"]) - 270, int(size["HEIGHT"]) - 18
+    desktop.do("mousemove", "--window", window, x, y, "click", 1)
