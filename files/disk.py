@@ -112,6 +112,8 @@ def _known_cause(error: Exception) -> str | None:
         return str(error)
     if isinstance(error, MemoryError):
         return "there is not enough memory"
+    if isinstance(error, NotImplementedError):
+        return f"this variant of the format is not supported ({_one_line(error)})"
     if isinstance(error, ImportError):
         return f"a library that this format needs is missing ({_one_line(error)})"
     if isinstance(error, OSError) and error.strerror:

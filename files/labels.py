@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .pixels import is_gray
+
 MOST_LABELS = 100
-_BLEND_RADII = (4, 12, 32)  # px: how far to look for the colours that a blend is made of
+_NEIGHBORS = ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1]))
+_BLEND_RADII = (3, 5, 8, 13, 32)  # px: how far to look for the colours that a blend is made of
 
 
 class Tolerance(NamedTuple):
@@ -14,9 +17,13 @@ class Tolerance(NamedTuple):
     flat: int  # the most that a channel changes between neighbours inside a region
     tight: float  # how far most of a region's pixels are from its colour
     apart: float  # how far one label's colour is from the next
+    crowding: float = 0.75  # the share of the pixels within `apart` that must be within `tight`
+    edges: float = 0.7  # the largest share of a map that may have no main colour
+    stray: float = 0.002  # and the largest share that may be so away from every region
 
 
 EXACT, NOISY = Tolerance(0, 2, 12), Tolerance(8, 10, 32)
+BLOTCHY = Tolerance(16, 26, 52, edges=0.1, stray=0.01)  # what strong JPEG does to colour
 
 
 class Painting(NamedTuple):
@@ -33,8 +40,9 @@ def find_labels(rgb: np.ndarray, painted: np.ndarray, lossy: bool, insist: bool)
     """
     if not painted.any():
         return Painting(np.full(painted.shape, -1, np.int8), np.zeros((0, 3), np.int32))
-    packed, fallback = pack(rgb), None
-    for tolerance in (NOISY,) if lossy else (EXACT, NOISY):
+    packed = pack(rgb)
+    tolerances = [NOISY] if lossy else [EXACT, NOISY]
+    for tolerance in tolerances if is_gray(rgb) else [*tolerances, BLOTCHY]:
         flat = _flat(rgb, painted, tolerance.flat)
         colors = _main_colors(packed[flat], tolerance)
         nearest, gap = _look_up(packed, colors)
@@ -42,13 +50,25 @@ def find_labels(rgb: np.ndarray, painted: np.ndarray, lossy: bool, insist: bool)
         if tolerance is EXACT:
             colors = _add_thin_strokes(packed, painted & (gap > 2 * NOISY.apart), cores, colors)
             nearest, gap = _look_up(packed, colors)
-        if not 0 < len(colors) <= MOST_LABELS:
+        if not (2 if tolerance is BLOTCHY else 1) <= len(colors) <= MOST_LABELS:
             continue
         settled = (gap <= tolerance.tight) | ~painted
-        if _is_painting(cores >= 0, settled, painted):
+        if _is_painting(cores >= 0, settled, painted, tolerance):
             return _snap(rgb, painted, cores, nearest, gap, colors)
-        fallback = (cores, nearest, gap, colors)
-    return _snap(rgb, painted, *fallback) if insist and fallback else None
+    return _force_labels(rgb, packed, painted) if insist else None
+
+
+def _force_labels(rgb: np.ndarray, packed: np.ndarray, painted: np.ndarray) -> Painting | None:
+    """For very soft brushes: the clear peaks, and any other colours that are not mere blends."""
+    flat = _flat(rgb, painted, NOISY.flat)
+    colors = _main_colors(packed[flat], NOISY)
+    rough = _main_colors(packed[flat], NOISY._replace(crowding=0))
+    colors = _with_unmixed(colors, rough)
+    if not 0 < len(colors) <= MOST_LABELS:
+        return None
+    nearest, gap = _look_up(packed, colors)
+    cores = np.where(flat & (gap <= NOISY.apart), nearest, np.int8(-1))
+    return _snap(rgb, painted, cores, nearest, gap, colors)
 
 
 def pack(rgb: np.ndarray) -> np.ndarray:
@@ -68,7 +88,7 @@ def unpack(packed: np.ndarray) -> np.ndarray:
 def _flat(rgb: np.ndarray, painted: np.ndarray, step: int) -> np.ndarray:
     """Where a painted pixel is like its four neighbours."""
     flat = painted.copy()
-    for first, second in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
+    for first, second in _NEIGHBORS:
         change = np.maximum(rgb[first], rgb[second]) - np.minimum(rgb[first], rgb[second])
         alike = (change[..., 0] <= step) & (change[..., 1] <= step) & (change[..., 2] <= step)
         alike &= painted[first] & painted[second]
@@ -96,8 +116,8 @@ def _main_colors(flat: np.ndarray, tolerance: Tolerance) -> np.ndarray:
         around = distance <= tolerance.apart
         size = int(counts[distance <= tolerance.tight].sum())
         free &= ~around
-        crowded = size >= 0.75 * counts[around].sum()
-        minor = bool(sizes) and size < 0.02 * sizes[0] and tolerance is NOISY
+        crowded = size >= tolerance.crowding * counts[around].sum()
+        minor = bool(sizes) and size < 0.02 * sizes[0] and tolerance is not EXACT
         if crowded and size >= fewest and not (minor and _is_blend(peak, found, 0.75)):
             found, sizes = np.vstack([found, peak]), [*sizes, size]
     return found.astype(np.int32)
@@ -110,6 +130,15 @@ def _is_blend(color: np.ndarray, colors: np.ndarray, slack: float = 1.0) -> bool
     share = ((color - start) * along).sum(axis=2) / np.maximum((along**2).sum(axis=2), 1)
     miss = np.linalg.norm(start + share.clip(0, 1)[..., None] * along - color, axis=2)
     return bool(miss.size and miss.min() <= slack * NOISY.apart)
+
+
+def _with_unmixed(colors: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+    """Add the candidates that are no blends, the outermost first so that the rest can be."""
+    center = colors.mean(axis=0) if len(colors) else 127.5
+    for index in np.argsort(-np.linalg.norm(candidates - center, axis=1), kind="stable"):
+        if len(colors) < MOST_LABELS and not _is_blend(candidates[index], colors):
+            colors = np.vstack([colors, candidates[index]])
+    return colors
 
 
 def _look_up(packed: np.ndarray, colors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -139,7 +168,7 @@ def _add_thin_strokes(
         return colors
     from scipy import ndimage
 
-    size = 2 * _BLEND_RADII[1] + 1
+    size = 2 * _BLEND_RADII[3] + 1
     highest = ndimage.maximum_filter(cores, size)
     lowest = ndimage.minimum_filter(cores.view(np.uint8), size)  # in which -1 is the largest
     strange = strange & (lowest.view(np.int8) == highest)
@@ -147,29 +176,27 @@ def _add_thin_strokes(
     if len(values) > 16 * MOST_LABELS:  # a photo
         return colors
     repeated = unpack(values[counts >= max(4, counts.max(initial=0) // 50)]).astype(np.int32)
-    center = colors.mean(axis=0) if len(colors) else 127.5
-    old = len(colors)
-    for color in repeated[np.argsort(-np.linalg.norm(repeated - center, axis=1), kind="stable")]:
-        if len(colors) < MOST_LABELS and not _is_blend(color, colors):
-            colors = np.vstack([colors, color])
+    old, colors = len(colors), _with_unmixed(colors, repeated)
     for index in range(old, len(colors)):
         cores[packed == pack(colors[index])] = index
     return colors
 
 
-def _is_painting(core: np.ndarray, settled: np.ndarray, painted: np.ndarray) -> bool:
+def _is_painting(
+    core: np.ndarray, settled: np.ndarray, painted: np.ndarray, tolerance: Tolerance
+) -> bool:
     """Whether the pixels that have no main colour are no more than the regions' edges."""
     loose = np.count_nonzero(~settled)
     total = np.count_nonzero(painted)
-    if loose > 0.7 * total:
+    if loose > tolerance.edges * total:
         return False
-    if loose <= 0.002 * total:
+    if loose <= tolerance.stray * total:
         return True
     from scipy import ndimage
 
     reach = max(6, round(0.015 * max(core.shape)))
     far = ~settled & ~ndimage.maximum_filter(core, 2 * reach + 1)
-    return bool(np.count_nonzero(far) <= max(0.002 * total, 0.05 * loose))
+    return bool(np.count_nonzero(far) <= max(tolerance.stray * total, 0.05 * loose))
 
 
 def _snap(
@@ -186,15 +213,26 @@ def _snap(
     """
     indices = np.where(painted, nearest, np.int8(-1))
     if len(colors) > 2 and (gap[painted] > 0).any():
-        rows, cols = np.nonzero(painted & (cores < 0))
+        cores = np.maximum(cores, _interior(np.where(gap <= NOISY.tight, indices, np.int8(-1))))
+        # The very colour of a label is that label, unless two others could have mixed to it.
+        mixable = np.array([_is_blend(c, np.delete(colors, k, 0)) for k, c in enumerate(colors)])
+        rows, cols = np.nonzero(painted & (cores < 0) & ((gap > 0) | mixable[nearest]))
         for radius in _BLEND_RADII:
             if len(rows):
                 choice, rivals = _nearest_nearby(rgb[rows, cols], rows, cols, cores, colors, radius)
-                # A pixel with the very colour of a label is one, unless it is between two others.
-                decided = (rivals > 1) | (gap[rows, cols] == 0)
-                indices[rows[rivals > 1], cols[rivals > 1]] = choice[rivals > 1]
+                decided = rivals > 1
+                indices[rows[decided], cols[decided]] = choice[decided]
                 rows, cols = rows[~decided], cols[~decided]
     return Painting(indices, colors)
+
+
+def _interior(indices: np.ndarray) -> np.ndarray:
+    """-1 wherever one of the four neighbours differs. Finds cores that ringing left uneven."""
+    inner = indices.copy()
+    for first, second in _NEIGHBORS:
+        differs = indices[first] != indices[second]
+        inner[first][differs] = inner[second][differs] = -1
+    return inner
 
 
 def _nearest_nearby(

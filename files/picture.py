@@ -24,6 +24,7 @@ class Encoding:
     subsampling: str = ""  # "4:2:0" and the like, or "RGB" for none and no colour transform
     progressive: bool = False
     compression: int = 0  # TIFF: the Compression tag
+    colormap: bytes = b""  # TIFF: the palette at its full 16 bits
     extra_sample: int = 2  # TIFF: the ExtraSamples tag; 1 is premultiplied alpha
     sample_type: str = ""  # TIFF: the stored dtype, where the pixels have another
 

@@ -1,18 +1,19 @@
 """JPEG, written again with the tables and subsampling that it came with."""
 
+import io
 import struct
 import threading
 from dataclasses import replace
 from typing import Any, BinaryIO
 
-from PIL import ImageFile
+from PIL import Image, ImageFile
 from PIL.JpegImagePlugin import JpegImageFile
 
 from texweave.files.errors import Refusal
 from texweave.files.metadata import exif, photoshop, xmp
 from texweave.files.picture import Encoding, Picture
 
-from . import pillow
+from . import pillow, subsampling
 
 _XMP = b"http://ns.adobe.com/xap/1.0/\0"
 _EXTENDED_XMP = b"http://ns.adobe.com/xmp/extension/\0"
@@ -51,17 +52,29 @@ def write(stream: BinaryIO, picture: Picture) -> list[str]:
     """A picture that was no JPEG gets quality 95 and no subsampling."""
     notes: list[str] = []
     options = _compression(picture, notes) | _metadata(picture, notes)
-    image = pillow.to_image(picture.pixels, picture.cmyk)
+    wanted = picture.encoding.subsampling
+    if subsampling.needs_stand_in(picture.pixels, wanted):
+        image, name = subsampling.stand_in(picture.pixels, wanted)
+        buffer = io.BytesIO()
+        _save(buffer, image, options | {"subsampling": name, "progressive": False})
+        subsampling.correct_header(buffer.getbuffer(), picture.pixels.shape, wanted)
+        stream.write(buffer.getbuffer())
+    else:
+        _save(stream, pillow.to_image(picture.pixels, picture.cmyk), options)
+    return notes
+
+
+def _save(stream: BinaryIO, image: Image.Image, options: dict[str, Any]) -> None:
+    samples = image.width * image.height * len(image.getbands())
     # Optimised and progressive files are encoded in one piece, and Pillow's guess at the size of
     # that piece is too small for noisy pictures. Memory that is not written to costs nothing.
     with _buffer_lock:
         usual = ImageFile.MAXBLOCK
-        ImageFile.MAXBLOCK = min(2 * picture.pixels.size + (1 << 24), 2**31 - 1)
+        ImageFile.MAXBLOCK = min(2 * samples + (1 << 24), 2**31 - 1)
         try:
             image.save(stream, "JPEG", optimize=True, **options)
         finally:
             ImageFile.MAXBLOCK = usual
-    return notes
 
 
 def _segments(image: JpegImageFile, marker: str, prefix: bytes) -> list[bytes]:
@@ -76,21 +89,21 @@ def _encoding(image: JpegImageFile) -> Encoding:
     components = image.layer  # each (identifier, samples across, samples down, table)
     tables = [tuple(image.quantization.get(component[3], ())) for component in components]
     transform = image.info.get("adobe_transform")
-    subsampling = "4:4:4"
+    layout = "4:4:4"
     if len(components) == 4 and transform == 2:  # YCCK's chroma tables are too coarse for inks
         tables = tables[:1]
     elif len(components) == 3:
         luma, chroma = components[:2]
-        subsampling = _SUBSAMPLING.get((luma[1] // chroma[1], luma[2] // chroma[2]), "unusual")
+        layout = _SUBSAMPLING.get((luma[1] // chroma[1], luma[2] // chroma[2]), "unusual")
         if transform == 0 or bytes(component[0] for component in components) == b"RGB":
-            subsampling = "RGB"
+            layout = "RGB"
     while len(tables) > 1 and tables[-1] == tables[-2]:  # the last table serves all the rest
         tables.pop()
     return Encoding(
         "JPEG",
         lossy=True,
         tables=tuple(tables) if all(tables) else (),
-        subsampling=subsampling,
+        subsampling=layout,
         progressive=bool(image.info.get("progressive")),
     )
 
@@ -135,7 +148,7 @@ def _compression(picture: Picture, notes: list[str]) -> dict[str, Any]:
         options["keep_rgb"] = True
     elif encoding.subsampling in ("4:4:4", "4:2:2", "4:2:0"):
         options["subsampling"] = encoding.subsampling
-    else:
+    elif not subsampling.needs_stand_in(picture.pixels, encoding.subsampling):
         notes.append(f"{encoding.subsampling} subsampling cannot be written, so the file has none")
     return options
 

@@ -89,6 +89,8 @@ def _check(page: tifffile.TiffPage, file_size: int) -> None:
     if page.photometric not in _COLOR_CHANNELS or (plain_ycbcr and page.is_subsampled):
         name = getattr(page.photometric, "name", page.photometric)
         raise Refusal(f"TIFF in {name} colour is not supported; convert it to RGB first")
+    if page.samplesperpixel < _COLOR_CHANNELS[PHOTOMETRIC(page.photometric)]:
+        raise Refusal(f"TIFF of {page.samplesperpixel} inks or colours is not supported")
     if page.dtype is None or page.dtype.kind not in "buif" or page.samplesperpixel > 64:
         raise Refusal("its kind of TIFF samples is not supported")
     if page.dtype.kind != "f" and page.dtype.itemsize > 4:
@@ -110,7 +112,8 @@ def _decode(page: tifffile.TiffPage) -> Picture:
     color, alpha = split_alpha(_to_working(samples[..., :kept], page.bitspersample), cmyk)
     if page.photometric == PHOTOMETRIC.PALETTE:
         color, entries = _look_up(samples[..., 0], np.asarray(page.colormap))
-        encoding = replace(encoding, palette=entries)
+        colormap = np.asarray(page.colormap, "<u2").tobytes() if entries else b""
+        encoding = replace(encoding, palette=entries, colormap=colormap)
         alpha = None if alpha is None else to_depth(alpha, color.dtype)
     elif page.photometric == PHOTOMETRIC.MINISWHITE:
         color = color.dtype.type(full_scale(color.dtype)) - color
@@ -164,6 +167,16 @@ def _look_up(indices: np.ndarray, colormap: np.ndarray) -> tuple[np.ndarray, byt
     return colors[indices], np.pad(colors, ((0, 0), (0, 1)), constant_values=255).tobytes()
 
 
+def _colormap(entries: np.ndarray, old: bytes) -> np.ndarray:
+    """(3, 256) uint16. Entries that have not changed get their low bits back."""
+    colormap = np.zeros((3, 256), np.uint16)
+    colormap[:, : len(entries)] = to_depth(entries[:, :3].T, np.uint16)
+    before = np.frombuffer(old, "<u2").reshape(3, -1)
+    same = np.flatnonzero((before >> 8 == colormap[:, : before.shape[1]] >> 8).all(axis=0))
+    colormap[:, same] = before[:, same]
+    return colormap
+
+
 def _from_ycbcr(color: np.ndarray) -> np.ndarray:
     matrix = np.array([[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 0]], np.float32)
     centered = to_depth(color, np.float32) - np.array([0, 128 / 255, 128 / 255], np.float32)
@@ -193,8 +206,7 @@ def _layout(picture: Picture, notes: list[str]) -> tuple[np.ndarray, dict[str, A
     if (white := palette.restore_one_bit(picture, notes)) is not None:
         return ~white, {"photometric": "miniswhite"}
     if indexed := palette.restore_palette(picture, notes, alpha=False):
-        colormap = np.zeros((3, 256), np.uint16)
-        colormap[:, : len(indexed.palette)] = to_depth(indexed.palette[:, :3].T, np.uint16)
+        colormap = _colormap(indexed.palette, encoding.colormap)
         return indexed.indices, {"photometric": "palette", "colormap": colormap}
     count = channels(pixels)
     kind = "separated" if picture.cmyk else "rgb" if count > 2 else "minisblack"

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 from scipy import ndimage
 
 from texweave import files
@@ -57,6 +57,31 @@ def test_edges_snap_to_the_regions_that_meet(read, palette, blur, quality):
     assert not (labels[:, :90] == names[2]).any()
     if not quality:
         assert names.tolist() == [packed(color) for color in colors]
+
+
+@pytest.mark.parametrize("quality", [None, 75, 50, 30])
+def test_a_painted_scene(read, quality):
+    """Drawn large and scaled down with a filter that rings."""
+    colors = ["#78b4fa", "#3ca03c", "#808080", "#ffffff", "#0000dc", "#643c14", "#005a00"]
+    image = Image.new("P", (1200, 900))
+    pen = ImageDraw.Draw(image)
+    pen.rectangle((0, 600, 1200, 900), 1)
+    pen.polygon([(75, 600), (450, 150), (825, 600)], 2)
+    pen.polygon([(350, 270), (450, 150), (550, 270)], 3)
+    pen.line((675, 900, 750, 710, 1125, 640), 4, 38)
+    pen.rectangle((965, 420, 1005, 620), 5)
+    pen.ellipse((915, 315, 1060, 465), 6)
+    image.putpalette(bytes.fromhex("".join(color[1:] for color in colors)))
+    truth = np.array(image)[1::3, 1::3]
+    pixels = np.array(image.convert("RGB").resize((400, 300), Image.Resampling.LANCZOS))
+    (labels,) = read(pixels, quality=quality)
+    # At quality 30 the narrow trunk has no one colour left, but the rest must still be labels.
+    regions = [region for region in range(len(colors)) if (region, quality) != (5, 30)]
+    assert len(regions) <= len(np.unique(labels)) <= len(colors)
+    for region in regions:
+        assert (
+            np.unique_counts(labels[truth == region]).counts.max() > 0.9 * (truth == region).sum()
+        )
 
 
 def test_a_jpeg_saved_again_as_png(read, tmp_path):
@@ -139,6 +164,14 @@ def test_ramps_are_continuous(read, ramp, scale, quality):
 @pytest.mark.parametrize("name", ["sky.jpg", "meadow.jpg", "brick.png", "gravel.png", "lawn.png"])
 def test_photos_are_continuous(name):
     assert read_maps([files.sample_path(name)])[0].dtype == np.float32
+
+
+@pytest.mark.parametrize("quality", [None, 85, 30])
+@pytest.mark.parametrize("ramp", [name for name in RAMPS if name != "shallow"])
+def test_colored_ramps_are_continuous(read, ramp, quality):
+    share = ndimage.zoom(RAMPS[ramp].astype(float), 2, order=1)[..., None]
+    pixels = np.rint(share * (250, 200, 30) + (1 - share) * (20, 60, 200)).astype(np.uint8)
+    assert read(pixels, quality=quality)[0].dtype == np.float32
 
 
 def test_one_continuous_map_makes_all_so(read, photo):

@@ -14,6 +14,7 @@ import tifffile
 from PIL import Image, ImageCms, ImageOps, IptcImagePlugin, PngImagePlugin
 
 from texweave.files import Picture, convert_like, read_image, to_display, write_image
+from texweave.files.formats import boxes
 
 WITH_METADATA = [".png", ".jpg", ".tif", ".webp", ".avif", ".heic"]
 JPEG_TABLES = b"\xff\xdb\x00\x43"
@@ -89,6 +90,20 @@ def test_orientation_in_xmp_alone(tmp_path, photo, again, make_xmp, form, output
     assert close(read_image(tmp_path / "a.jpg").pixels, displayed(photo, 6))
     image = open_elsewhere(again(tmp_path / "a.jpg", output)[0])
     assert close(np.array(ImageOps.exif_transpose(image)), displayed(photo, 6))
+
+
+def test_deep_avif_is_turned_by_its_container(tmp_path, photo, again):
+    data = bytes(imagecodecs.avif_encode(photo * np.uint16(4), 90, bitspersample=10, speed=9))
+    # Texweave writes no rotation, so a stand-in profile makes room for one.
+    spare = boxes.with_metadata(data, b"\0", None, None)
+    at = spare.index(b"colrprof") - 4
+    turn = struct.pack(">I4sB4x", 13, b"irot", 3)
+    turned_data = bytearray(spare[:at] + turn + spare[at + 13 :])
+    links = turned_data.index(b"ipma") + 14
+    turned_data[links + turned_data[links]] |= 0x80  # a rotation must be marked essential
+    (tmp_path / "a.avif").write_bytes(turned_data)
+    for path in (tmp_path / "a.avif", again(tmp_path / "a.avif")[0]):
+        assert close(read_image(path).pixels >> 8, displayed(photo, 6))
 
 
 def test_turned_jpeg_keeps_its_blocks(tmp_path, photo, again):

@@ -180,7 +180,8 @@ def test_one_bit_stays_one_bit(tmp_path, noise, again, extension, options):
     "options",
     [
         {"compression": "lzw", "predictor": True}, {"compression": "packbits"}, {"tile": (16, 16)},
-        {"byteorder": ">"}, {"bigtiff": True}, {"planarconfig": "separate"}, {"compression": "zstd"},
+        {"byteorder": ">"}, {"bigtiff": True}, {"planarconfig": "separate"},
+        {"compression": "zstd"},
     ],
 )  # fmt: skip
 def test_tiff_layouts(tmp_path, noise, again, options):
@@ -255,6 +256,26 @@ def test_jpeg_keeps_its_compression(tmp_path, photo, again, subsampling, quality
         assert bool(new.info.get("progressive")) == progressive
         assert np.abs(np.array(new, int) - old).mean() < 0.5
     assert path.stat().st_size == pytest.approx(source.stat().st_size, rel=0.03)
+
+
+@pytest.mark.parametrize("subsampling", ["440", "411"])
+@pytest.mark.parametrize("size", [(256, 192), (203, 141)])
+def test_jpeg_keeps_unusual_subsampling(tmp_path, photo, again, subsampling, size):
+    source, pixels = tmp_path / "a.jpg", np.array(Image.fromarray(photo).resize(size))
+    source.write_bytes(imagecodecs.jpeg8_encode(pixels, 85, subsampling=subsampling, optimize=True))
+    path, notes = again(source)
+    with Image.open(source) as old, Image.open(path) as new:
+        assert (new.quantization, new.layer, notes) == (old.quantization, old.layer, [])
+        assert np.abs(np.array(new, int) - old).mean() < 0.3
+    assert path.stat().st_size == pytest.approx(source.stat().st_size, rel=0.03)
+
+
+def test_tiff_palette_keeps_all_16_bits(tmp_path, noise, again):
+    indices, colormap = noise((20, 20)), noise((3, 256), np.uint16)
+    tifffile.imwrite(tmp_path / "a.tif", indices, colormap=colormap)
+    with tifffile.TiffFile(again(tmp_path / "a.tif")[0]) as tiff:
+        assert np.array_equal(tiff.asarray(), indices)
+        assert np.array_equal(tiff.pages.first.colormap, colormap)
 
 
 def test_jpeg_that_hardly_compresses(tmp_path, noise, again, capfd):

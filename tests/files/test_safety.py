@@ -9,6 +9,7 @@ import sys
 import threading
 import tracemalloc
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -196,6 +197,17 @@ def test_a_pipe_can_be_read_but_is_never_replaced(tmp_path):
     writer.join()
     with pytest.raises(FileError, match="not an ordinary file"):
         check_output(pipe)
+
+
+def test_threads_can_read_and_write_at_once(tmp_path, photo):
+    def round_trip(extension):
+        write_image(tmp_path / f"a{extension}", Picture(photo))
+        return read_image(tmp_path / f"a{extension}").pixels.shape
+
+    limit = Image.MAX_IMAGE_PIXELS
+    with ThreadPoolExecutor(4) as pool:
+        assert set(pool.map(round_trip, EXTENSIONS * 3)) == {photo.shape}
+    assert limit == Image.MAX_IMAGE_PIXELS
 
 
 def test_an_unknown_sample_lists_the_known():
