@@ -92,13 +92,16 @@ def test_fill_copies_from_the_sample(texweave, photo, mask, sample):
     assert_array_equal(result, core.fill(photo, mask, sample, seed=2))
 
 
-def test_fill_follows_maps(texweave, save, halves):
+def test_fill_follows_maps(texweave, save, halves, photo):
     save("swapped.png", files.read_image("halves.png").pixels[:, ::-1].copy())
     result = texweave.makes(
         "fill photo.png --box 0,0,56,20 --sample two.png "
         "--sample-map halves.png --target-map swapped.png"
     )
-    assert result[:10, :20].mean() > result[:10, 40:].mean() + 80
+    sample, labels = files.read_image("two.png").pixels, np.where(halves, 0xFF0000, 0x0000FF)
+    top = np.indices(halves.shape)[0] < 20
+    expected = core.fill(photo, top, sample, sample_map=labels, target_map=labels[:, ::-1])
+    assert_array_equal(result, expected)
 
 
 def test_sixteen_bits_and_odd_names_survive(texweave, photo, mask):

@@ -45,8 +45,10 @@ def test_a_target_map_gives_the_size_and_picks_among_samples(texweave, save, sam
         save(f"{name}.png", pixels)
     line = "synth dark.png light.png --sample-map red.png --target-map target.png --sample-map"
     result = texweave.makes(f"{line} blue.png")
-    assert result.shape == (32, 64, 3)
-    assert np.median(result[:, :24]) > 150 and np.median(result[:, 40:]) < 80
+    maps = [np.full((32, 32), label) for label in (0xFF0000, 0x0000FF)]
+    samples = [pictures["dark"], pictures["light"]]
+    expected = core.synthesize(samples, sample_map=maps, target_map=np.hstack(maps[::-1]))
+    assert_array_equal(result, expected)
     texweave.refuses(f"{line} blue.png --size 50x50 -o x.png", "64x32", "50x50")
     texweave.refuses(f"{line} red.png -o x.png", "#0000ff")
 
