@@ -14,7 +14,7 @@ class Distance:
     """D(s, t), in levels of 255 summed over the colour channels.
 
     `adapted` turns on the departures that go with refinement: flatter weights, and a price on
-    sources that are far away or much used.
+    sources that are far away or much used. `sketched` says that the layout is already settled.
     """
 
     def __init__(

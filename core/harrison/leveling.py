@@ -86,7 +86,7 @@ def _steps(canvas: Canvas, places: np.ndarray, around: np.ndarray) -> np.ndarray
         votes += usable
     total /= np.maximum(votes, 1)[:, :, None]
     size = np.einsum("isc,isc->is", total, total) / (colors * tuning.STEP_LIMIT**2)
-    return total * np.maximum(1 - size, 0)[:, :, None]
+    return total * np.maximum(1 - size * size, 0)[:, :, None]
 
 
 def _solve(matrix: sparse.csr_array, pull: np.ndarray, job: Job) -> np.ndarray:

@@ -146,14 +146,14 @@ class Priorities:
         left = len(canvas.places)
         while left:
             if not len(self._front):
-                self._join_front(self._starts())
+                self._join_front(self._starts(rng))
             chosen = self._leaders()
             for places in pieces(chosen, _PIECE):
                 yield places
                 self._add(places)
             left -= len(chosen)
 
-    def _starts(self) -> np.ndarray:
+    def _starts(self, rng: np.random.Generator) -> np.ndarray:
         """Where growth begins when there is no front."""
         canvas = self._canvas
         edge = self._count_edges() if not self._edges_count else self._front
@@ -166,6 +166,8 @@ class Priorities:
         hole, values = holes.take(places), self.values.take(places)
         highest = np.full(count + 1, -np.inf, np.float32)
         np.maximum.at(highest, hole, values)
+        # Nor would growth that ran round the edge and met itself, so the edge counts no more.
+        self.values[places] = _TIE_BREAK * rng.random(len(places), np.float32)
         return places[values == highest[hole]]
 
     def _leaders(self) -> np.ndarray:

@@ -91,7 +91,7 @@ def reductions(scene: Scene, radius: int, job: Job) -> list[Scene]:
     """`scene` and its halves, until a window sees across the holes or the source runs out."""
     scenes = [scene]
     while min(scene.mask.shape) > 1 and _is_deep(scene):
-        usable = _corners(scene.usable).all(axis=0)
+        usable = _all_of_block(scene.usable)
         whole = ~spread(np.pad(~usable, 1, constant_values=True), radius)
         if np.count_nonzero(whole) < tuning.SKETCH_WINDOWS:
             break
@@ -114,16 +114,19 @@ def _corners(image: np.ndarray) -> np.ndarray:
     return np.stack([image[row::2, col::2] for row in (0, 1) for col in (0, 1)])
 
 
+def _all_of_block(mask: np.ndarray) -> np.ndarray:
+    return np.logical_and.reduce(_corners(mask))
+
+
 def _halved(scene: Scene, usable: np.ndarray, job: Job) -> Scene:
-    painted = _corners(scene.painted)
     return replace(
         scene,
         source=_halved_picture(scene.source, scene, job),
         usable=usable,
         target=_halved_picture(scene.target, scene, job),
-        known=_corners(scene.known).all(axis=0),
-        mask=_corners(scene.mask).any(axis=0),
-        painted=painted[0] if scene.labels else painted.all(axis=0),
+        known=_all_of_block(scene.known),
+        mask=np.logical_or.reduce(_corners(scene.mask)),
+        painted=scene.painted[::2, ::2] if scene.labels else _all_of_block(scene.painted),
         scale=scene.scale * 2,
     )
 

@@ -64,7 +64,7 @@ class Stage:
             self.canvas.put(places, spots, sketched=True)
 
     def sketch_smoothly(self) -> None:
-        """Stand a blur of the surroundings in for them, so that nothing striking grows inside."""
+        """Let a blur of the surroundings stand in, so that nothing striking grows inside."""
         canvas = self.canvas
         if canvas.known.any():
             canvas.suggest(membrane(canvas, self._job))

@@ -13,13 +13,13 @@ class Effort:
     nudges: int  # candidates a short random step from another
     leaps: int  # in a photo, candidates from near a pixel that gets a scout
     pool: int  # how many source windows a scout compares a pixel with
-    scouts: int  # how many pixels get a scout in one pass
+    scouts: int  # how many pixels, at least, get a scout in one pass
 
 
 EFFORTS = {
-    "draft": Effort(1, 0, 1, 2, 8, 512, 100),
-    "normal": Effort(2, 0, 4, 4, 12, 1024, 150),
-    "best": Effort(4, 2, 8, 8, 24, 2048, 1000),
+    "draft": Effort(1, sketch_passes=0, attempts=1, nudges=2, leaps=8, pool=512, scouts=100),
+    "normal": Effort(2, sketch_passes=0, attempts=4, nudges=4, leaps=12, pool=1024, scouts=150),
+    "best": Effort(4, sketch_passes=2, attempts=8, nudges=8, leaps=24, pool=2048, scouts=1000),
 }
 
 # Analysis (Eq. 3-8)
@@ -41,7 +41,7 @@ SPOTS = 1 << 17  # the most source pixels that random candidates are drawn from
 
 # Shortlist
 NUDGE_REACH = 12  # pixels
-LEAP_REACH = 48
+LEAP_REACH = 48  # pixels
 SCOUTED_FIRST = 0.25  # the least share of pixels that get a scout at the smallest size
 SCOUTED_LATER = 0.04  # and at other sizes
 POOL_PARTS = 4  # a scout brings back the best of each part of its pool
@@ -57,12 +57,12 @@ ROUGHNESS_WEIGHT = 0.7  # its weight against all colour channels together
 TRUST_SKETCHED, TRUST_FILLED, TRUST_KNOWN = 1, 2, 4  # how much each kind of neighbour counts
 FLATTENING = 0.6  # the power that K(u) is raised to
 FAR = 0.4  # in a photo, what a source on the far side of the context adds to its distance
-REUSE_IN_PLACE = 0.1
 REUSE = 0.4  # each use of a source pixel beyond its fair share adds this much of its distance
+REUSE_IN_PLACE = 0.1  # the same in a photo, where an edge may have only one good source
 BORDER_WIDTH = 4  # pixels either side of a border between labels that count for less
 MAP_SLACK = 4  # a pixel whose map is further than this from its source's is matched again
 
 # Levelling
 STEP_LIMIT = 48.0  # a larger step at a seam is texture, and is left alone
 LEVELING_REACH = 24.0  # pixels over which a step fades
-LEVELING_ROUNDS = 60
+LEVELING_ROUNDS = 60  # of conjugate gradients
