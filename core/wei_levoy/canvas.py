@@ -6,9 +6,9 @@ import numpy as np
 
 from ..job import Job
 from ..problem import Problem
-from . import pyramid
+from . import pyramid, tuning
 from .layer import Layer, Window
-from .plan import Plan
+from .pieces import strips
 from .sample import Sample, SampleLayer, map_levels
 
 NOWHERE = 0
@@ -53,7 +53,8 @@ class Canvas(Layer):
         self, target: TargetLevel, source: SampleLayer, window: Window, wrap: tuple[bool, bool]
     ) -> None:
         blank = np.zeros((*target.mask.shape, source.channels), np.int16)
-        super().__init__(blank if target.pixels is None else target.pixels, window, wrap)
+        pixels = blank if target.pixels is None else target.pixels
+        super().__init__(pixels, window, source.job, wrap)
         self.source = source
         self.known = target.known
         self.origins = np.full(len(self.pixels), NOWHERE, np.int32)
@@ -92,19 +93,24 @@ class Canvas(Layer):
         pixels = self.pixels.view(whole_pixel)[:, 0]
         pixels[places] = np.ascontiguousarray(values).view(whole_pixel)[:, 0]
         self.origins[places] = origins
-        pixels[self._margin_places] = pixels[self._margin_twins]
-        self.origins[self._margin_places] = self.origins[self._margin_twins]
+        self.refresh_margin(pixels)
+        self.refresh_margin(self.origins)
         if self.guide is not None and self.source.guide is not None and self.painted is not None:
             free = ~self.painted[places]  # the indexes need a value, so follow the origin's
             self.guide[places[free]] = self.source.guide[origins[free]]
 
-    def weights(
-        self, window: Window, places: np.ndarray, present: np.ndarray | None = None
-    ) -> np.ndarray | None:
+    def refresh_margin(self, plane: np.ndarray) -> None:
+        """Carry changes to masked pixels into the margin."""
+        plane[self._margin_places] = plane[self._margin_twins]
+
+    def weights(self, window: Window, places: np.ndarray) -> np.ndarray | None:
         """1 for the entries of each neighbourhood that count and 0 for the rest; None if all do."""
-        if present is None and self.complete[places].all():
+        if self.complete[places].all():
             return None
-        present = self.present if present is None else present
+        return self.weights_within(self.present, window, places)
+
+    def weights_within(self, present: np.ndarray, window: Window, places: np.ndarray) -> np.ndarray:
+        """The weights if only the `present` pixels of this level count."""
         steps = np.arange(window.side) - window.radius
         offsets = (steps[: window.height, None] * self.stride + steps).ravel()
         own = present[places[:, None] + offsets].repeat(self.channels, axis=1)
@@ -116,7 +122,9 @@ class Canvas(Layer):
 
     def start_from_noise(self, rng: np.random.Generator) -> None:
         """White noise with the sample's own colours."""
-        self.paint(self.todo, rng.choice(np.flatnonzero(self.source.whole), len(self.todo)))
+        choices = self.source.training_places(tuning.TRAINING_WINDOWS)
+        for part in strips(self.todo.shape, self.job):
+            self.paint(self.todo[part], rng.choice(choices, part.stop - part.start))
 
     def start_from_tiles(self) -> None:
         """Repeat the sample over the noise, as Parada and Ruiz-del-Solar do in section 4."""
@@ -127,16 +135,15 @@ class Canvas(Layer):
         good = self.source.usable[origins]
         self.paint(self.todo[good], origins[good])
 
-    def start_from(self, coarser: "Canvas", plan: Plan, job: Job) -> None:
+    def start_from(self, coarser: "Canvas", *, copy: bool) -> None:
         """Expand the level before: its origins, and with them fresh copies or else its pixels."""
-        expanded = coarser.expanded(self.shape, job)
-        self.set_parent(expanded, plan.parent_gain)
-        for part in pyramid.strips((len(self.todo), 1), job):
+        expanded = coarser.expanded(self.shape)
+        self.set_parent(expanded)
+        for part in strips(self.todo.shape, self.job):
             places = self.todo[part]
             rows, cols = self.position(places)
             top, left = coarser.source.position(
                 coarser.origins[coarser.place(rows >> 1, cols >> 1)]
             )
             origins = self.source.place(2 * top + (rows & 1), 2 * left + (cols & 1))
-            blurred = expanded[rows, cols, : self.channels] if plan.averages else None
-            self.paint(places, origins, blurred)
+            self.paint(places, origins, None if copy else expanded[rows, cols, : self.channels])

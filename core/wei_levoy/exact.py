@@ -4,17 +4,16 @@ All vectors hold whole numbers, and each product is done in a type that holds ev
 exactly. So the order in which BLAS adds, which varies with its threads, cannot change a result.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from ..job import Job
 from . import tuning
-from .layer import Layer, Window
 
 _FLOAT32_WHOLE = 2**24
-_QUERY_BLOCK = 256
-_TABLE_BLOCK = 2048
+_QUERY_BLOCK = 192
+_TABLE_BLOCK = 1024
 
 
 def squared_lengths(vectors: np.ndarray) -> np.ndarray:
@@ -34,8 +33,8 @@ class Table:
         """q.x - x.x / 2 for every pair, which is largest for the nearest x."""
         longest_query = float(squared_lengths(queries).max()) ** 0.5
         bound = 2 * (longest_query + self.longest / 2) * self.longest  # doubled for the halves
-        kind = np.float32 if bound < _FLOAT32_WHOLE else np.float64
-        vectors = self.vectors.astype(kind, copy=False)
+        kind: type = np.float32 if bound < _FLOAT32_WHOLE else np.float64
+        vectors: np.ndarray = self.vectors.astype(kind, copy=False)
         scores = queries.astype(kind, copy=False) @ vectors.T
         if weights is None:
             scores -= self.halves.astype(kind)
@@ -80,19 +79,22 @@ def nearest(
 
 
 class ExactSearch:
-    """Compares a query with the neighbourhood of every one of `places`."""
+    """Compares a query with the vector that `read` gives for every one of `places`."""
 
-    def __init__(self, layer: Layer, window: Window, places: np.ndarray, job: Job) -> None:
-        self._layer, self._window, self._places, self._job = layer, window, places, job
-        self._block = min(_TABLE_BLOCK, layer.batch_size(window))
-        self._room = tuning.CACHE_BYTES // (4 * layer.length(window) * self._block)
+    def __init__(
+        self, read: Callable[[np.ndarray], np.ndarray], places: np.ndarray, job: Job
+    ) -> None:
+        self._read, self._places, self._job = read, places, job
+        length = read(places[:1]).shape[1]
+        self._block = min(_TABLE_BLOCK, max(1, tuning.BATCH_VALUES // length))
+        self._room = tuning.CACHE_BYTES // (4 * length * self._block)
         self._kept: list[Table] = []
 
     def _tables(self) -> Iterator[Table]:
         """Keep as many tables as there is room for, and read the rest afresh."""
         yield from self._kept
         for start in range(len(self._kept) * self._block, len(self._places), self._block):
-            table = Table(self._layer.read(self._window, self._places[start : start + self._block]))
+            table = Table(self._read(self._places[start : start + self._block]))
             if len(self._kept) < self._room:
                 self._kept.append(table)
             yield table

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..job import Job
 from . import pyramid, tuning
+from .pieces import strips
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,11 @@ class Layer:
     """
 
     def __init__(
-        self, pixels: np.ndarray, window: Window, wrap: tuple[bool, bool] = (False, False)
+        self, pixels: np.ndarray, window: Window, job: Job, wrap: tuple[bool, bool] = (False, False)
     ) -> None:
         self.shape = pixels.shape[0], pixels.shape[1]
         self.channels = pixels.shape[2]
-        self.wrap = wrap
+        self.job, self.wrap = job, wrap
         self.margin = max(window.radius, window.parent_side - 1, 2)
         self.stride = self.shape[1] + self.shape[1] % 2 + 2 * self.margin  # always even
         self.pixels = self.pad(pixels)  # int16 (places, channels)
@@ -55,14 +56,17 @@ class Layer:
     def pad(self, plane: np.ndarray, outside: int | None = None) -> np.ndarray:
         """Index a (rows, cols, ...) plane by place. Past an edge that does not wrap lies
         `outside`, or else the edge again."""
-        widths = (self.margin,) * 2, (self.margin, self.stride - self.shape[1] - self.margin)
-        for axis in (0, 1):
-            width = [widths[axis] if other == axis else (0, 0) for other in range(plane.ndim)]
-            if self.wrap[axis] or outside is None:
-                plane = np.pad(plane, width, "wrap" if self.wrap[axis] else "edge")
-            else:
-                plane = np.pad(plane, width, constant_values=outside)
-        return np.ascontiguousarray(plane).reshape(-1, *plane.shape[2:])
+        margin, (height, width) = self.margin, self.shape
+        padded = np.empty((height + 2 * margin, self.stride, *plane.shape[2:]), plane.dtype)
+        for rows in strips(plane.shape, self.job):
+            padded[margin:, margin : margin + width][rows] = plane[rows]
+        for lines, side, wraps in zip(
+            (padded, padded.swapaxes(0, 1)), self.shape, self.wrap, strict=True
+        ):
+            beyond = np.r_[-margin:0, side : len(lines) - margin]
+            twins = beyond % side if wraps else beyond.clip(0, side - 1)
+            lines[beyond + margin] = lines[twins + margin] if wraps or outside is None else outside
+        return padded.reshape(-1, *plane.shape[2:])
 
     def crop(self, flat: np.ndarray, border: int = 0) -> np.ndarray:
         """Undo `pad`, but for `border` pixels of the margin."""
@@ -79,19 +83,21 @@ class Layer:
         rows = places // self.stride
         return rows - self.margin, places - rows * self.stride - self.margin
 
-    def expanded(self, shape: tuple[int, ...], job: Job) -> np.ndarray:
+    def expanded(self, shape: tuple[int, ...]) -> np.ndarray:
         """This level at the size of the next finer one."""
-        return pyramid.expand(self.crop(self.pixels, 1), shape, job)
+        return pyramid.expand(self.crop(self.pixels, 1), shape, self.job)
 
-    def set_parent(self, expanded: np.ndarray, gain: int) -> None:
+    def set_parent(self, expanded: np.ndarray) -> None:
         """Take the coarser level, expanded, so that the four children of a pixel differ.
 
         Its square is read at every other place; storing the even places first keeps those runs
         contiguous.
         """
-        pixels = _runs(self.pad(expanded * gain), 1)
-        halves = np.concatenate([pixels[0::2], pixels[1::2]])
-        self.parent = halves.view(np.int16).reshape(len(pixels), -1)
+        pairs = _runs(self.pad(expanded), 1).reshape(-1, 2)
+        halves = np.empty((2, len(pairs)), pairs.dtype)
+        for part in strips(pairs.shape, self.job):
+            halves[:, part] = pairs[part].T
+        self.parent = halves.view(np.int16).reshape(pairs.size, -1)
 
     def length(self, window: Window) -> int:
         """How many numbers a neighbourhood has."""

@@ -126,8 +126,10 @@ class TextureModel:
 
 def indexes_for(model: TextureModel, sample: Sample, fingerprint: str) -> Indexes | None:
     """The model's indexes, or None if it was trained for another source, map or plan."""
-    if model._fingerprint != fingerprint or sample.plan.search == "exhaustive":
+    if model._fingerprint != fingerprint:
         return None
+    if sample.plan.search == "exhaustive":
+        return {}
     for level, layer in enumerate(sample.layers):
         for window in sample.plan.windows(level):
             index = model._indexes.get(name_of(level, window))

@@ -27,7 +27,7 @@ def _bands(canvas: Canvas) -> list[np.ndarray]:
     return np.array_split(canvas.todo, 1 + len(canvas.todo) // _SORTED_AT_ONCE)
 
 
-def fronts(canvas: Canvas, window: Window, *, many: bool) -> list[np.ndarray]:
+def fronts(canvas: Canvas, window: Window, job: Job, *, many: bool) -> list[np.ndarray]:
     """A raster scan, as slanted fronts on which no pixel lies in another's L.
 
     With `many`, parallel fronts run at once, and each starts on what the level began as.
@@ -35,6 +35,7 @@ def fronts(canvas: Canvas, window: Window, *, many: bool) -> list[np.ndarray]:
     lag = window.radius + 1
     batches: list[np.ndarray] = []
     for places in _bands(canvas):
+        job.check()
         rows, cols = canvas.position(places)
         keys = cols + lag * rows
         if many:

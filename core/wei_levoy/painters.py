@@ -1,17 +1,16 @@
 """The searches. Each makes a batch of a canvas's pixels from their neighbourhoods."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..job import Job
 from . import tuning
-from .axes import project
 from .canvas import NOWHERE, Canvas
 from .exact import ExactSearch, squared_lengths
-from .index import Index
-from .layer import Window
+from .layer import Layer, Window
+from .search import Search
 
 Painter = Callable[[np.ndarray], None]
 
@@ -60,7 +59,7 @@ def exhaustive(canvas: Canvas, window: Window, job: Job) -> Painter:
     """Copy the pixel whose neighbourhood is nearest of all."""
     source = canvas.source
     searched = source.training_places(tuning.EXHAUSTIVE_WINDOWS)
-    search = ExactSearch(source, window, searched, job)
+    search = ExactSearch(partial(source.read, window), searched, job)
     allowed = source.whole.copy()
     allowed[searched] = True
 
@@ -74,34 +73,47 @@ def exhaustive(canvas: Canvas, window: Window, job: Job) -> Painter:
     return paint
 
 
-def from_rim(canvas: Canvas, window: Window, job: Job) -> Painter:
+def _unrelated(canvas: Canvas, window: Window) -> float:
+    """About how far apart two neighbourhoods taken at random are: the unit of the tuning."""
+    return 2 * canvas.source.variance * window.side * window.height
+
+
+def _width(canvas: Canvas, window: Window) -> float:
+    """About how wide the hole is."""
+    return max(len(canvas.todo) ** 0.5, window.side)
+
+
+def from_rim(canvas: Canvas, window: Window, job: Job, *, in_place: bool) -> Painter:
     """Fill a hole for the first time, comparing only what is known or filled so far.
 
     No index can answer for part of a neighbourhood, so this searches some of the source exactly.
+    Three more entries hold a pixel's position, which counts if the source surrounds the hole,
+    and a charge on neighbourhoods that are not whole.
     """
-    source = canvas.source
+    source, unrelated = canvas.source, _unrelated(canvas, window)
+    pull = (tuning.RIM_FAR_COST * unrelated) ** 0.5 / _width(canvas, window) if in_place else 0
+    edge = (tuning.RIM_EDGE_COST * unrelated) ** 0.5
+
+    def read(layer: Layer, places: np.ndarray) -> np.ndarray:
+        rows, cols = layer.position(places)
+        broken = ~source.whole[places] if layer is source else np.zeros(len(places))
+        extras = np.rint(np.column_stack([rows * pull, cols * pull, broken * edge]))
+        return np.hstack([layer.read(window, places), extras], dtype=np.float32)
+
     count = min(tuning.RIM_WINDOWS, max(256, tuning.RIM_COMPARISONS // len(canvas.todo)))
-    search = ExactSearch(source, window, source.training_places(count), job)
-    known = canvas.pad(canvas.known, outside=False)
+    searched = source.with_rare_labels(source.usable if in_place else source.whole, count)
+    search = ExactSearch(partial(read, source), searched, job)
+    filled = canvas.pad(canvas.known, outside=False)
 
     def paint(places: np.ndarray) -> None:
-        filled = canvas.present & (known | (canvas.origins != NOWHERE))
-        queries, weights = canvas.read(window, places), canvas.weights(window, places, filled)
-        canvas.paint(places, search(queries, weights))
+        weights = canvas.weights_within(filled, window, places)
+        weights = np.pad(weights, [(0, 0), (0, 3)], constant_values=1)
+        canvas.paint(places, search(read(canvas, places), weights))
+        filled[places] = True
+        canvas.refresh_margin(filled)
+        np.logical_and(filled, canvas.present, out=filled)
 
     return paint
-
-
-@dataclass(frozen=True)
-class Search:
-    """What a search through an index works with."""
-
-    canvas: Canvas
-    window: Window
-    index: Index
-    probes: int
-    bias: tuning.Bias
-    job: Job
 
 
 class Indexed:
@@ -116,19 +128,16 @@ class Indexed:
         sizes = search.index.sizes
         self._shares = (sizes * max(len(search.canvas.todo) / sizes.sum(), 1)).astype(np.float32)
         self._uses, self._tolls = np.zeros_like(self._shares), np.zeros_like(self._shares)
-        self._words = search.index.points.reshape(len(sizes), -1)
         self._total_distance, self._painted = 0.0, 0
-        window = search.window
-        self._largest_unit = search.canvas.source.variance * window.side * window.height / 2
+        self._largest_unit = _unrelated(search.canvas, search.window) / 4  # or maps would lose
 
     def __call__(self, places: np.ndarray) -> None:
         """Make the pixels at `places`."""
         search, canvas, index = self._search, self._search.canvas, self._search.index
-        points = project(canvas.read(search.window, places), index.axes)
-        entries = index.look_up(points, search.probes, search.job, self._tolls)
+        entries, distances = search.find(places, canvas.read(search.window, places), self._tolls)
         canvas.paint(places, index.places[entries], index.values[entries])
 
-        self._total_distance += float(squared_lengths(points - self._words[entries]).sum())
+        self._total_distance += float(distances.sum())
         self._painted += len(places)
         unit = search.bias.toll * min(self._total_distance / self._painted, self._largest_unit)
         np.add.at(self._uses, entries, np.float32(1))
@@ -141,8 +150,8 @@ class Coherent:
     def __init__(self, search: Search, *, in_place: bool) -> None:
         self._search, self._canvas = search, search.canvas
         canvas, source, window = search.canvas, search.canvas.source, search.window
-        self._unrelated = 2 * source.variance * window.side * window.height
-        self._width = max(len(canvas.todo) ** 0.5, window.side) if in_place else None
+        self._unrelated = _unrelated(canvas, window)
+        self._width = _width(canvas, window) if in_place else None
         self._uses = np.zeros(len(source.pixels), np.int32)
         np.add.at(self._uses, canvas.origins[canvas.todo], np.int32(1))
         self._fair_share = max(len(canvas.todo) / np.count_nonzero(source.usable), 1.0)
@@ -157,25 +166,32 @@ class Coherent:
         places, candidates = places[unsettled], candidates[unsettled]
         np.subtract.at(self._uses, candidates[:, 0], np.int32(1))
         queries, weights = canvas.read(window, places), canvas.weights(window, places)
-        points = project(queries, search.index.axes)
-        found = search.index.places[search.index.look_up(points, search.probes, search.job)]
+        found = search.index.places[search.find(places, queries)[0]]
         candidates = np.column_stack([np.sort(candidates, axis=1), found])
         costs = _distances(canvas, window, queries, weights, candidates, canvas.source.usable)
         costs += search.bias.floor * self._unrelated
-        costs *= self._surcharges(places, candidates)
+        factors = self._surcharges(places, candidates)
+        costs *= factors
+        if canvas.guide is not None:  # at the top rate for all, or a small region gets too dear
+            top_up = factors.max(axis=1, keepdims=True) - factors
+            costs += self._map_errors(places, candidates) * top_up
         origins = _cheapest(candidates, costs)
         np.add.at(self._uses, origins, np.int32(1))
         canvas.paint(places, origins)
 
     def _unsettled(self, places: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         """A pixel inside a copied patch matches already, unless the map says otherwise."""
+        own = candidates[:, :1]
+        errors = self._map_errors(places, own)[:, 0]
+        return (candidates != own).any(axis=1) | (errors > tuning.MAP_TOLERANCE * self._unrelated)
+
+    def _map_errors(self, places: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+        """The map's share of each candidate's distance."""
         canvas, source = self._canvas, self._canvas.source
-        own = candidates[:, 0]
-        unsettled = (candidates != own[:, None]).any(axis=1)
-        if canvas.guide is not None and source.guide is not None:
-            error = (canvas.guide[places] - source.guide[own]).astype(np.float32)
-            unsettled |= squared_lengths(error) > tuning.MAP_TOLERANCE * self._unrelated
-        return unsettled
+        if canvas.guide is None or canvas.painted is None or source.guide is None:
+            return np.zeros(candidates.shape, np.float32)
+        errors = source.guide.take(candidates, axis=0) - canvas.guide[places, None]
+        return squared_lengths(errors.astype(np.float32)) * canvas.painted[places, None]
 
     def _surcharges(self, places: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         source, bias = self._canvas.source, self._search.bias

@@ -30,11 +30,6 @@ class Plan:
         """Whether pixels are the means of cells, not copies."""
         return self.search in ("codebook", "som")
 
-    @property
-    def parent_gain(self) -> int:
-        """What the parent's pixels are multiplied by in a neighbourhood."""
-        return tuning.AVERAGING_PARENT_GAIN if self.averages else 1
-
     def square(self, level: int) -> Window:
         """The non-causal neighbourhood of a level."""
         return Window(self.sides[level], self.parent_side, causal=False)
@@ -74,12 +69,12 @@ def _hole_levels(problem: Problem, job: Job) -> int:
     return max(levels, 2)
 
 
-def _texture_levels(pixels: list[np.ndarray], usable: list[np.ndarray]) -> int:
+def _texture_levels(pixels: list[np.ndarray], usable: list[np.ndarray], job: Job) -> int:
     """How many levels show structure: the grain of sand is gone sooner than a wall's bricks."""
-    faded = tuning.FADED * pyramid.variance(pixels[0], usable[0])
+    faded = tuning.FADED * pyramid.variance(pixels[0], usable[0], job)
     channels, levels = pixels[0].shape[2], 1
     while levels < min(len(pixels), tuning.TEXTURE_LEVELS):
-        if pyramid.variance(pixels[levels][..., :channels], usable[levels]) < faded:
+        if pyramid.variance(pixels[levels][..., :channels], usable[levels], job) < faded:
             break
         levels += 1
     return levels
@@ -99,7 +94,7 @@ def choose(
     side = options["neighborhood"] or _fitting_side(usable[0], tuning.NEIGHBORHOOD)
     levels = options["levels"]
     if levels is None:
-        levels = _hole_levels(problem, job) if has_rim else _texture_levels(pixels, usable)
+        levels = _hole_levels(problem, job) if has_rim else _texture_levels(pixels, usable, job)
         if not any_target:
             room = (max(problem.mask.shape) // tuning.TARGET_SIDE).bit_length()
             levels = min(levels, max(room, 1))

@@ -1,23 +1,17 @@
 """Gaussian pyramids of small whole numbers, made strip by strip so that they can be cancelled."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..job import Job
 from . import tuning
+from .pieces import some_of, strips
 
 LIMIT = 127
 """Pixels are compared as whole numbers within this of zero, whose sums of products are exact."""
 
-
-def strips(shape: tuple[int, ...], job: Job) -> Iterator[slice]:
-    """Cut the rows of a picture into pieces of work."""
-    step = max(1, tuning.STRIP_PIXELS // shape[1])
-    for top in range(0, shape[0], step):
-        job.check()
-        yield slice(top, min(top + step, shape[0]))
+_VARIANCE_PIXELS = 4096
 
 
 @dataclass(frozen=True)
@@ -123,10 +117,9 @@ def build(pixels: np.ndarray, valid: np.ndarray, count: int, job: Job) -> list[n
     return [levels[0][0][..., :-1], *(level for level, _ in levels[1:count])]
 
 
-def variance(pixels: np.ndarray, valid: np.ndarray) -> float:
+def variance(pixels: np.ndarray, valid: np.ndarray, job: Job) -> float:
     """The variance of the valid pixels, summed over channels; estimated, if they are many."""
-    places = np.flatnonzero(valid)
-    places = places[:: 1 + len(places) // 20_000]
+    places = some_of(valid, _VARIANCE_PIXELS, job)
     return float(pixels[np.divmod(places, valid.shape[1])].var(axis=0, dtype=np.float64).sum())
 
 

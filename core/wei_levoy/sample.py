@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..problem import Guide, Problem
 from . import plan as planning
 from . import pyramid, tuning
 from .layer import Layer, Window
+from .pieces import some_of, strips
 from .plan import Plan
 
 _MAP_UNIT = 2048  # a map's 1 while it is averaged down
@@ -19,58 +21,59 @@ _LARGEST_MAP_GAIN = 8000  # keeps vectors short enough to be projected exactly
 class SampleLayer(Layer):
     """One level of the source."""
 
-    def __init__(self, pixels: np.ndarray, usable: np.ndarray, window: Window) -> None:
-        super().__init__(pixels, window)
+    def __init__(self, pixels: np.ndarray, usable: np.ndarray, window: Window, job: Job) -> None:
+        super().__init__(pixels, window, job)
         whole = pyramid.erode(usable, window.radius)
         self.usable = self.pad(usable, outside=False)  # bool (places,)
         self.whole = self.pad(whole if whole.any() else usable, outside=False)
-        self.variance = max(pyramid.variance(pixels, usable), 1.0)
-        self.map_gain = 0.0
+        self.variance = max(pyramid.variance(pixels, usable, job), 1.0)
+        self.map_gain, self.labelled = 0.0, False
         self.rare = np.empty(0, np.intp)  # places that stand for labels with few whole windows
 
-    def set_guide(self, values: np.ndarray, guide: Guide, window: Window, job: Job) -> None:
+    def set_guide(self, values: np.ndarray, guide: Guide, window: Window) -> None:
         """Add this level of the source's map, weighted against the spread of the pixels."""
         weight = tuning.LABEL_WEIGHT
         if not guide.labelled:
-            spread = pyramid.variance(values, self.crop(self.usable)) / _MAP_UNIT**2
+            spread = pyramid.variance(values, self.crop(self.usable), self.job) / _MAP_UNIT**2
             weight = tuning.MAP_WEIGHT / max(spread, 0.01)
         gain = (guide.strength * weight * self.variance) ** 0.5 * window.side
         self.map_gain = min(gain, _LARGEST_MAP_GAIN) / _MAP_UNIT
         self.guide = self.pad(self.weigh_map(values))
+        self.labelled = guide.labelled
         if guide.labelled:
-            self.rare = self._stand_ins(self.pad(values > _MAP_UNIT // 2), job)
+            self.rare = self._stand_ins(self.pad(values > _MAP_UNIT // 2))
 
     def weigh_map(self, values: np.ndarray) -> np.ndarray:
         """A level of either map, as it enters a neighbourhood."""
-        return (values * np.float32(self.map_gain)).astype(np.int16)
+        weighed = np.empty_like(values)
+        for rows in strips(values.shape, self.job):
+            weighed[rows] = values[rows] * np.float32(self.map_gain)
+        return weighed
 
-    def _stand_ins(self, labels: np.ndarray, job: Job) -> np.ndarray:
+    def _stand_ins(self, labels: np.ndarray) -> np.ndarray:
         chosen = []
         for label in labels.T:
-            job.check()
-            places = np.flatnonzero(label & self.whole)
-            if len(places) == 0:
-                places = np.flatnonzero(label & self.usable)
-            chosen.append(_some(places, tuning.RARE_LABEL_WINDOWS))
+            self.job.check()
+            where = label & self.whole
+            if not where.any():
+                where = label & self.usable
+            chosen.append(some_of(where, tuning.RARE_LABEL_WINDOWS, self.job))
         return np.concatenate(chosen)
 
     def training_places(self, limit: int) -> np.ndarray:
         """The places of whole neighbourhoods: at most `limit`, and some of every label."""
-        rare = _some(self.rare, limit)
-        return np.union1d(_some(np.flatnonzero(self.whole), limit - len(rare)), rare)
+        return self.with_rare_labels(self.whole, limit)
 
-
-def _some(places: np.ndarray, limit: int) -> np.ndarray:
-    """At most `limit` of `places`. The seed is fixed so that one model serves every seed."""
-    if len(places) <= limit:
-        return places
-    return places[np.random.default_rng(0).choice(len(places), limit, replace=False)]
+    def with_rare_labels(self, mask: np.ndarray, limit: int) -> np.ndarray:
+        """At most `limit` places: some of every label, and the rest from `mask`."""
+        rare = self.rare[:: 1 + len(self.rare) // (limit + 1)]
+        return np.union1d(some_of(mask, limit - len(rare), self.job), rare)
 
 
 def map_levels(values: np.ndarray, valid: np.ndarray, count: int, job: Job) -> list[np.ndarray]:
     """The pyramid of a map in 0..1, as int16."""
     level = np.empty(values.shape, np.int16)
-    for rows in pyramid.strips(valid.shape, job):
+    for rows in strips(valid.shape, job):
         level[rows] = np.where(valid[rows, :, None], values[rows], 0) * _MAP_UNIT
     levels = [level]
     while len(levels) < count:
@@ -99,14 +102,14 @@ class Sample:
         layers: list[SampleLayer] = []
         for level in range(plan.levels):
             job.check()
-            layers.append(SampleLayer(levels[level], usable[level], plan.square(level)))
+            layers.append(SampleLayer(levels[level], usable[level], plan.square(level), job))
         del levels
-        for layer, parent in zip(layers, layers[1:], strict=False):
-            layer.set_parent(parent.expanded(layer.shape, job), plan.parent_gain)
+        for layer, parent in pairwise(layers):
+            layer.set_parent(parent.expanded(layer.shape))
         if problem.guide is not None:
             maps = map_levels(problem.guide.source, problem.usable, plan.levels, job)
             for level, layer in enumerate(layers):
-                layer.set_guide(maps[level], problem.guide, plan.square(level), job)
+                layer.set_guide(maps[level], problem.guide, plan.square(level))
         return cls(plan, scale, layers)
 
     def fingerprint(self, job: Job) -> str:
@@ -115,6 +118,6 @@ class Sample:
         digest = hashlib.sha256(repr((self.plan, finest.shape)).encode())
         for plane in (finest.pixels, finest.usable, finest.guide):
             if plane is not None:
-                for places in pyramid.strips((len(plane), 1), job):
+                for places in strips((len(plane),), job):
                     digest.update(plane[places].tobytes())
         return digest.hexdigest()

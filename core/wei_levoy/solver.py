@@ -7,13 +7,15 @@ import numpy as np
 from ..job import Job
 from ..options import resolve
 from ..problem import Problem, Solution
-from . import order, painters, pyramid, tuning
+from . import order, painters, tuning
 from .canvas import Canvas, target_levels
 from .index import Indexes, name_of, train_indexes
 from .layer import Window
 from .model import TextureModel, indexes_for
 from .options import OPTIONS
+from .pieces import strips
 from .sample import Sample
+from .search import Search
 
 _TRAINING_SHARE = 0.25  # of the progress bar
 
@@ -77,9 +79,9 @@ class _Synthesis:
 
     def _start(self, canvas: Canvas, coarser: Canvas | None, square: Window) -> None:
         if coarser is not None:
-            canvas.start_from(coarser, self.sample.plan, self.job)
+            canvas.start_from(coarser, copy=not self.sample.plan.averages)
         elif canvas.known.any():
-            paint = painters.from_rim(canvas, square, self.job)
+            paint = painters.from_rim(canvas, square, self.job, in_place=self.problem.in_place)
             for places in order.rings(canvas, square):
                 paint(places)
         else:
@@ -87,19 +89,29 @@ class _Synthesis:
             if self.job.options["start"] == "tiled":
                 canvas.start_from_tiles()
 
+    def _passes(self, level: int) -> dict[Window, int]:
+        """How often to go over a level with each neighbourhood."""
+        plan, effort = self.sample.plan, tuning.EFFORTS[self.job.quality]
+        coarsest = level == plan.levels - 1
+        if coarsest and self.job.options["start"] == "tiled" and not self.problem.known.any():
+            return {plan.square(level): 1}  # mend the joins; a scan would paint over the tiles
+        squares = effort.coarse_passes if coarsest or level >= 2 else effort.fine_passes
+        passes = dict.fromkeys(plan.windows(level), 0)
+        passes[plan.square(level)] = squares
+        passes[plan.windows(level)[0]] += 1
+        return {window: count for window, count in passes.items() if count}
+
     def _make(self, canvas: Canvas, level: int, job: Job) -> None:
         """Scan a level with the L if there is one, then go over it with the square."""
-        plan, effort = self.sample.plan, tuning.EFFORTS[job.quality]
-        squares = effort.fine_passes if level < min(2, plan.levels - 1) else effort.coarse_passes
-        total, done = (squares + plan.causal) * len(canvas.todo), 0
-        for window in plan.windows(level):
+        passes = self._passes(level)
+        total, done = sum(passes.values()) * len(canvas.todo), 0
+        for window, count in passes.items():
             if window.causal:
-                many = canvas.parent is not None
-                batches = order.fronts(canvas, window, many=many)
+                batches = order.fronts(canvas, window, job, many=canvas.parent is not None)
             else:
-                batches = order.interleaved(canvas, window, job) * squares
+                batches = order.interleaved(canvas, window, job)
             paint = self._painter(canvas, level, window)
-            for places in batches:
+            for places in batches * count:
                 paint(places)
                 done += len(places)
                 job.report(done / total)
@@ -112,7 +124,7 @@ class _Synthesis:
         effort = tuning.EFFORTS[job.quality]
         coherent = plan.search == "tsvq" and job.options["coherence"]
         probes = job.options["probes"] or (effort.probes if coherent else effort.lone_probes)
-        search = painters.Search(canvas, window, index, probes, self._bias(level), job)
+        search = Search(canvas, window, index, probes, self._bias(level))
         if coherent:
             return painters.Coherent(search, in_place=self.problem.in_place)
         return painters.Indexed(search)
@@ -133,7 +145,7 @@ class _Synthesis:
         """Copy from the source at its full depth, and add what averaging changed."""
         problem, source = self.problem, canvas.source
         pixels, origins = problem.target.copy(), np.zeros(canvas.shape, np.int32)
-        for part in pyramid.strips((len(canvas.todo), 1), self.job):
+        for part in strips(canvas.todo.shape, self.job):
             places = canvas.todo[part]
             rows, cols = source.position(canvas.origins[places])
             values = problem.source[rows, cols]

@@ -76,7 +76,7 @@ class Prototypes:
             patches = self.patches[part]
             parts = [
                 patches[:, own[: window.height, None], own, : layer.channels],
-                patches[:, above[:, None], above] * tuning.AVERAGING_PARENT_GAIN,
+                patches[:, above[:, None], above],
                 *([] if self.guide is None else [self.guide[part]]),
             ]
             vectors = np.hstack([values.reshape(len(patches), -1) for values in parts])

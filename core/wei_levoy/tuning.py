@@ -9,14 +9,14 @@ class Effort:
 
     probes: int  # leaves visited, unless the caller says
     lone_probes: int  # the same where no coherent candidates back the tree up
-    coarse_passes: int  # square passes over each level but the finest two
-    fine_passes: int  # square passes over each of the finest two
+    coarse_passes: int  # square passes that follow the first over a level
+    fine_passes: int  # the same for the finest two levels
 
 
 EFFORTS = {
-    "draft": Effort(probes=1, lone_probes=3, coarse_passes=2, fine_passes=1),
-    "normal": Effort(probes=2, lone_probes=6, coarse_passes=4, fine_passes=2),
-    "best": Effort(probes=6, lone_probes=12, coarse_passes=8, fine_passes=4),
+    "draft": Effort(probes=1, lone_probes=3, coarse_passes=2, fine_passes=0),
+    "normal": Effort(probes=2, lone_probes=6, coarse_passes=4, fine_passes=1),
+    "best": Effort(probes=6, lone_probes=12, coarse_passes=8, fine_passes=3),
 }
 
 # Choosing the pyramid and the neighbourhood
@@ -29,7 +29,6 @@ HOLE_DEPTH = 3  # halve until the hole's centre is about this far from its rim
 
 # The distance
 DETAIL_GAIN = 2.0  # of the channel that tells coarse levels how rough the full-size pixels are
-AVERAGING_PARENT_GAIN = 2  # means drift from the coarser level unless held to it more firmly
 LABEL_WEIGHT = 3.0  # a wrong label, over the distance between two unrelated neighbourhoods
 MAP_WEIGHT = 1.5  # the same for unrelated values of a continuous map
 MAP_TOLERANCE = 0.03  # in the same units: a pixel that is further off its map is searched again
@@ -46,14 +45,16 @@ class Bias:
     toll: float  # stands for `reuse` without coherence, in units of the mean distance
 
 
-LAYOUT = Bias(floor=0.05, jump=1.7, edge=1.2, reuse=2.0, toll=2.5)
+LAYOUT = Bias(floor=0.05, jump=1.7, edge=1.2, reuse=2.0, toll=1.0)
 """For the coarse levels of a whole target, where every part of the sample should get its turn."""
-JOINS = Bias(floor=0.015, jump=1.6, edge=1.3, reuse=1.2, toll=2.5)
+JOINS = Bias(floor=0.015, jump=1.6, edge=1.3, reuse=1.2, toll=1.0)
 """For its fine levels, where what matters is that the parts meet well."""
 HOLE = Bias(floor=0.001, jump=1.15, edge=1.5, reuse=0.3, toll=0.5)
 LAYOUT_LEVELS = 2
-MOST_REUSE = 8  # fair shares; beyond it a well-used pixel could lose to one of the wrong region
-FAR_COST = 0.5  # added to the multiplier for each hole's width between a pixel and its source
+MOST_REUSE = 8  # fair shares; a pixel used more often costs no more
+FAR_COST = 1.0  # added to the multiplier for each hole's width between a pixel and its source
+RIM_FAR_COST = 0.5  # unrelated distances added for the same, squared, when a hole is first filled
+RIM_EDGE_COST = 0.02  # and for a neighbourhood that is not wholly usable
 
 # Training
 TRAINING_WINDOWS = 32_768  # a level with more is subsampled
@@ -65,7 +66,7 @@ WORDS = 4096  # Wei's K
 LEAF_SIZE = 8  # neighbourhoods in a leaf of tsvq, unless `words` is given
 LARGEST_LEAF = 16
 LLOYD_ROUNDS = 2
-SOM_EPOCHS = 5
+SOM_EPOCHS = 4
 SOM_REACH = 1.5, 0.3  # how far a winner pulls other units, in the first epoch and the last
 
 # Scanning

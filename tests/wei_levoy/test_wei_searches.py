@@ -1,0 +1,148 @@
+"""The searches against brute force, and the parts that they rest on."""
+
+import os
+import subprocess
+import sys
+from functools import partial
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+from texweave.core.job import Job
+from texweave.core.options import resolve
+from texweave.core.problem import Problem
+from texweave.core.wei_levoy import OPTIONS, axes, exact, order, som, tuning
+from texweave.core.wei_levoy.canvas import Canvas, target_levels
+from texweave.core.wei_levoy.index import train_indexes
+from texweave.core.wei_levoy.layer import Layer, Window
+from texweave.core.wei_levoy.sample import Sample
+
+JOB = Job()
+SQUARE, ELL = Window(7, 3, causal=False), Window(7, 3, causal=True)
+
+
+def prepare(source, side=256, **options):
+    mask = np.ones((side, side), bool)
+    target = np.zeros((side, side, source.shape[2]), np.float32)
+    problem = Problem(target, mask, ~mask, source, np.ones(source.shape[:2], bool))
+    return problem, Sample.of(problem, Job(resolve(OPTIONS, options, "wei-levoy")))
+
+
+def test_an_l_holds_the_pixels_before_it_and_wraps():
+    pixels = np.arange(1, 21, dtype=np.int16).reshape(4, 5, 1)
+    window = Window(3, 3, causal=True)
+    layer = Layer(pixels, window, JOB, wrap=(True, True))
+    layer.set_parent(-pixels)
+    vector = layer.read(window, layer.place(np.array([0]), np.array([0])))[0]
+    assert list(vector[:6]) == [20, 16, 17, 5, 0, 0]
+    assert list(-vector[6:]) == [14, 11, 13, 4, 1, 3, 14, 11, 13]
+
+
+def test_no_front_reads_itself_or_a_later_front(blobs):
+    problem, sample = prepare(blobs(), 30, levels=1)
+    canvas = Canvas(
+        target_levels(problem, sample, JOB)[0], sample.layers[0], SQUARE, (False, False)
+    )
+    steps = np.full(len(canvas.pixels), -1)
+    for step, places in enumerate(order.fronts(canvas, ELL, JOB, many=False)):
+        steps[places] = step
+    assert (steps[canvas.todo] >= 0).all()
+    for row, col in np.argwhere(np.ones((7, 7)))[:24] - 3:
+        assert (steps[canvas.todo + row * canvas.stride + col] < steps[canvas.todo]).all()
+
+
+@pytest.mark.parametrize("largest", [100, 20_000], ids=["float32", "float64"])
+@pytest.mark.parametrize("partly", [False, True])
+def test_matrix_products_find_the_exact_nearest(largest, partly):
+    rng = np.random.default_rng(0)
+    vectors = (largest - rng.integers(0, 9, (2500, 30))).astype(np.float32)
+    queries = (largest - rng.integers(0, 9, (200, 30))).astype(np.float32)
+    counted = rng.random(30) < 0.5 if partly else np.ones(30, bool)
+    weights = np.tile(counted, (200, 1)).astype(np.float32) if partly else None
+    found = exact.nearest(queries, exact.tables(vectors), JOB, weights)
+    assert np.array_equal(found, cdist(queries[:, counted], vectors[:, counted]).argmin(axis=1))
+
+
+def test_exact_search_is_the_same_without_room_to_keep_its_tables(blobs, monkeypatch):
+    layer = prepare(blobs(48, 48))[1].layers[0]
+    places = layer.training_places(10_000)
+    monkeypatch.setattr(tuning, "CACHE_BYTES", 1_000_000)
+    search = exact.ExactSearch(partial(layer.read, SQUARE), places, JOB)
+    for _ in range(2):
+        assert np.array_equal(search(layer.read(SQUARE, places[::7]), None), places[::7])
+
+
+def test_more_probes_bring_the_tree_closer_to_exhaustive_search(blobs):
+    sample, other = prepare(blobs(64, 64))[1], prepare(blobs(64, 64, seed=1))[1].layers[0]
+    layer, index = sample.layers[0], train_indexes(sample, JOB)["square0"]
+    queries = other.read(SQUARE, other.training_places(400))
+    least = cdist(queries, layer.read(SQUARE, layer.training_places(10_000))).min(axis=1).mean()
+    excess = []
+    for probes in (1, 2, 8):
+        found = index.places[index.look_up(axes.project(queries, index.axes), probes, JOB)]
+        excess.append(np.linalg.norm(queries - layer.read(SQUARE, found), axis=1).mean() / least)
+    assert 1.4 > excess[0] > excess[1] > excess[2] >= 1
+    assert excess[2] < 1.15
+
+
+def test_neighbouring_units_of_a_map_win_neighbouring_points():
+    points = np.random.default_rng(0).integers(0, 1000, (3000, 2)).astype(np.float32)
+    cells = som.organize(points, 8, None, JOB)
+    units = (som.cell_sums(cells, points, 64) / np.bincount(cells)[:, None]).reshape(8, 8, 2)
+    for axis in (0, 1):
+        assert np.linalg.norm(np.diff(units, axis=axis), axis=2).max() < 250
+
+
+def test_the_soms_map_and_neighbourhood_grow_with_the_level(blobs):
+    sample = prepare(blobs(64, 64), search="som", levels=3, neighborhood=9, words=400)[1]
+    indexes = train_indexes(sample, JOB)
+    assert sample.plan.sides == (9, 7, 5)
+    assert 400 >= len(indexes["square0"].places) > len(indexes["square1"].places)
+    assert len(indexes["square1"].places) > len(indexes["square2"].places)
+
+
+def test_levels_and_neighbourhood_follow_the_sample(blobs):
+    grain = np.random.default_rng(0).random((128, 128, 1), np.float32)
+    blocks = grain[:8, :8].repeat(16, axis=0).repeat(16, axis=1)
+    assert prepare(grain)[1].plan.levels < prepare(blocks)[1].plan.levels == 4
+    assert prepare(blocks)[1].plan.sides == (7, 7, 7, 7)
+    assert prepare(blobs(8, 8))[1].plan.sides == (3,)
+
+
+def test_a_large_sample_is_subsampled_evenly(blobs, monkeypatch):
+    monkeypatch.setattr(tuning, "TRAINING_WINDOWS", 512)
+    monkeypatch.setattr(tuning, "STRIP_PIXELS", 1000)
+    sample = prepare(blobs(96, 96))[1]
+    places = train_indexes(sample, JOB)["square0"].places
+    assert len(set(places)) == 512
+    assert np.bincount(sample.layers[0].position(places)[0] // 24).min() > 80
+
+
+def test_the_size_of_strips_changes_nothing(blobs, monkeypatch):
+    whole = prepare(blobs(45, 51))[1]
+    monkeypatch.setattr(tuning, "STRIP_PIXELS", 150)
+    for one, other in zip(whole.layers, prepare(blobs(45, 51))[1].layers, strict=True):
+        assert np.array_equal(one.pixels, other.pixels)
+        assert np.array_equal(one.parent, other.parent)
+
+
+_DIGESTS = """
+import hashlib, numpy as np
+from texweave.core import synthesize
+sample = np.random.default_rng(0).random((48, 48, 3))
+for search in ("tsvq", "exhaustive", "codebook", "som"):
+    result = synthesize(sample, (40, 40), method="wei-levoy", search=search)
+    print(hashlib.sha256(result.tobytes()).hexdigest())
+"""
+
+
+def test_pixels_do_not_depend_on_blas_threads():
+    one, two = (
+        subprocess.check_output(
+            [sys.executable, "-c", _DIGESTS], env={**os.environ, "OPENBLAS_NUM_THREADS": threads}
+        )
+        for threads in "12"
+    )
+    assert len(one.split()) == 4
+    assert one == two
