@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
+from . import edges
 from .pixels import is_gray
 
 MOST_LABELS = 100
-_NEIGHBORS = ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1]))
 _BLEND_RADII = (3, 5, 8, 13, 32)  # px: how far to look for the colours that a blend is made of
 
 
@@ -23,7 +24,7 @@ class Tolerance(NamedTuple):
 
 
 EXACT, NOISY = Tolerance(0, 2, 12), Tolerance(8, 10, 32)
-BLOTCHY = Tolerance(16, 26, 52, edges=0.1, stray=0.01)  # what strong JPEG does to colour
+BLOTCHY = Tolerance(16, 26, 52, edges=0.4, stray=0.01)  # what strong JPEG does to colour
 
 
 class Painting(NamedTuple):
@@ -40,9 +41,11 @@ def find_labels(rgb: np.ndarray, painted: np.ndarray, lossy: bool, insist: bool)
     """
     if not painted.any():
         return Painting(np.full(painted.shape, -1, np.int8), np.zeros((0, 3), np.int32))
-    packed = pack(rgb)
+    packed, colors = pack(rgb), np.zeros((0, 3), np.int32)
     tolerances = [NOISY] if lossy else [EXACT, NOISY]
     for tolerance in tolerances if is_gray(rgb) else [*tolerances, BLOTCHY]:
+        if tolerance is BLOTCHY and len(colors) < 2:  # a photo has no two clean colours
+            break
         flat = _flat(rgb, painted, tolerance.flat)
         colors = _main_colors(packed[flat], tolerance)
         nearest, gap = _look_up(packed, colors)
@@ -50,10 +53,15 @@ def find_labels(rgb: np.ndarray, painted: np.ndarray, lossy: bool, insist: bool)
         if tolerance is EXACT:
             colors = _add_thin_strokes(packed, painted & (gap > 2 * NOISY.apart), cores, colors)
             nearest, gap = _look_up(packed, colors)
-        if not (2 if tolerance is BLOTCHY else 1) <= len(colors) <= MOST_LABELS:
+        if not 0 < len(colors) <= MOST_LABELS:
             continue
         settled = (gap <= tolerance.tight) | ~painted
         if _is_painting(cores >= 0, settled, painted, tolerance):
+            if lossy and not is_gray(rgb):
+                colors = _add_mottled(rgb, packed, painted & (gap > BLOTCHY.apart), cores, colors)
+            if tolerance is not EXACT:
+                colors, cores = _without_fringes(colors, cores)
+                nearest, gap = _look_up(packed, colors)
             return _snap(rgb, painted, cores, nearest, gap, colors)
     return _force_labels(rgb, packed, painted) if insist else None
 
@@ -88,7 +96,7 @@ def unpack(packed: np.ndarray) -> np.ndarray:
 def _flat(rgb: np.ndarray, painted: np.ndarray, step: int) -> np.ndarray:
     """Where a painted pixel is like its four neighbours."""
     flat = painted.copy()
-    for first, second in _NEIGHBORS:
+    for first, second in edges.NEIGHBORS:
         change = np.maximum(rgb[first], rgb[second]) - np.minimum(rgb[first], rgb[second])
         alike = (change[..., 0] <= step) & (change[..., 1] <= step) & (change[..., 2] <= step)
         alike &= painted[first] & painted[second]
@@ -166,12 +174,7 @@ def _add_thin_strokes(
     """
     if not strange.any() or len(colors) >= MOST_LABELS:
         return colors
-    from scipy import ndimage
-
-    size = 2 * _BLEND_RADII[3] + 1
-    highest = ndimage.maximum_filter(cores, size)
-    lowest = ndimage.minimum_filter(cores.view(np.uint8), size)  # in which -1 is the largest
-    strange = strange & (lowest.view(np.int8) == highest)
+    strange = strange & ~edges.between_regions(cores, 13)
     values, counts = np.unique(packed[strange], return_counts=True)
     if len(values) > 16 * MOST_LABELS:  # a photo
         return colors
@@ -180,6 +183,32 @@ def _add_thin_strokes(
     for index in range(old, len(colors)):
         cores[packed == pack(colors[index])] = index
     return colors
+
+
+def _add_mottled(
+    rgb: np.ndarray, packed: np.ndarray, strange: np.ndarray, cores: np.ndarray, colors: np.ndarray
+) -> np.ndarray:
+    """Add the colours of narrow regions that JPEG has left with no flat part, and mark `cores`."""
+    thick = edges.interior(edges.interior(strange.astype(np.int8) - 1)) == 0
+    peaks = _main_colors(packed[thick], BLOTCHY._replace(crowding=0.4))
+    old, colors = len(colors), _with_unmixed(colors, peaks)
+    for index in range(old, len(colors)):
+        alike = np.linalg.norm(rgb[thick] - colors[index], axis=1) <= BLOTCHY.apart
+        cores[thick] = np.where(alike, index, cores[thick])
+    return colors
+
+
+def _without_fringes(colors: np.ndarray, cores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Drop rare colours found only where two regions meet: JPEG bleeds one into the other there."""
+    sizes = np.bincount(cores[cores >= 0], minlength=len(colors))
+    keep = sizes >= 0.15 * np.median(sizes[sizes >= 0.02 * sizes.max()])
+    if keep.all():
+        return colors, cores
+    major = np.where(np.append(keep, False)[cores], cores, np.int8(-1))
+    between = edges.between_regions(major, 8)
+    keep |= np.bincount(cores[(cores >= 0) & ~between], minlength=len(colors)) > 0.1 * sizes
+    numbers = np.append(np.where(keep, keep.cumsum() - 1, -1), -1).astype(np.int8)
+    return colors[keep], numbers[cores]
 
 
 def _is_painting(
@@ -192,8 +221,6 @@ def _is_painting(
         return False
     if loose <= tolerance.stray * total:
         return True
-    from scipy import ndimage
-
     reach = max(6, round(0.015 * max(core.shape)))
     far = ~settled & ~ndimage.maximum_filter(core, 2 * reach + 1)
     return bool(np.count_nonzero(far) <= max(tolerance.stray * total, 0.05 * loose))
@@ -213,60 +240,18 @@ def _snap(
     """
     indices = np.where(painted, nearest, np.int8(-1))
     if len(colors) > 2 and (gap[painted] > 0).any():
-        cores = np.maximum(cores, _interior(np.where(gap <= NOISY.tight, indices, np.int8(-1))))
+        cores = np.maximum(
+            cores, edges.interior(np.where(gap <= NOISY.tight, indices, np.int8(-1)))
+        )
         # The very colour of a label is that label, unless two others could have mixed to it.
         mixable = np.array([_is_blend(c, np.delete(colors, k, 0)) for k, c in enumerate(colors)])
         rows, cols = np.nonzero(painted & (cores < 0) & ((gap > 0) | mixable[nearest]))
         for radius in _BLEND_RADII:
             if len(rows):
-                choice, rivals = _nearest_nearby(rgb[rows, cols], rows, cols, cores, colors, radius)
+                choice, rivals = edges.nearest_nearby(
+                    rgb[rows, cols], rows, cols, cores, colors, radius
+                )
                 decided = rivals > 1
                 indices[rows[decided], cols[decided]] = choice[decided]
                 rows, cols = rows[~decided], cols[~decided]
     return Painting(indices, colors)
-
-
-def _interior(indices: np.ndarray) -> np.ndarray:
-    """-1 wherever one of the four neighbours differs. Finds cores that ringing left uneven."""
-    inner = indices.copy()
-    for first, second in _NEIGHBORS:
-        differs = indices[first] != indices[second]
-        inner[first][differs] = inner[second][differs] = -1
-    return inner
-
-
-def _nearest_nearby(
-    points: np.ndarray,
-    rows: np.ndarray,
-    cols: np.ndarray,
-    cores: np.ndarray,
-    colors: np.ndarray,
-    radius: int,
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each point, the nearest colour with a core within `radius`, and how many have one."""
-    least = np.full(len(points), np.inf, np.float32)
-    choice, rivals = np.zeros(len(points), np.int8), np.zeros(len(points), np.int8)
-    for first in range(0, len(colors), 8):
-        nearby = _bits_nearby(cores, first, radius)[rows, cols]
-        for index in range(first, min(first + 8, len(colors))):
-            at = np.flatnonzero(nearby & (1 << (index - first)))
-            squares = ((points[at] - colors[index].astype(np.float32)) ** 2).sum(axis=1)
-            choice[at[squares < least[at]]] = index
-            least[at] = np.minimum(least[at], squares)
-            rivals[at] += 1
-    return choice, rivals
-
-
-def _bits_nearby(cores: np.ndarray, first: int, radius: int) -> np.ndarray:
-    """uint8 (rows, cols): bit k is set where label `first` + k has a core within `radius`."""
-    table = np.zeros(256, np.uint8)
-    table[first : first + 8] = 1 << np.arange(8)
-    bits = table[cores.view(np.uint8)]
-    for view in (bits, bits.T):
-        reached = 0
-        while reached < radius:
-            step = min(reached + 1, radius - reached)
-            view[step:] |= view[:-step]
-            view[:-step] |= view[step:]
-            reached += step
-    return bits

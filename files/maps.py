@@ -120,9 +120,9 @@ def _painting(color: np.ndarray, painted: np.ndarray, lossy: bool, insist: bool)
     if not insist and values.size and (values.min() < 0 or values.max() > 1):
         return None
     painting = find_labels(to_rgb(to_depth(color, np.uint8)), painted, lossy, insist)
-    if painting is not None and len(painting.colors) == 1 and not (insist or lossy):
-        # One colour that varies a little is a shallow ramp, such as depth in millimetres.
-        return painting if len(np.unique(color[..., 0][painted])) <= 3 else None
+    if painting is not None and len(painting.colors) == 1 and not insist:
+        # One colour that varies is a faint texture or a shallow ramp, like depth in millimetres.
+        return painting if len(np.unique(color[..., 0][painted])) <= (8 if lossy else 3) else None
     return painting
 
 

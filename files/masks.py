@@ -2,6 +2,7 @@
 
 import numpy as np
 from PIL import ImageColor
+from scipy import ndimage
 
 from texweave.core.errors import InputError
 
@@ -168,8 +169,6 @@ def _distance_to(picture: Picture, rgb: tuple[int, ...]) -> np.ndarray:
 
 def _connected(loose: np.ndarray, strict: np.ndarray) -> np.ndarray:
     """The parts of `loose` that hold some of `strict`."""
-    from scipy import ndimage
-
     parts, count = ndimage.label(loose)
     chosen = np.zeros(count + 1, bool)
     chosen[parts[strict]] = True
@@ -178,8 +177,6 @@ def _connected(loose: np.ndarray, strict: np.ndarray) -> np.ndarray:
 
 def _with_fringe(paint: np.ndarray, distance: np.ndarray, at_least: int) -> np.ndarray:
     """Add ring after ring, for as long as each is nearer to the paint than those beyond it."""
-    from scipy import ndimage
-
     reach = 32
     rows, cols = (np.flatnonzero(paint.any(axis=axis)) for axis in (1, 0))
     window = tuple(slice(max(0, hit[0] - reach), hit[-1] + reach + 1) for hit in (rows, cols))

@@ -84,6 +84,17 @@ def test_a_painted_scene(read, quality):
         )
 
 
+@pytest.mark.parametrize(("blur", "quality"), [(0, 85), (0, 50), (1, 70)])
+@pytest.mark.parametrize("seed", range(8))
+def test_jpeg_fringes_are_no_labels(read, seed, blur, quality):
+    rng = np.random.default_rng(seed)
+    corners = rng.permutation(list(itertools.product((0, 255), repeat=3)))
+    count = rng.integers(2, 7)
+    regions = (ROWS // 25 + COLS // 37) % count
+    (labels,) = read(draw(corners, blur, regions), quality=quality)
+    assert len(np.unique(labels)) == count
+
+
 def test_a_jpeg_saved_again_as_png(read, tmp_path):
     read(draw(PALETTES["primaries"]), quality=50)
     (labels,) = read(np.array(Image.open(tmp_path / "0.jpg")))
