@@ -130,8 +130,9 @@ class _Synthesis:
         return painters.Indexed(search)
 
     def _bias(self, level: int) -> tuning.Bias:
-        if self.problem.in_place:
-            return tuning.HOLE
+        guide = self.problem.guide
+        if self.problem.in_place or (guide is not None and not guide.labelled):
+            return tuning.FIT
         lays_out = level >= self.sample.plan.levels - tuning.LAYOUT_LEVELS
         return tuning.LAYOUT if lays_out else tuning.JOINS
 

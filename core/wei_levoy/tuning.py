@@ -49,7 +49,8 @@ LAYOUT = Bias(floor=0.05, jump=1.7, edge=1.2, reuse=2.0, toll=1.0)
 """For the coarse levels of a whole target, where every part of the sample should get its turn."""
 JOINS = Bias(floor=0.015, jump=1.6, edge=1.3, reuse=1.2, toll=1.0)
 """For its fine levels, where what matters is that the parts meet well."""
-HOLE = Bias(floor=0.001, jump=1.15, edge=1.5, reuse=0.3, toll=0.5)
+FIT = Bias(floor=0.001, jump=1.15, edge=1.5, reuse=0.3, toll=0.5)
+"""For a hole in a photo, or under a continuous map, where the layout is given."""
 LAYOUT_LEVELS = 2
 MOST_REUSE = 8  # fair shares; a pixel used more often costs no more
 FAR_COST = 1.0  # added to the multiplier for each hole's width between a pixel and its source
