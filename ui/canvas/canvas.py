@@ -7,6 +7,7 @@ from PyQt6.QtGui import (
     QPainter,
     QPaintEvent,
     QPalette,
+    QPen,
     QPointingDevice,
     QPolygonF,
     QResizeEvent,
@@ -193,8 +194,21 @@ class Canvas(QWidget):
                 if not self.renderer.complete:
                     self._again.start(_CATCH_UP_MS)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if scene.repeat:
+                self._mark_joins(painter)
             self._draw_labels(painter)
             self._draw_tool(painter)
+
+    def _mark_joins(self, painter: QPainter) -> None:
+        """Ticks outside the tiled preview, in line with its joins."""
+        outer = self.view.transform.mapRect(self.view.extent)
+        painter.setPen(QPen(self.palette().color(QPalette.ColorRole.Link), 2))
+        for share in (1 / 3, 2 / 3):
+            x, y = outer.left() + share * outer.width(), outer.top() + share * outer.height()
+            for start in (outer.top() - 12, outer.bottom() + 3):
+                painter.drawLine(QPointF(x, start), QPointF(x, start + 9))
+            for start in (outer.left() - 12, outer.right() + 3):
+                painter.drawLine(QPointF(start, y), QPointF(start + 9, y))
 
     def _draw_labels(self, painter: QPainter) -> None:
         divide = self._divide()

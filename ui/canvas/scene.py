@@ -80,7 +80,7 @@ def _photo_overlays(editor: Editor) -> list[tuple[str, Raster | None, float]]:
     session, toolbox = editor.session, editor.toolbox
     state, active = session.state, toolbox.layer
     bare = bool(session.preview or editor.reviewer.review)
-    sampling = state["sampling"] if state.painted("sampling") else editor.survey.sampling
+    sampling = state["sampling"] if state.painted("sampling") else editor.survey.last_sampling
     idle = not session.worker.running(JOB) and toolbox.tool != "heal"
     opacities = {
         "ramp": 0.25, "labels": 0.3, "source": 0.4, "selection": 0.5,

@@ -1,5 +1,7 @@
 """The parts of one editor, joined up, and what it suggests doing next."""
 
+from functools import partial
+
 from . import regions, requests
 from .gestures import Polygon
 from .live import LivePainter, Survey
@@ -79,6 +81,16 @@ class Editor:
                 self.reviewer.run(self.request)
 
         self.session.command(start)
+
+    def find_regions(self) -> None:
+        """Label the sample of Paint by regions."""
+        session, title = self.session, "Auto regions"
+
+        def start() -> None:
+            work = partial(regions.auto_regions, session.state, session.choices)
+            session.start_job(title, work, partial(session.document.commit, title))
+
+        session.command(start)
 
     def escape(self) -> None:
         """Esc: drop the gesture, or else stop the job, or else discard the result under review."""

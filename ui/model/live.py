@@ -149,6 +149,15 @@ class Survey(QObject):
         selection = self._session.document.settled.rasters.get("selection")
         return self._sampling[1] if self._sampling and self._sampling[0] is selection else None
 
+    @property
+    def last_sampling(self) -> Raster | None:
+        """The same, but perhaps a stroke behind, so that it does not blink while it is redone."""
+        return (
+            self._sampling[1]
+            if self._sampling and self._session.state.painted("selection")
+            else None
+        )
+
     def _look(self) -> None:
         session = self._session
         state, choices, job = session.document.settled, session.choices, session.job

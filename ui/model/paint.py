@@ -11,6 +11,7 @@ from .raster import TILE, Box, Raster
 from .state import LABELS, MASK
 
 ADD, SUBTRACT, REPLACE, INTERSECT = "add", "subtract", "replace", "intersect"
+_HALF_DIAGONAL = math.sqrt(0.5)  # of a pixel; any thinner brush could slip between pixels
 
 
 class Ink(NamedTuple):
@@ -67,6 +68,8 @@ def _sweep(box: Box, start: Dab, end: Dab, hardness: float) -> np.ndarray:
     radius: float | np.ndarray = end.radius
     if start.radius != end.radius and start[:2] != end[:2]:
         radius = start.radius + along * (end.radius - start.radius)
+    if hardness >= 1:  # whole pixels, so that nothing of a removed object is blended back in
+        return (distance <= np.maximum(radius, _HALF_DIAGONAL)) * np.uint8(255)
     share = np.clip((radius + 0.5 - distance) / (radius * (1 - hardness) + 1), 0, 1)
     return (share * 255 + 0.5).astype(np.uint8)
 
@@ -87,7 +90,7 @@ class Stroke:
         box = Box.around(np.array([start[:2], end[:2]]), reach).overlap(self.layer.box)
         for key in box.tile_keys():
             centre = (np.array(key) + 0.5) * TILE
-            if _distances(centre[1], centre[0], start, end)[0] <= reach + TILE * math.sqrt(0.5):
+            if _distances(centre[1], centre[0], start, end)[0] <= reach + TILE * _HALF_DIAGONAL:
                 self._mark(box.overlap(self.layer.tile_box(key)), start, end)
         return self.layer
 

@@ -11,6 +11,7 @@ from texweave.core import InputError
 from texweave.files import Picture
 
 from . import edits, regions
+from .choices import Choices
 from .project import Work, from_project, to_project
 from .raster import Raster
 from .review import Reviewer
@@ -86,6 +87,17 @@ def _only_holds(state: State, image: str) -> bool:
     return not changed and not any(map(state.painted, LAYERS))
 
 
+def _with_fitting_brush(work: Work) -> Choices:
+    """The work's choices, with another brush if theirs is a speck on the photo or swamps it."""
+    side, size = (
+        max(work.state["picture"].size) if "picture" in work.state else 0,
+        work.choices["brush", "size"],
+    )
+    if not side or side / 100 <= size <= side / 6:
+        return work.choices
+    return work.choices.with_value("brush", "size", min(max(side // 26, 1), 400))
+
+
 class Storage:
     """Moves the session's work to and from files."""
 
@@ -144,7 +156,7 @@ class Storage:
     def adopt(self, work: Work, path: Path | None = None, *, saved: bool = True) -> None:
         session = self._session
         session.worker.cancel(JOB)
-        session.choices, session.job = work.choices, work.job
+        session.choices, session.job = _with_fitting_brush(work), work.job
         session.document.reset(work.state, path, saved=saved)
 
     def set_sample(self, image: str, source: Source) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from PyQt6.QtCore import QObject, Qt
+from PyQt6.QtCore import QObject, pyqtSlot
 
 from texweave.core.errors import Cancelled, TexweaveError
 
@@ -59,7 +59,7 @@ class Worker(QObject):
         self._live: dict[Task, str] = {}
         self._threads: dict[threading.Thread, str] = {}
         self._stopped = False
-        self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+        self._posted.connect(self._deliver)  # queued, since only other threads emit it
 
     def running(self, *lanes: str) -> Task | None:
         """A task that is still awaited in one of `lanes`, or in any lane."""
@@ -109,6 +109,7 @@ class Worker(QObject):
             handler = _ignore if isinstance(error, Cancelled) else task.failed
             self._posted.emit((task, handler, error, True))
 
+    @pyqtSlot(object)
     def _deliver(self, message: tuple[Task, Callable[[Any], object], Any, bool]) -> None:
         task, handler, value, last = message
         if task not in self._live:

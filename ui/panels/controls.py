@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 from PyQt6.QtCore import QSignalBlocker, Qt
@@ -18,9 +19,9 @@ from PyQt6.QtWidgets import (
 
 from texweave.core.options import Option
 
-from ..model.choices import GROUPS
+from ..model.choices import GROUPS, HEIGHT, WIDTH
 from ..model.session import Session
-from .widgets import label
+from .widgets import fill_window, label, row
 
 Changed = Callable[[Any], object]
 _LARGEST = 10**15  # a double holds every whole number up to here
@@ -160,7 +161,7 @@ class Form(QWidget):
         grid.setColumnStretch(1, 1)
         self.controls: dict[str, Control] = {}
         for index, option in enumerate(options):
-            control = make_control(option, lambda v, n=option.name: changed(n, v), automatic)  # type: ignore[misc]
+            control = make_control(option, partial(changed, option.name), automatic)
             self.controls[option.name] = control
             if isinstance(control, _Switch):
                 grid.addWidget(control, index, 0, 1, 2)
@@ -176,6 +177,21 @@ class Form(QWidget):
     def show_values(self, values: Mapping[str, Any]) -> None:
         for name, control in self.controls.items():
             show_value(control, values[name])
+
+
+class SizeRow(QWidget):
+    """A width and a height on one line. `changed` gets the name of the side, and its length."""
+
+    def __init__(self, changed: Callable[[str, int], object]) -> None:
+        super().__init__()
+        self._sides = [make_control(side, partial(changed, side.name)) for side in (WIDTH, HEIGHT)]
+        for side in self._sides:
+            side.setFixedWidth(82)
+        fill_window(self, row(label("Size"), None, self._sides[0], label("×"), self._sides[1]))
+
+    def show_size(self, rows: int, cols: int) -> None:
+        for side, length in zip(self._sides, (cols, rows), strict=True):
+            show_value(side, length)
 
 
 class OptionForm(Form):

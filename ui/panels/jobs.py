@@ -9,7 +9,8 @@ from texweave.core.regions import COUNT
 from ..model import regions
 from ..model.choices import HEIGHT, WIDTH
 from ..model.editor import Editor
-from .controls import Form, OptionForm, make_control, show_value
+from ..model.requests import texture_size
+from .controls import OptionForm, SizeRow, make_control, show_value
 from .generator import GeneratorForm
 from .palette import Palette
 from .samples import SamplePicker
@@ -77,7 +78,7 @@ class RemovePanel(_Panel):
                 self._clear_button("Reset the area", "Let Texweave choose it again", "sampling"),
             ),
             "labels": column(
-                Palette(editor, "outside the selection, so there is nothing to copy"),
+                Palette(editor, "labels", "outside the selection, so there is nothing to copy"),
                 self._clear_button("Clear the regions", "Rub out every region", "labels"),
             ),
             "ramp": column(
@@ -135,13 +136,13 @@ class RegionsPanel(_Panel):
         )
         self._count = make_control(COUNT, partial(session.choose, "regions", "count"))
         self._count.setFixedWidth(70)
-        auto = button("Auto regions", "Find the sample's regions", self._find, "auto-fix")
-        palette = Palette(editor, "in the sample, so anything may appear there")
+        auto = button("Auto regions", "Find the sample's regions", editor.find_regions, "auto-fix")
+        palette = Palette(editor, "sample_labels", "in the sample, so anything may appear there")
         self._pages = {
             "labels": column(row(auto, self._count), palette),
             "ramp": self._perspective("sample_ramp", "target_ramp"),
         }
-        self._size = Form((WIDTH, HEIGHT), self._resize)
+        self._size = SizeRow(self._resize)
         self._maps = column(
             _heading("Paint with"), self._modes, *self._pages.values(),
             _heading("Target"), self._size, OptionForm(session, "view", "tint"),
@@ -157,19 +158,7 @@ class RegionsPanel(_Panel):
             page.setVisible(name == mode)
         show_value(self._count, self._session.choices["regions", "count"])
         size = state["target_labels"].size if "target_labels" in state else None
-        height, width = size or (HEIGHT.default, WIDTH.default)
-        self._size.show_values({"width": width, "height": height})
-
-    def _find(self) -> None:
-        session = self._session
-
-        def start() -> None:
-            work = partial(regions.auto_regions, session.state, session.choices)
-            session.start_job(
-                "Auto regions", work, partial(session.document.commit, "Auto regions")
-            )
-
-        session.command(start)
+        self._size.show_size(*size or (HEIGHT.default, WIDTH.default))
 
     def _resize(self, side: str, length: int) -> None:
         self._session.edit(
@@ -183,15 +172,16 @@ class TexturePanel(_Panel):
         session = self._session
         self._modes = self._mode_buttons(
             "texture",
-            grow=("From a sample", "Grow a sample to any size"),
-            generate=("From a model", "Generate a texture from a few numbers"),
+            grow=("Grow a sample", "Grow a sample to any size"),
+            generate=("Generator", "Generate a texture from a few numbers"),
         )
         self._picker = SamplePicker(editor, "texture_sample")
         self._generator = GeneratorForm(session, can_fit=True)
+        self._size = SizeRow(partial(session.choose, "texture"))
         self._tiling = OptionForm(session, "synthesize")
         content = column(
-            _heading("Make it"), self._modes, 2, self._generator, self._picker,
-            _heading("Result"), OptionForm(session, "texture"), self._tiling,
+            _heading("Source"), self._modes, 2, self._generator, self._picker,
+            _heading("Result"), self._size, self._tiling,
             OptionForm(session, "view", "repeat"),
         )  # fmt: skip
         fill_window(self, content)
@@ -202,6 +192,7 @@ class TexturePanel(_Panel):
         self._modes.show_value(mode)
         self._generator.setVisible(mode == "generate")
         self._picker.setVisible(mode == "grow" or choices["generator", "fit"])
+        self._size.show_size(*texture_size(choices))
         self._tiling.setVisible(mode == "grow")
 
 

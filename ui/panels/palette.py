@@ -1,41 +1,74 @@
 """The named, coloured labels that regions are painted with."""
 
-from PyQt6.QtCore import QSignalBlocker, Qt
-from PyQt6.QtGui import QColor, QIcon, QPainter, QPixmap
+import numpy as np
+from PyQt6.QtCore import QRect, QRectF, QSignalBlocker, QSize, Qt
+from PyQt6.QtGui import QColor, QIcon, QImage, QPainter, QPainterPath, QPixmap
 from PyQt6.QtWidgets import QColorDialog, QListWidget, QListWidgetItem, QWidget
+from scipy import ndimage
 
+from texweave.files import to_display
+
+from ..canvas.sheet import to_qimage
 from ..model import edits
 from ..model.editor import Editor
-from ..model.state import MAX_LABELS, Label, new_label
+from ..model.raster import Box, Raster
+from ..model.state import LAYERS, MAX_LABELS, Label, State, new_label
+from ..model.worker import Task
 from . import theme
 from .widgets import button, column, fill_window, label, row
 
 _MOST_ROWS = 5
+_SURVEY_SIDE, _GLIMPSE_REACH = 128, 64
 
 
-def _swatch(color: int, warn: bool) -> QIcon:
-    pixmap = QPixmap(64, 64)
+def _glimpses(state: State, layer: str) -> dict[int, QImage]:
+    """A square of the image from well inside each region, by the region's place in the palette."""
+    image = LAYERS[layer].image
+    step = max(1, max(state[layer].size) // _SURVEY_SIDE)
+    labels, found = state[layer].read()[::step, ::step], {}
+    for value in np.unique(labels[labels > 0]).tolist():
+        depth = ndimage.distance_transform_cdt(np.pad(labels == value, 1))[1:-1, 1:-1]
+        row, col = (int(at) * step for at in np.unravel_index(depth.argmax(), depth.shape))
+        reach = int(np.clip(depth.max() * step, 4, _GLIMPSE_REACH))
+        box = Box(row, col, row, col).grown(reach).overlap(state[image].box)
+        found[value - 1] = to_qimage(to_display(state[image].read(box), state.formats[image]))
+    return found
+
+
+def _swatch(color: int, glimpse: QImage | None, warn: bool) -> QIcon:
+    """A region's colour, and beside it what the region looks like, or a warning."""
+    side = 72
+    pixmap, beside = QPixmap(2 * side + 12, side), QRect(side + 12, 0, side, side)
     pixmap.fill(Qt.GlobalColor.transparent)
+    outline = QPainterPath()
+    outline.addRoundedRect(QRectF(beside), 16, 16)
     with QPainter(pixmap) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(color))
-        painter.drawRoundedRect(0, 0, 64, 64, 16, 16)
+        hints = QPainter.RenderHint
+        painter.setRenderHints(hints.Antialiasing | hints.SmoothPixmapTransform)
+        painter.fillPath(outline.translated(-beside.left(), 0), QColor(color))
         if warn:
-            theme.icon("alert", "white").paint(painter, 4, 2, 56, 56)
+            theme.icon("alert", "danger").paint(painter, beside)
+        elif glimpse is None:
+            painter.fillPath(outline, theme.color("hover"))
+        else:
+            painter.setClipPath(outline)
+            painter.drawImage(beside, glimpse)
     icon = QIcon(pixmap)
     icon.addPixmap(pixmap, QIcon.Mode.Selected)
     return icon
 
 
 class Palette(QWidget):
-    """`where` finishes the warning about a label that is painted on nothing to copy."""
+    """`layer` holds the regions to copy from. `where` ends the warning about one that it lacks."""
 
-    def __init__(self, editor: Editor, where: str) -> None:
+    def __init__(self, editor: Editor, layer: str, where: str) -> None:
         super().__init__()
-        self._editor, self._where = editor, where
+        self._editor, self._layer, self._where = editor, layer, where
+        self._glimpsed: Raster | None = None
+        self._glimpses: dict[int, QImage] = {}
         self._shown: tuple[object, ...] = ()
         self.list = QListWidget()
+        self.list.setIconSize(QSize(52, 24))
         self.list.setAccessibleName("Palette")
         self.list.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.list.currentRowChanged.connect(editor.toolbox.set_label)
@@ -50,6 +83,7 @@ class Palette(QWidget):
         editor.session.updated.connect(self.refresh)
 
     def refresh(self) -> None:
+        self._look_at_regions()
         palette, missing = self._editor.session.state.palette, self._editor.survey.missing
         with QSignalBlocker(self.list):
             if self._shown != (shown := (palette, missing, theme.color("danger"))):
@@ -59,10 +93,26 @@ class Palette(QWidget):
         self._add.setEnabled(len(palette) < MAX_LABELS)
         self._remove.setEnabled(len(palette) > 1)
 
+    def _look_at_regions(self) -> None:
+        session, layer = self._editor.session, self._layer
+        state = session.state
+        if state.rasters.get(layer) is self._glimpsed:
+            return
+        self._glimpsed = state.rasters.get(layer)
+
+        def land(glimpses: dict[int, QImage]) -> None:
+            self._glimpses, self._shown = glimpses, ()
+
+        task = Task(
+            "Palette", lambda _: _glimpses(state, layer) if state.painted(layer) else {}, land
+        )
+        session.worker.start(f"palette {layer}", task)
+
     def _list(self, palette: tuple[Label, ...], missing: frozenset[int]) -> None:
         self.list.clear()
         for index, entry in enumerate(palette):
-            item = QListWidgetItem(_swatch(entry.color, index in missing), entry.name)
+            swatch = _swatch(entry.color, self._glimpses.get(index), index in missing)
+            item = QListWidgetItem(swatch, entry.name)
             item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
             item.setToolTip("Double-click to rename. The keys 1 to 9 choose a region.")
             if index in missing:

@@ -59,7 +59,7 @@ class Footer(QWidget):
         self._place = label()
         self._place.setAlignment(Qt.AlignmentFlag.AlignCenter)
         tip = "Make another variation, with the options as they are now (T)"
-        again = button("Try again", tip, reviewer.try_again, "dice-multiple-outline")
+        again = button("Try again", tip, reviewer.try_again, "refresh")
         discard = button("Discard", "Go back to how it was (Esc)", reviewer.discard)
         self._apply = button("Apply", "Keep this one (Enter)", reviewer.apply, role="primary")
         for narrow in (self._back, self._on):

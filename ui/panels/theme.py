@@ -4,7 +4,7 @@ from pathlib import Path
 from string import Template
 
 import qtawesome
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QObject, Qt
 from PyQt6.QtGui import QAction, QColor, QIcon, QPalette
 from PyQt6.QtWidgets import QAbstractButton, QApplication, QWidget
 
@@ -44,10 +44,11 @@ QMenu::item { padding: 5px 22px 5px 10px; border-radius: 5px; }
 QMenu::item:selected { background: $tint; color: $text; }
 QMenu::item:disabled { color: $faint; }
 QMenu::separator { height: 1px; background: $line; margin: 5px 8px; }
-#header, #options { border-bottom: 1px solid $line; }
-#tools { border-right: 1px solid $line; }
-#sidebar { border-left: 1px solid $line; }
-#footer, #status { border-top: 1px solid $line; }
+#header, #options, #tools, #sidebar, #footer, #status { border: 0 solid $line; }
+#header, #options { border-bottom-width: 1px; }
+#tools { border-right-width: 1px; }
+#sidebar { border-left-width: 1px; }
+#footer, #status { border-top-width: 1px; }
 #banner { background: $tint; border-radius: 8px; }
 #banner[error="true"] { background: $alarm; }
 QSplitter::handle { background: $line; }
@@ -63,7 +64,7 @@ QPushButton:hover, QToolButton:hover { background: $hover; }
 QPushButton:focus, QToolButton:focus { border-color: $link; outline: none; }
 QPushButton:checked { background: $tint; border-color: $accent; }
 QPushButton:disabled { color: $faint; background: transparent; }
-QPushButton::menu-indicator { image: url("$here/down.svg"); width: 12px; right: 6px;
+QPushButton::menu-indicator { image: url("$here/down.svg"); width: 13px; height: 13px; right: 6px;
     subcontrol-position: center right; }
 QPushButton[role="primary"], QPushButton:default { background: $accent; border-color: $accent;
     color: $white; }
@@ -93,7 +94,7 @@ QAbstractSpinBox::up-button, QAbstractSpinBox::down-button { border: none; width
 QAbstractSpinBox::up-arrow { image: url("$here/up.svg"); width: 11px; height: 11px; }
 QAbstractSpinBox::down-arrow { image: url("$here/down.svg"); width: 11px; height: 11px; }
 QListWidget { padding: 3px; outline: none; }
-QListWidget::item { padding: 3px; border-radius: 4px; }
+QListWidget::item { padding: 2px; border-radius: 4px; }
 QListWidget::item:selected { background: $tint; color: $text; }
 QListWidget QLineEdit { padding: 0; border-radius: 2px; }
 QCheckBox { spacing: 7px; padding: 2px 0; }
@@ -117,7 +118,8 @@ _colors = dict(_THEMES["light"])
 
 def apply_theme(name: str) -> None:
     """Dress the application in "light", "dark" or the "system"'s choice."""
-    app, hints = QApplication.instance(), QApplication.styleHints()
+    app: object = QApplication.instance()
+    hints = QApplication.styleHints()
     assert isinstance(app, QApplication) and hints is not None
     if name == "system":
         name = "dark" if hints.colorScheme() == Qt.ColorScheme.Dark else "light"
@@ -159,6 +161,7 @@ def set_icon(owner: QAction | QAbstractButton, name: str, shade: str = "text") -
 
 
 def _retint(window: QWidget) -> None:
-    for owner in (*window.findChildren(QAction), *window.findChildren(QAbstractButton)):
-        if described := owner.property("themed_icon"):
+    for owner in window.findChildren(QObject):
+        described = owner.property("themed_icon")
+        if described and isinstance(owner, QAction | QAbstractButton):
             owner.setIcon(icon(*described.split()))

@@ -71,6 +71,7 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setProperty("role", role)
     made.setWordWrap(wrap)
+    made.setIndent(0)
     return made
 
 
@@ -103,6 +104,7 @@ def column(*parts: Part, margins: tuple[int, ...] = (0,), gap: int = 6) -> QFram
 def named(name: str, frame: QFrame) -> QFrame:
     """Give a frame the name by which the theme knows it."""
     frame.setObjectName(name)
+    frame.setFrameShape(QFrame.Shape.StyledPanel)
     return frame
 
 

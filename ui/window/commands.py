@@ -121,7 +121,7 @@ def _edit(window: "MainWindow") -> Menu:
         ),
         Command("paste", "&Paste", files.paste, "Ctrl+V", "content-paste"),
         None,
-        Command("again", "&Try again", reviewer.try_again, "T", "dice-multiple-outline", reviewing),
+        Command("again", "&Try again", reviewer.try_again, "T", "refresh", reviewing),
         Command(
             "previous", "Pre&vious variation", partial(reviewer.step, -1), "Left", "", reviewing
         ),

@@ -53,6 +53,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self._take_place(settings.geometry)
         self._connect()
+        self.setFocus()
 
     def _connect(self) -> None:
         session = self.editor.session

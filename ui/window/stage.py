@@ -19,7 +19,7 @@ class Banner(QWidget):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__()
-        self.setParent(parent)
+        QWidget.setParent(self, parent)
         self._parent = parent
         self.message = label(wrap=True)
         self.message.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)

@@ -1,0 +1,169 @@
+"""How smooth the editor is on a large photo, and how soon a draft follows a stroke.
+
+    python benchmarks/editor.py PHOTO
+    xvfb-run -s "-screen 0 1920x1080x24" python benchmarks/editor.py PHOTO
+
+A frame is the time from a mouse event until the window has been repainted. The targets are 16.7 ms
+for a frame, 50 ms for the longest hold of the event loop during a job, and 300 ms for a draft.
+"""
+
+import argparse
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PyQt6.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
+from PyQt6.QtGui import QMouseEvent, QWheelEvent
+from PyQt6.QtWidgets import QApplication
+
+from texweave.ui.model.settings import Settings
+from texweave.ui.window.application import application, responsive
+from texweave.ui.window.main_window import MainWindow
+
+LEFT, MIDDLE, NONE = Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton, Qt.MouseButton.NoButton
+NO_KEYS = Qt.KeyboardModifier.NoModifier
+PRESS, MOVE, RELEASE = (QEvent.Type[f"Mouse{n}"] for n in ("ButtonPress", "Move", "ButtonRelease"))
+
+
+class Bench:
+    """A window of 1366×768, and a mouse."""
+
+    def __init__(self, settings: Path) -> None:
+        self.window = MainWindow(Settings(settings))
+        self.editor, self.session = self.window.editor, self.window.editor.session
+        self.canvas = self.window.stage.main
+        self.errors: list[str] = []
+        self.session.failed.connect(self.errors.append)
+        self.window.resize(1366, 768)
+        self.window.show()
+
+    def run_until(self, over: Callable[[], object]) -> list[float]:
+        """Run the event loop. Return the gaps between the ticks of a 1 ms timer, in seconds."""
+        loop, timer, ticks = QEventLoop(), QTimer(), [time.perf_counter()]
+
+        def tick() -> None:
+            ticks.append(time.perf_counter())
+            if self.errors or (len(ticks) > 3 and over()):
+                loop.quit()
+
+        timer.setTimerType(Qt.TimerType.PreciseTimer)
+        timer.timeout.connect(tick)
+        timer.start(1)
+        loop.exec()
+        timer.stop()
+        if self.errors:
+            self.editor.close()
+            raise SystemExit(self.errors[0])
+        return np.diff(ticks).tolist()
+
+    def settle(self) -> list[float]:
+        def idle() -> bool:
+            return not self.session.worker.running() and self.canvas.renderer.complete
+
+        return self.run_until(idle) + self.run_until(idle)
+
+    def mouse(self, kind: QEvent.Type, at: QPointF, button: Qt.MouseButton) -> None:
+        cause, held = NONE if kind == MOVE else button, NONE if kind == RELEASE else button
+        QApplication.sendEvent(self.canvas, QMouseEvent(kind, at, at, cause, held, NO_KEYS))
+
+    def wheel(self, notches: float) -> None:
+        at, phase = QPointF(self.canvas.rect().center()), Qt.ScrollPhase.NoScrollPhase
+        turn = QPoint(0, round(120 * notches))
+        event = QWheelEvent(at, at, QPoint(), turn, NONE, NO_KEYS, phase, False)
+        QApplication.sendEvent(self.canvas, event)
+
+    def frames(self, events: Iterable[Callable[[], None]]) -> list[float]:
+        times = []
+        for send in events:
+            start = time.perf_counter()
+            send()
+            QApplication.processEvents()  # delivers the repaint that the event asked for
+            times.append(time.perf_counter() - start)
+        return times
+
+    def drag(self, count: int, button: Qt.MouseButton, reach: float) -> list[float]:
+        """Go round a figure of eight that spans `reach` of the canvas."""
+        angles = np.linspace(0, 2 * np.pi, count)
+        xs = self.canvas.width() * (0.5 + reach / 2 * np.sin(angles))
+        ys = self.canvas.height() * (0.5 + reach / 2 * np.sin(2 * angles))
+        kinds = [PRESS, *[MOVE] * (count - 2), RELEASE]
+        steps = zip(kinds, map(QPointF, xs, ys), strict=True)
+        return self.frames(partial(self.mouse, kind, at, button) for kind, at in steps)
+
+
+def report(title: str, seconds: list[float]) -> None:
+    median, most, worst = np.percentile(seconds, [50, 95, 100]) * 1000
+    print(f"{title:<38}{median:>9.1f}{most:>9.1f}{worst:>9.1f}", flush=True)
+
+
+def measure_photo(bench: Bench, photo: Path, count: int) -> None:
+    bench.settle()
+    bench.editor.storage.open(photo)
+    opening = bench.settle()
+    rows, cols = bench.session.state["picture"].size
+    print(f"{photo.name}: {cols}×{rows}, on Qt's {QApplication.platformName()} platform")
+    print(f"{'milliseconds':<38}{'median':>9}{'95%':>9}{'worst':>9}")
+    report("event loop held, opening", opening)
+    report("frame, painting, fitted", bench.drag(count, LEFT, 0.7))
+    bench.settle()
+    report("frame, panning, fitted", bench.drag(count, MIDDLE, 0.3))
+    turns = [24 / count] * (count // 2) + [-24 / count] * (count // 2)
+    report("frame, zooming", bench.frames(partial(bench.wheel, turn) for turn in turns))
+    bench.canvas.zoom_to(1)
+    report("frame, panning at 100%", bench.drag(count, MIDDLE, 0.7))
+    report("frame, painting at 100%", bench.drag(count, LEFT, 0.7))
+    bench.session.edit("Select none", lambda state: state.cleared("selection"))
+    bench.canvas.fit()
+    bench.settle()
+    bench.drag(count, LEFT, 0.12)
+    bench.settle()
+    bench.editor.run()
+    report("event loop held, removing", bench.settle())
+    bench.editor.recovery.autosave()
+    report("event loop held, autosaving", bench.settle())
+
+
+def measure_drafts(bench: Bench, strokes: int) -> None:
+    """Strokes across a 512×512 target, painted from the bundled meadow."""
+    session, live = bench.session, bench.editor.live
+    bench.editor.storage.open_example("regions")
+    bench.settle()
+    bench.editor.find_regions()
+    bench.settle()
+    session.choose("brush", "size", 40)
+    rng, waits = np.random.default_rng(0), []
+    for stroke in range(strokes):
+        bench.editor.toolbox.set_label(stroke % len(session.state.palette))
+        start, end = (bench.canvas.view.to_screen(*rng.uniform(0, 512, 2)) for _ in range(2))
+        bench.mouse(PRESS, start, LEFT)
+        bench.mouse(MOVE, end, LEFT)
+        began = time.perf_counter()
+        bench.mouse(RELEASE, end, LEFT)
+        if live.stale:
+            bench.run_until(lambda: live.draft or not live.stale)
+            bench.canvas.repaint()
+            waits.append(time.perf_counter() - began)
+        bench.settle()
+    report("stroke to draft, 512×512", waits)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("photo", type=Path, help="a large photo, such as one of 20 megapixels")
+    parser.add_argument("--frames", type=int, default=200, help="frames in each drag")
+    parser.add_argument("--strokes", type=int, default=12, help="strokes in Paint by regions")
+    arguments = parser.parse_args()
+    application()
+    with tempfile.TemporaryDirectory() as settings:
+        bench = Bench(Path(settings))
+        with responsive():
+            measure_photo(bench, arguments.photo, max(arguments.frames, 4))
+            measure_drafts(bench, max(arguments.strokes, 1))
+        bench.editor.close()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,116 @@
+"""Make the screenshots in docs/editor.md, by doing each job in a real window.
+
+xvfb-run -s "-screen 0 1366x768x24" python docs/scripts/editor_screenshots.py [FOLDER]
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QAbstractButton
+
+from texweave.ui.model.settings import Settings
+from texweave.ui.window.application import application
+from texweave.ui.window.main_window import MainWindow
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+class Tour:
+    """A new user's window, and the hand that works it."""
+
+    def __init__(self, folder: Path, settings: Path) -> None:
+        self.folder = folder
+        self.window = MainWindow(Settings(settings))
+        self.session = self.window.editor.session
+        self.window.setGeometry(0, 0, 1366, 728)
+        self.window.show()
+        self.window.activateWindow()
+        self.settle()
+
+    def settle(self) -> None:
+        QTest.qWait(100)
+        while self.session.worker.running():
+            QTest.qWait(100)
+        QTest.qWait(100)
+
+    def click(self, name: str) -> None:
+        buttons = self.window.findChildren(QAbstractButton)
+        found = [b for b in buttons if b.isVisible() and b.accessibleName() == name]
+        QTest.mouseClick(found[-1], LEFT)
+        self.settle()
+
+    def press(self, key: Qt.Key) -> None:
+        QTest.keyClick(self.window.stage.main, key)
+        self.settle()
+
+    def drag(self, *points: tuple[float, float]) -> None:
+        canvas = self.window.stage.main
+        places = [canvas.view.to_screen(x, y).toPoint() for x, y in points]
+        QTest.mousePress(canvas, LEFT, pos=places[0])
+        for place in places[1:]:
+            QTest.mouseMove(canvas, place)
+        QTest.mouseRelease(canvas, LEFT, pos=places[-1])
+        self.settle()
+
+    def start(self, job: str, theme: str) -> None:
+        self.session.choose("view", "theme", theme)
+        self.window.editor.storage.open_example(job)
+        self.settle()
+
+    def shoot(self, name: str) -> None:
+        self.window.grab().save(str(self.folder / f"editor-{name}.jpg"), quality=82)
+
+
+def remove(tour: Tour) -> None:
+    tour.start("remove", "dark")
+    tour.drag((668, 205), (716, 214), (690, 236), (668, 252), (668, 215))
+    tour.shoot("remove")
+    tour.press(Qt.Key.Key_Return)
+    tour.press(Qt.Key.Key_T)
+    tour.shoot("review")
+
+
+def fill(tour: Tour) -> None:
+    tour.start("fill", "light")
+    tour.click("Lasso")
+    near = [(300, 690), (400, 610), (520, 555), (590, 510), (610, 464)]
+    far = [(632, 466), (640, 515), (610, 570), (570, 625), (560, 690)]
+    tour.drag(*near, *far)
+    tour.press(Qt.Key.Key_Return)
+    tour.shoot("fill")
+
+
+def regions(tour: Tour) -> None:
+    tour.start("regions", "dark")
+    tour.session.choose("regions", "count", 4)
+    tour.click("Auto regions")
+    tour.click("Brush")
+    tour.session.choose("brush", "size", 70)
+    labels = tour.session.state["sample_labels"].read()
+    tour.window.editor.toolbox.set_label(int(labels[340, 150]) - 1)
+    tour.drag((300, 330), (360, 400), (450, 420), (520, 400))
+    tour.shoot("regions")
+
+
+def texture(tour: Tour) -> None:
+    tour.start("texture", "light")
+    tour.press(Qt.Key.Key_Return)
+    tour.shoot("texture")
+
+
+def main() -> None:
+    folder = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent.parent / "images"
+    application()
+    with tempfile.TemporaryDirectory() as settings:
+        tour = Tour(folder, Path(settings))
+        tour.shoot("start")
+        for job in (remove, fill, regions, texture):
+            job(tour)
+        tour.window.editor.close()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,204 @@
+"""A window with settings of its own, and a user to work it with real mouse and key events."""
+
+import threading
+import time
+
+import numpy as np
+import pytest
+from PyQt6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from PyQt6.QtGui import QKeySequence, QMouseEvent
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QWidget
+
+from texweave import core
+from texweave.files import Picture, write_image
+from texweave.ui.canvas.sheet import to_rgba
+from texweave.ui.model.settings import Settings
+from texweave.ui.window.main_window import MainWindow
+
+LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
+NO_KEYS = Qt.KeyboardModifier.NoModifier
+
+
+@pytest.fixture(autouse=True)
+def private_settings(tmp_path, monkeypatch):
+    monkeypatch.setenv("TEXWEAVE_CONFIG_DIR", str(tmp_path / "settings"))
+
+
+@pytest.fixture
+def photo():
+    """Noisy green, 300×200, with a red square whose middle is at x=150, y=100."""
+    pixels = np.random.default_rng(0).integers(-12, 13, (200, 300, 3)) + np.array([60, 140, 70])
+    pixels[90:110, 140:160] = (230, 20, 20)
+    return pixels.astype(np.uint8)
+
+
+class User:
+    """Places on a canvas are given as x and y in the image's pixels."""
+
+    def __init__(self, window, folder=None, monkeypatch=None):
+        self.window, self.folder, self.monkeypatch = window, folder, monkeypatch
+        self.editor, self.session = window.editor, window.editor.session
+        self.canvas = window.stage.main
+        self.errors = []
+        self.session.failed.connect(self.errors.append)
+        window.resize(1366, 728)
+        window.show()
+        self.activate()
+
+    def activate(self):
+        self.window.activateWindow()
+        QTest.qWaitForWindowActive(self.window)
+        self.wait()
+
+    def until(self, condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline, "gave up waiting"
+            QApplication.processEvents()
+            time.sleep(0.002)
+
+    def wait(self):
+        """Wait until nothing is running, and nothing is about to."""
+
+        def quiet():
+            for _ in range(3):
+                QApplication.processEvents()
+                if self.session.worker.running():
+                    return False
+            return True
+
+        self.until(quiet)
+
+    def read(self, name="picture"):
+        return self.session.state[name].read()
+
+    @property
+    def steps(self):
+        return [step.title for step in self.session.document.history.done]
+
+    def file(self, picture, name="photo.png"):
+        path = self.folder / name
+        write_image(path, picture if isinstance(picture, Picture) else Picture(picture))
+        return path
+
+    def will_choose(self, path):
+        """Answer the next file dialogs with `path`."""
+        for dialog in ("getOpenFileName", "getSaveFileName"):
+            self.monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(path), ""))
+
+    def will_answer(self, text, **values):
+        """In the next modal dialog, set options by name and click the button that says `text`."""
+
+        def answer():
+            dialog = QApplication.activeModalWidget()
+            for name, value in values.items():
+                self.find(name, QWidget, dialog).setValue(value)
+            buttons = dialog.findChildren(QAbstractButton)
+            wanted = next(b for b in buttons if b.text().replace("&", "") == text)
+            self.until(wanted.isEnabled)
+            wanted.click()
+
+        QTimer.singleShot(0, answer)
+
+    def open(self, picture, name="photo.png", brush=30):
+        self.will_choose(self.file(picture, name))
+        self.key("Ctrl+O")
+        self.session.choose("brush", "size", brush)
+
+    def find(self, name, kind=QWidget, inside=None):
+        found = (inside or self.window).findChildren(kind)
+        return [w for w in found if w.isVisible() and w.accessibleName() == name][-1]
+
+    def click(self, name):
+        button = self.find(name, QAbstractButton)
+        QTest.mouseClick(button, LEFT, pos=QPoint(10, button.height() // 2))
+        self.wait()
+
+    def type(self, name, text):
+        field = self.find(name)
+        field.setFocus()
+        field.selectAll()
+        QTest.keyClicks(field, text)
+        QTest.keyClick(field, Qt.Key.Key_Return)
+        self.wait()
+
+    def pick(self, name, value):
+        menu = self.find(name)
+        menu.setCurrentIndex(menu.findData(value))
+        self.wait()
+
+    def command(self, name):
+        self.window.menus.by_name[name].trigger()
+        self.activate()
+
+    def key(self, keys, wait=True):
+        combination = QKeySequence(keys)[0]
+        target = QApplication.focusWidget() or self.window
+        QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
+        if wait:
+            self.wait()
+
+    def mouse(self, kind, point, canvas=None, button=LEFT, keys=NO_KEYS):
+        canvas = canvas or self.canvas
+        at = point if isinstance(point, QPointF) else canvas.view.to_screen(*point)
+        held = NO_BUTTON if kind == "ButtonRelease" else button
+        cause = NO_BUTTON if kind == "Move" else button
+        event = QMouseEvent(
+            QEvent.Type[f"Mouse{kind}"], at, canvas.mapToGlobal(at), cause, held, keys
+        )
+        QApplication.sendEvent(canvas, event)
+
+    def drag(self, *points, wait=True, **how):
+        self.mouse("ButtonPress", points[0], **how)
+        for point in points[1:]:
+            self.mouse("Move", point, **how)
+        self.mouse("ButtonRelease", points[-1], **how)
+        if wait:
+            self.wait()
+
+    def sees(self, x, y):
+        """The colour on screen over a place in the image."""
+        self.until(lambda: self.canvas.grab() and self.canvas.renderer.complete)
+        shot = self.canvas.grab().toImage()
+        at = self.canvas.view.to_screen(x + 0.5, y + 0.5) * shot.devicePixelRatio()
+        return to_rgba(shot)[int(at.y()), int(at.x()), :3].astype(int)
+
+
+@pytest.fixture
+def new_user(qapp, tmp_path, monkeypatch):
+    """Makes users, each with a new window unless one is given. All share one settings folder."""
+    own = []
+
+    def make(window=None):
+        if window is None:
+            own.append(window := MainWindow(Settings()))
+        return User(window, tmp_path, monkeypatch)
+
+    yield make
+    for window in own:
+        window.editor.close()
+        window.hide()
+        window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    QApplication.clipboard().clear()
+
+
+@pytest.fixture
+def user(new_user):
+    return new_user()
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """Holds each `core.heal` at its start until `.set()` is called or the job is cancelled."""
+    opened, heal = threading.Event(), core.heal
+
+    def held(image, mask, **keywords):
+        keywords["preview"](0, 0, np.full_like(image, 7))
+        while not opened.wait(0.002) and not keywords["cancel"].is_set():
+            pass
+        return heal(image, mask, **{**keywords, "cancel": None})  # too late to stop
+
+    monkeypatch.setattr(core, "heal", held)
+    return opened

@@ -1,0 +1,228 @@
+"""Nothing is lost: projects, exports, questions, recovery, settings, and handing back to GIMP."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PyQt6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PyQt6.QtGui import QDragEnterEvent, QDropEvent
+from PyQt6.QtWidgets import QApplication
+
+import texweave.ui
+from texweave import files
+from texweave.files import Picture
+from texweave.ui.canvas.sheet import to_rgba
+from texweave.ui.model.settings import Settings
+from texweave.ui.window.main_window import MainWindow
+
+
+def assert_same_work(one, other):
+    assert one.rasters.keys() == other.rasters.keys()
+    for name in one.rasters:
+        np.testing.assert_array_equal(one[name].read(), other[name].read(), name, strict=True)
+    assert (one.palette, one.frame) == (other.palette, other.frame)
+
+
+def test_a_project_keeps_everything_at_full_depth(user, new_user, photo, tmp_path):
+    user.open(Picture(photo.astype(np.uint16) * 257 + 1, dpi=(300, 300)), "deep.tif", brush=40)
+    user.drag((150, 100))
+    user.key("Return")
+    user.key("T")
+    user.drag((40, 40))
+    for layer in ("Sampling area", "Regions", "Depth"):
+        user.click(layer)
+        user.drag((250, 50), (250, 90))
+    for image in ("fill_sample", "region_sample", "texture_sample"):
+        user.editor.storage.set_sample(image, lambda _: Picture(photo[:30, :40, 1]))
+    user.click("Best")
+    user.will_choose(tmp_path / "work")
+    user.key("Ctrl+S")
+    assert not user.window.isWindowModified()
+    other = new_user()
+    other.will_choose(tmp_path / "work.ora")
+    other.key("Ctrl+O")
+    assert_same_work(user.session.state, other.session.state)
+    assert other.session.choices.changed["common"] == {"quality": "best", "seed": 1}
+    assert other.session.state.formats["picture"].dpi == pytest.approx((300, 300))
+
+
+def test_a_project_needs_no_photo(user, tmp_path):
+    user.click("Texture")
+    user.click("Generator")
+    user.type("Width", "32")
+    user.key("Return")
+    state = user.session.state
+    user.will_choose(tmp_path / "clouds.ora")
+    user.key("Ctrl+S")
+    user.key("Alt+1")
+    user.key("Ctrl+O")
+    assert user.session.job == "texture" and "picture" not in user.session.state
+    np.testing.assert_array_equal(user.read("texture_result"), state["texture_result"].read())
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"settings": {"editor": 99}}, "newer Texweave"),
+        ({"settings": {"palette": 7}}, "damaged"),
+        ({"arrays": {"selection": np.zeros((3, 3), np.uint8)}}, "does not fit"),
+        (None, "bad.ora"),
+    ],
+)
+def test_a_bad_project_is_a_message_and_the_work_stays(user, photo, tmp_path, change, words):
+    path = tmp_path / "bad.ora"
+    if change is None:
+        path.write_bytes(b"not a project")
+    else:
+        files.save_project(
+            path, replace(files.Project(Picture(photo), photo, {}, {}, {}), **change)
+        )
+    user.open(photo)
+    state = user.session.state
+    user.will_choose(path)
+    user.key("Ctrl+O")
+    assert words in user.errors[0] and user.session.state is state
+
+
+def test_export_writes_the_result_and_counts_as_saved(user, photo, tmp_path):
+    user.open(photo, brush=40)
+    user.drag((150, 100))
+    user.key("Return")
+    user.will_choose(tmp_path / "missing" / "out.png")
+    user.key("Ctrl+E")
+    assert user.errors and user.window.isWindowModified()
+    user.will_choose(tmp_path / "out")
+    user.click("Export…")
+    np.testing.assert_array_equal(files.read_image(tmp_path / "out.png").pixels, user.read())
+    assert not user.window.isWindowModified()
+
+
+@pytest.mark.parametrize(
+    ("button", "layer"), [("Selection", "selection"), ("Regions", "labels"), ("Depth", "ramp")]
+)
+def test_masks_and_maps_go_out_and_come_back(user, photo, tmp_path, button, layer):
+    user.open(photo)
+    user.click(button)
+    user.key("2")
+    user.drag((50, 50), (200, 120))
+    painted = user.read(layer)
+    user.will_choose(tmp_path / "layer.png")
+    user.window.files.export_layer(layer)
+    user.key("Ctrl+Z")
+    assert not user.read(layer).any()
+    user.window.files.import_layer(layer)
+    user.wait()
+    np.testing.assert_array_equal(user.read(layer), painted)
+
+
+@pytest.mark.parametrize("answer", ["Cancel", "Discard", "Save project", "failing save"])
+def test_closing_asks_about_unsaved_work(user, photo, tmp_path, answer):
+    user.open(photo)
+    user.drag((150, 100))
+    path = tmp_path / ("no/work.ora" if answer == "failing save" else "work.ora")
+    user.will_choose(path)
+    user.will_answer("Save project" if answer == "failing save" else answer)
+    user.window.close()
+    user.wait()
+    assert user.window.isVisible() == (answer in ("Cancel", "failing save"))
+    assert path.exists() == (answer == "Save project")
+
+
+def test_work_is_offered_after_a_crash_but_not_while_its_window_lives(user, new_user, photo):
+    user.open(photo)
+    user.drag((150, 100))
+    user.editor.recovery.autosave()
+    user.wait()
+    assert not new_user().editor.recovery.orphans()
+    user.editor.recovery._lock.unlock()  # as when the process dies
+    heir = new_user()
+    heir.click("Recover")
+    assert_same_work(user.session.state, heir.session.state)
+    assert heir.window.isWindowModified()
+    heir.will_answer("Discard")
+    heir.window.close()
+    heir.wait()
+    assert not list((heir.editor.settings.folder / "recovery").iterdir())
+
+
+def test_drop_opens_a_photo_and_copy_puts_it_on_the_clipboard(user, photo):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(user.file(photo)))])
+    how = (
+        Qt.DropAction.CopyAction,
+        data,
+        Qt.MouseButton.LeftButton,
+        Qt.KeyboardModifier.NoModifier,
+    )
+    QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(300, 300).toPoint(), *how))
+    QApplication.sendEvent(user.window, QDropEvent(QPointF(300, 300), *how))
+    user.wait()
+    user.key("Ctrl+C")
+    np.testing.assert_array_equal(to_rgba(QApplication.clipboard().image())[..., :3], photo)
+
+
+def test_the_start_screen_opens_an_example(user):
+    user.click("Try Remove on an example")
+    np.testing.assert_array_equal(
+        user.read(), files.read_image(files.sample_path("sky.jpg")).pixels
+    )
+
+
+def test_settings_theme_and_recent_files_are_remembered(user, new_user, photo):
+    user.open(photo, brush=17)
+    light = user.sees(-3, -3).mean()
+    user.command("dark")
+    assert user.sees(-3, -3).mean() < 60 < light
+    user.window.close()
+    later = new_user()
+    assert later.session.choices["view", "theme"] == "dark"
+    later.click("photo.png")
+    assert later.find("Size").value() == 17
+    np.testing.assert_array_equal(later.read(), photo)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["{", "[]", '{"version": 1, "choices": {"brush": {"size": -4}, "x": 1}, "recent": 3}'],
+)
+def test_damaged_settings_give_the_defaults(tmp_path, text):
+    (tmp_path / "editor.json").write_text(text)
+    settings = Settings(tmp_path)
+    assert not settings.choices.changed and not settings.recent
+
+
+def test_newer_settings_are_left_alone(tmp_path):
+    text = json.dumps({"version": 2, "choices": {"brush": {"size": 9}}})
+    (tmp_path / "editor.json").write_text(text)
+    settings = Settings(tmp_path)
+    settings.save()
+    assert not settings.choices.changed and (tmp_path / "editor.json").read_text() == text
+
+
+@pytest.mark.parametrize("hand_back", [True, False])
+def test_editing_for_gimp(new_user, photo, hand_back):
+    pixels = (photo / 255).astype(np.float32)
+    selection = np.zeros(photo.shape[:2], bool)
+    selection[88:112, 138:162] = True
+    offered = []
+
+    def work():
+        windows = QApplication.topLevelWidgets()
+        user = new_user(next(w for w in windows if isinstance(w, MainWindow) and w.guest))
+        user.key("Return")
+        offered.append(user.window.menus.by_name["enlarge"].isEnabled())
+        if hand_back:
+            user.click("Return to GIMP")
+        else:
+            user.will_answer("Discard")
+            user.window.close()
+
+    QTimer.singleShot(0, work)
+    result = texweave.ui.edit(Picture(pixels), selection)
+    assert offered == [False]
+    if hand_back:
+        assert result.dtype == np.float32 and result[..., 0].max() < 0.4
+        np.testing.assert_array_equal(result[~selection], pixels[~selection])
+    else:
+        assert result is None

@@ -1,0 +1,66 @@
+"""The document's parts, without a window."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from texweave.files import Picture
+from texweave.ui.model.history import History
+from texweave.ui.model.paint import SUBTRACT, Dab, Ink, Stroke
+from texweave.ui.model.raster import TILE, Box, Raster, bounds_of
+from texweave.ui.model.state import State
+
+
+def test_the_model_loads_no_widgets():
+    code = "import sys, texweave.ui.model.editor; sys.exit('PyQt6.QtWidgets' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_raster_acts_like_an_array_and_old_versions_never_change(seed):
+    rng = np.random.default_rng(seed)
+    size = tuple(rng.integers(1, 3 * TILE, 2).tolist())
+    versions = [(Raster.blank(size), np.zeros(size, np.uint8))]
+    for _ in range(10):
+        top, left = (int(rng.integers(side)) for side in size)
+        box = Box(
+            top, left, int(rng.integers(top, size[0])) + 1, int(rng.integers(left, size[1])) + 1
+        )
+        values = rng.integers(0, rng.choice([1, 256]), box.size).astype(np.uint8)
+        raster, array = versions[-1][0].write(box, values), versions[-1][1].copy()
+        array[box.slices] = values
+        np.testing.assert_array_equal(raster.read(box), values)
+        np.testing.assert_array_equal(Raster.filled(size, box).bounds, box)
+        versions.append((raster, array))
+    for raster, array in versions:
+        np.testing.assert_array_equal(raster.read(), array)
+        assert raster.bounds == bounds_of(array)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_stroke_covers_just_what_is_near_its_path(seed):
+    rng = np.random.default_rng(seed)
+    start, end, radius = rng.uniform(-50, 650, 2), rng.uniform(-50, 650, 2), rng.uniform(1, 90)
+    marked = Stroke(Raster.blank((600, 600)), Ink(), 1, Dab(*start, radius)).extend(
+        Dab(*end, radius)
+    )
+    points = np.dstack(np.mgrid[:600, :600][::-1]) + 0.5
+    along = np.clip((points - start) @ (end - start) / np.sum((end - start) ** 2), 0, 1)
+    distance = np.linalg.norm(points - start - along[..., None] * (end - start), axis=2)
+    assert (marked.read()[distance < radius - 0.6] == 255).all()
+    assert not marked.read()[distance > radius + 0.6].any()
+    eraser = Stroke(marked, Ink(mode=SUBTRACT), 1, Dab(*start, radius + 2))
+    assert not eraser.extend(Dab(*end, radius + 2)).tiles
+
+
+def test_history_costs_only_the_changed_tiles_and_is_capped_in_bytes():
+    state, history = State.of(Picture(np.zeros((2048, 2048, 3), np.uint8))), History(limit=10**6)
+    for value in range(1, 21):
+        dot = state["picture"].write(Box(5, 5, 6, 6), np.full((1, 1, 3), value, np.uint8))
+        history.record("Dot", state, state := state.with_rasters(picture=dot))
+    assert history.nbytes <= 10**6 and len(history.done) == 4
+    assert history.undo()["picture"].read()[5, 5, 0] == 19
+    history.record("All", state, state.with_image("picture", Picture(np.ones((2048, 2048)))))
+    assert [step.title for step in history.done] == ["All"] and not history.undone

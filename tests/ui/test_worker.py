@@ -1,0 +1,93 @@
+"""Jobs run beside the window, and never land on a document that has moved on."""
+
+import threading
+
+import numpy as np
+import pytest
+
+from texweave import core
+from texweave.ui.model.worker import JOB
+
+
+@pytest.fixture
+def busy(user, photo, gate):
+    """A user whose removal is under way, and has sent a preview."""
+    user.open(photo, brush=40)
+    user.drag((150, 100))
+    user.key("Return", wait=False)
+    user.until(lambda: user.session.preview)
+    return user
+
+
+def finish_threads(user):
+    for thread in threading.enumerate():
+        if thread.name == "texweave-job":
+            thread.join()
+    user.wait()
+
+
+def test_a_preview_shows_without_touching_the_document(busy, photo, gate):
+    np.testing.assert_array_equal(busy.sees(20, 20), (7, 7, 7))
+    np.testing.assert_array_equal(busy.read(), photo)
+    gate.set()
+    busy.wait()
+    np.testing.assert_array_equal(busy.sees(20, 20), photo[20, 20])
+
+
+@pytest.mark.parametrize("interruption", ["Esc", "Cancel", "Ctrl+Z", "stroke", "Alt+2"])
+def test_an_interrupted_job_never_lands(busy, photo, interruption):
+    if interruption == "stroke":
+        busy.drag((20, 20))
+    elif interruption == "Cancel":
+        busy.until(lambda: busy.window.status._progress.isVisible())
+        busy.click("Cancel")
+    else:
+        busy.key(interruption)
+    finish_threads(busy)
+    np.testing.assert_array_equal(busy.read(), photo)
+    assert "Remove" not in busy.steps and not busy.errors and busy.session.preview is None
+
+
+def test_a_newer_request_supersedes_the_older(busy, photo, gate):
+    busy.session.choose("common", "seed", 5)
+    busy.key("Return", wait=False)
+    gate.set()
+    finish_threads(busy)
+    assert busy.steps == ["Brush", "Remove"]
+    assert [variation.seed for variation in busy.editor.reviewer.review.variations] == [5]
+
+
+def test_closing_during_a_job_leaves_no_thread(busy):
+    busy.will_answer("Discard")
+    busy.window.close()
+    busy.until(lambda: not busy.window.isVisible())
+    assert not busy.session.worker.running(JOB)
+    assert not [thread for thread in threading.enumerate() if thread.name == "texweave-job"]
+
+
+def test_commands_wait_for_the_edits_before_them(user, photo):
+    user.open(photo)
+    user.key("R")
+    user.drag((135, 85), (150, 115), wait=False)
+    user.drag((150, 85), (165, 115), wait=False)
+    user.key("Return")
+    assert user.steps == ["Rectangle", "Rectangle", "Remove"]
+    assert user.read()[..., 0].max() < 100
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [(None, "covers the whole image"), (MemoryError(), "memory"), (KeyError("x"), "fault")],
+)
+def test_an_error_is_a_message_and_changes_nothing(user, photo, monkeypatch, error, words):
+    def fail(*_, **__):
+        raise error
+
+    if error is not None:
+        monkeypatch.setattr(core, "heal", fail)
+    user.open(photo)
+    user.key("Ctrl+A")
+    state = user.session.state
+    user.key("Return")
+    assert user.window.banner.isVisible() and words in user.window.banner.message.text()
+    assert user.session.state is state
