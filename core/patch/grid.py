@@ -1,7 +1,7 @@
 """Where the target's patches lie at one level, and the canvas that they are voted onto."""
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
 
 from ..shared.masks import blocks, bounds
 from .pyramid import Level
@@ -33,6 +33,7 @@ class Grid:
         self.places = self.cells * stride + (self.rows[0], self.cols[0])  # in the level
         self.corners = self.cells @ (stride * self.width, stride)  # flat, in the canvas
         self.patches = Windows(self.canvas, size)
+        self.patch_length = size * size * self.canvas.shape[2]
         self.depth = self._depth(active)
         self._lay_cells()
 
@@ -59,11 +60,18 @@ class Grid:
         away = places - cells * self.stride - (self.rows[0], self.cols[0])
         return self.numbers[cells[:, 0], cells[:, 1]], away
 
-    def paint(self, votes: np.ndarray, part: slice) -> None:
-        """Put (cells, pixels * features) votes into the free part of some open cells."""
-        votes *= self.cell_free[part]
-        votes += self.cell_fixed[part]
-        self.cell_windows[self.cell_corners[part]] = votes
+    def weigh(self, say: np.ndarray) -> np.ndarray:
+        """Set `shares` from each patch's say, and return the total say over each open cell."""
+        np.append(say, np.float32(0)).take(self.voters, out=self.shares, mode="wrap")
+        totals = np.einsum("cv->c", self.shares)
+        self.shares /= totals[:, None]
+        return totals
+
+    def paint(self, votes: np.ndarray) -> None:
+        """Put (cells, pixels * features) votes into the free part of the open cells."""
+        blocks = votes * self.cell_free
+        blocks += self.cell_fixed
+        self.cell_windows[self.cell_corners] = blocks
 
     def close_seams(self) -> None:
         """Make the two copies of each wrapped pixel agree, fading from one to the other."""
@@ -105,6 +113,12 @@ class Grid:
         self.parts = np.indices((span, span)).reshape(2, -1).T  # a cell's place in its voters
         row = (numbers.shape[1], 1)
         self.voters = numbers.take((cells @ row)[:, None] + (span - 1 - self.parts) @ row)
+        starts = np.arange(0, self.voters.size + 1, span * span)
+        entries = np.ones(self.voters.size, np.float32), self.voters.clip(0).ravel(), starts
+        self.mix = sparse.csr_array(entries, (len(cells), self.count))  # patches to cells
+        self.unmix = self.mix.T
+        self.unmix.data = self.mix.data
+        self.shares = self.mix.data.reshape(self.voters.shape)  # a view: one write sets all three
         self.cell_corners = cells @ (stride * self.width, stride)
         self.cell_windows = Windows(self.canvas, stride)
         self.cell_fixed = self.cell_windows[self.cell_corners]

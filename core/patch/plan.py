@@ -35,6 +35,24 @@ class Plan:
     anchor: float = 0.05
     repeat_tight: tuple[float, float] = (0.05, 0.15)
     loose_up: int = 2
+    fine_levels: int = 0
+    jitter: tuple[int, ...] = (1, 1, 3, 10)
+    fine_jitter: tuple[int, ...] = (1, 3)
+    fine_near: bool = False
+    fine_shortlist: bool = False
+    shortlist_every: int = 2
+    upright: float = 1
+    final_fussiness: float = 1
+    steps: int = 6
+    final_steps: int = 20
+    starts: int = 1
+    merge: int = 1
+    merge_rounds: int = 2
+    start_trust: float = 0.06
+    crowd_cap: float = 4
+    spread: float = 0.3
+    chance: float = 0.15
+    overlap: float = 0.33
     block: float = 0.4
     quilt_side: float = 24
 
@@ -49,7 +67,7 @@ HEALING = {
     "normal": _NORMAL,
     "best": replace(_NORMAL, strides=(2,), rounds=(4, 6, 8), shortlist=6_000_000),
 }
-_GROWN = replace(_NORMAL, quilt_side=12,block=.6,strides=(4,2,2,1),rounds=(2,3,5),fussiness=.3,sizes=(8,8,8,6), forgiven=0, crowding=.4)
+_GROWN = replace(_NORMAL, quilt_side=14,block=.6,strides=(4,2,2,1),rounds=(2,3,5),fussiness=.3,sizes=(8,8,8,6), forgiven=0, crowding=.4)
 GROWING = {
     "draft": replace(_GROWN, rounds=(1, 1, 3), start_rounds=2, shortlist=300_000),
     "normal": _GROWN,

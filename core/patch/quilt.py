@@ -1,9 +1,10 @@
 """A first layout for a new texture: large blocks of the source, each chosen to join the last."""
 
 import numpy as np
+from scipy import ndimage
 
+from ..shared.masks import thickness
 from ..shared.threads import chunks
-from .search import guide_scale
 from .shortlist import distances
 from .stage import Stage, whole_patches
 from .windows import Windows
@@ -16,7 +17,7 @@ def quilt(stage: Stage) -> None:
     """Set the stage's matches. Blocks on one slanted front do not overlap, and go at once."""
     level, grid, rng = stage.level, stage.grid, stage.rng
     size = _block_size(stage)
-    step = max(1, size - max(1, round(size / 3)))
+    step = max(1, size - max(1, round(size * stage.plan.overlap)))
     choices = np.flatnonzero(whole_patches(level.usable, size))
     if len(choices) > _MOST_SOURCES:
         choices = rng.choice(choices, _MOST_SOURCES, replace=False)
@@ -27,6 +28,10 @@ def quilt(stage: Stage) -> None:
     nearest_centre = np.full(level.mask.size, np.inf)
     offcentre = np.hypot(*(np.indices((size, size)) - (size - 1) / 2)).ravel()
     use = np.zeros(level.usable.size, np.float32)
+    islands = ndimage.label(level.usable)[0]
+    due = np.bincount(islands[level.usable]) / level.usable.sum()
+    islands = islands.take(choices)
+    taken = np.zeros_like(due)
     free, features = level.free.reshape(-1, 1), stage.features
     fixed = level.fixed.reshape(-1, features)
 
@@ -37,8 +42,14 @@ def quilt(stage: Stage) -> None:
         costs = distances(wanted, blocks, sure) + np.float32(1e-4)
         used = use[choices[:, None] + inside[:: max(1, size // 3) + 1]].mean(axis=1)
         costs *= 1 + 0.5 * (used - used.min()) / max(1.0, used.mean())
-        costs *= 1 + _CHANCE * rng.random(costs.shape, np.float32)
-        copied = choices[costs.argmin(axis=1), None] + inside
+        if level.guide is None:
+            costs += stage.plan.spread * costs.mean(axis=1, keepdims=True) * np.square(used / (used.mean() + 1))
+            ahead = (taken / (taken.sum() + 2) - due)[islands]
+            costs += 30 * costs.mean(axis=1, keepdims=True) * np.maximum(ahead - 0.15, 0)
+        costs *= 1 + stage.plan.chance * rng.random(costs.shape, np.float32)
+        chosen = costs.argmin(axis=1)
+        np.add.at(taken, islands[chosen], 1)
+        copied = choices[chosen, None] + inside
         np.add.at(use, copied, 1)
         wins = seen & (offcentre < nearest_centre[places])
         at, copied = places[wins], copied[wins]
@@ -57,10 +68,14 @@ def quilt(stage: Stage) -> None:
 def _block_size(stage: Stage) -> int:
     """A good part of the source's side, but small enough to be cut from many places."""
     usable = stage.level.usable
-    size = int(np.clip(stage.plan.block * np.sqrt(usable.sum()), stage.size, 20))
+    size = int(np.clip(stage.plan.block * 1.6 * thickness(np.pad(usable, 1)), stage.size, 20))
     if stage.level.guide is not None:
         size = min(size, stage.size + 2)
-    while size > stage.size and whole_patches(usable, size).sum() < len(stage.choices) / 4:
+    while size > stage.size:
+        corners = whole_patches(usable, size)
+        reached = np.count_nonzero(ndimage.maximum_filter(corners, size, origin=(size - 1) // 2))
+        if reached >= 0.9 * usable.sum() and corners.sum() >= len(stage.choices) / 5:
+            break
         size -= 1
     return size
 
@@ -72,7 +87,7 @@ def _layers(stage: Stage) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     source, canvas = level.source, level.fixed / np.maximum(known, np.float32(1e-3))
     weights = known.repeat(stage.features, axis=2)
     if guide is not None:
-        scale = guide_scale(stage)
+        scale = stage.guidance.scale
         source = np.dstack([source, guide.source * scale])
         canvas = np.dstack([canvas, guide.target * scale])
         weights = np.dstack([weights, guide.painted[..., None].repeat(guide.target.shape[2], 2)])

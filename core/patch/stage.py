@@ -5,6 +5,7 @@ import numpy as np
 from ..job import Job
 from ..problem import Problem
 from .grid import Grid
+from .guidance import Guidance
 from .plan import Plan
 from .priors import Layer, flatten
 from .pyramid import Level
@@ -39,13 +40,20 @@ class Stage:
         self.patches = Windows(level.source, self.size)
         self.cell_windows = Windows(level.source, stride)
         self.adapts = bool(job.options["adapt_color"])
+        self.forgiven = plan.forgiven * self.adapts
+        self.means = over_windows(level.source, self.size, np.add).reshape(-1, self.features)
+        self.means *= np.float32(1 / self.size**2)
+        job.check()
+        self.guidance = level.guide and Guidance(level.guide, level, self.grid)
+        self.hints: list[np.ndarray] = []
+        self.first = True
         self.sketch = sketch = flatten(layers, level.number)
-        self.prior = None
+        self.overlay = None
         if sketch:
             grid = self.grid
             paint = Windows(grid.cut(sketch.paint), grid.stride)[grid.cell_corners]
             trust = Windows(grid.cut(sketch.trust)[..., None], grid.stride)[grid.cell_corners]
-            self.prior = paint, (1 - trust).repeat(self.features, axis=1)
+            self.overlay = paint, (1 - trust).repeat(self.features, axis=1)
 
         count = self.grid.count
         self.matches = self.random(count)  # each patch's source, as a flat top-left corner
@@ -75,6 +83,7 @@ class Stage:
 
     def inherit(self, coarse: "Stage") -> None:
         """Start from the matches of the level above."""
+        self.first = False
         margin = coarse.size - self.size // 2  # centres a patch within its parent
         parents, away = coarse.grid.nearest((self.grid.places - margin) // 2)
         inside = 2 * away + margin + (self.grid.places - margin) % 2

@@ -3,60 +3,46 @@
 import numpy as np
 
 from ..shared.threads import chunks, spread
-from .adapt import fit_biases, recentre
+from .adapt import fit_biases
 from .stage import Stage
-from .windows import per_channel
+from .windows import Windows, per_channel
 
 _VALUES_AT_ONCE = 400_000
 
 
-def vote(stage: Stage, final: bool = False, searched: bool = True) -> None:
+def vote(stage: Stage, final: bool = False) -> None:
     """Repaint the stage's canvas."""
-    grid, features = stage.grid, stage.features
-    say = _say(stage, final)
-    shares = np.append(say, np.float32(0)).take(grid.voters)  # (cells, voters)
-    totals = shares.sum(axis=1, keepdims=True)
-    shares /= totals
+    grid, plan, pixels = stage.grid, stage.plan, stage.grid.stride**2
+    say = _say(stage, plan.final_fussiness if final else plan.fussiness)
+    totals = grid.weigh(say)
     corners = _voted_corners(stage)
-    pixels = grid.stride**2
-    crisp = stage.plan.crispness if final else stage.plan.crisp_early
+    crispness = plan.crispness if final else plan.crisp_early
+    votes = np.empty_like(grid.cell_fixed)
 
-    def blend(part: slice) -> np.ndarray:
+    def blend(part: slice) -> None:
         blocks = stage.cell_windows[corners[part]]  # (cells, voters, pixels * features)
-        mixed = (shares[part, None] @ blocks)[:, 0]
-        if crisp and pixels > 1:
-            means = per_channel(blocks, features).reshape(*blocks.shape[:2], features)
-            want = np.vecdot(shares[part], np.sqrt(np.maximum(np.vecdot(blocks, blocks) - pixels * np.vecdot(means, means), 0)))
-            centre = np.tile(per_channel(mixed, features), pixels)
-            mixed -= centre
-            gain = (want + 1e-3) / (np.sqrt(np.vecdot(mixed, mixed)) + 1e-3)
-            mixed *= 1 + crisp * (gain.clip(1, 2)[:, None] - 1)
-            mixed += centre
-        return mixed
+        np.matmul(grid.shares[part, None], blocks, out=votes[part, None])
+        if crispness and pixels > 1:
+            _restore_contrast(votes[part], blocks, grid.shares[part], stage.features, crispness)
 
-    parts = chunks(len(corners), _VALUES_AT_ONCE // (grid.span**2 * pixels * features))
-    votes = np.concatenate(spread(blend, parts, stage.job))
+    spread(blend, chunks(len(votes), _VALUES_AT_ONCE // grid.patch_length), stage.job)
     if stage.adapts:
-        if searched:
-            recentre(stage)
-        grid.paint(votes.copy(), slice(None))
-        shifts = fit_biases(stage, say, shares, totals, final)
-        votes += np.tile(shifts, pixels)
-    if stage.prior is not None and not final:
-        paint, keep = stage.prior
+        grid.paint(votes)
+        steps = plan.final_steps if final else plan.steps
+        votes += np.tile(fit_biases(stage, say, totals, steps), pixels)
+    if stage.overlay is not None and not final:
+        paint, keep = stage.overlay
         votes *= keep
         votes += paint
-    grid.paint(votes, slice(None))
+    stage.job.check()
+    grid.paint(votes)
     grid.close_seams()
-    stage.shares = shares
 
 
 def origins(stage: Stage) -> np.ndarray:
     """For each pixel of the canvas, the flat source pixel that has most say in it."""
-    from .windows import Windows
-
     grid = stage.grid
-    loudest = stage.shares.argmax(axis=1)
+    loudest = grid.shares.argmax(axis=1)
     corners = _voted_corners(stage)[np.arange(len(loudest)), loudest]
     steps = np.arange(grid.stride)
     inside = (steps[:, None] * stage.width + steps).ravel()
@@ -71,10 +57,23 @@ def _voted_corners(stage: Stage) -> np.ndarray:
     return stage.matches.take(grid.voters) + grid.parts @ (grid.stride * stage.width, grid.stride)
 
 
-def _say(stage: Stage, final: bool) -> np.ndarray:
+def _say(stage: Stage, fussiness: float) -> np.ndarray:
     """Each patch's weight: more for a good match, and more near the hole's rim."""
-    plan = stage.plan
-    relative = stage.costs / np.median(stage.costs[:: 1 + len(stage.costs) // 512])
-    say = (relative + np.float32(0.05)) ** np.float32(-plan.fussiness)
-    say *= (1 + stage.grid.depth / 2) ** np.float32(-plan.inward)
+    some = np.sort(stage.costs[:: 1 + len(stage.costs) // 512])
+    say = (stage.costs / some[len(some) // 2] + np.float32(0.05)) ** np.float32(-fussiness)
+    say *= (1 + stage.grid.depth / 2) ** np.float32(-stage.plan.inward)
     return np.maximum(say, np.float32(1e-12))
+
+
+def _restore_contrast(
+    votes: np.ndarray, blocks: np.ndarray, shares: np.ndarray, features: int, amount: float
+) -> None:
+    """Give each voted cell back the contrast of its blocks, which cancels where they disagree."""
+    pixels = votes.shape[1] // features
+    flat = blocks.reshape(-1, votes.shape[1])
+    flat -= np.tile(per_channel(flat, features), pixels)
+    flat[:, features - 1 :: features] = 0
+    wanted = np.vecdot(shares, np.sqrt(np.vecdot(blocks, blocks)))
+    detail = (shares[:, None] @ blocks)[:, 0]
+    gain = (wanted + 1e-3) / (np.sqrt(np.vecdot(detail, detail)) + 1e-3)
+    votes += detail * (amount * (np.minimum(gain, 2) - 1))[:, None]

@@ -33,6 +33,14 @@ def shift(box: Box, rows: int, cols: int) -> Box:
     )
 
 
+def overlap(first: Box, second: Box) -> Box | None:
+    """What two boxes have in common, if anything."""
+    rows, cols = (
+        slice(max(a.start, b.start), min(a.stop, b.stop)) for a, b in zip(first, second, strict=True)
+    )
+    return (rows, cols) if rows.start < rows.stop and cols.start < cols.stop else None
+
+
 def extent(box: Box) -> tuple[int, int]:
     """The rows and columns of `box`."""
     return box[0].stop - box[0].start, box[1].stop - box[1].start

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..errors import InputError, MissingLabelError
-from ..shared.masks import Box, bounds, extent, shift, widen
+from ..shared.masks import Box, bounds, extent, overlap, shift, widen
 from .holes import Hole
 from .maps import holds_labels, missing_labels, plain_map
 from .scene import Scene
@@ -21,7 +21,7 @@ class Surroundings:
 
     pixels: np.ndarray  # (rows, cols, channels); finished holes are already written in
     mask: np.ndarray
-    finished: np.ndarray  # bool: holes that are filled, which later ones join but do not copy
+    finished: list[Hole]  # holes that are filled, which later ones join but do not copy
     sample_from: np.ndarray | None
     regions: np.ndarray | None
     alpha: bool
@@ -56,8 +56,12 @@ class Surroundings:
         inner = shift(hole.box, -box[0].start, -box[1].start)
         mask = np.zeros(outside.shape, bool)
         mask[inner] = hole.mask
-        finished = self.finished[box]
-        known, usable = outside | finished if finished.any() else outside, outside
+        known = usable = outside
+        for other in self.finished:
+            if (shared := overlap(other.box, box)) is not None:
+                known = known.copy()
+                part = other.mask[shift(shared, -other.box[0].start, -other.box[1].start)]
+                known[shift(shared, -box[0].start, -box[1].start)] |= part
         if self.sample_from is not None:
             usable = usable & self.sample_from[box]
         if self.direction != "around":

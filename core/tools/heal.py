@@ -60,11 +60,12 @@ def heal_holes(
     """`heal`, for arguments that are already checked."""
     hard = mask.astype(bool, copy=False)
     check_finite(image, "image", hard)
+    batches = _batches(find_holes(hard))
     result = image.copy()
     around = Surroundings(
         np.atleast_3d(result),
         hard,
-        np.zeros(hard.shape, bool),
+        [],
         sample_from,
         regions,
         request.alpha and has_alpha(image),
@@ -73,7 +74,6 @@ def heal_holes(
     )
     if request.sources is not None:
         start_record(request.sources, mask, [image.shape], in_place=True)
-    batches = _batches(find_holes(hard))
     done = np.cumsum([0] + [sum(hole.area for hole in batch) for batch in batches])
     for index, batch in enumerate(batches):
         part = request.part(done[index] / done[-1], done[index + 1] / done[-1], index)
@@ -124,7 +124,8 @@ def _heal_batch(holes: list[Hole], around: Surroundings, request: Request) -> No
 
     filled = in_image(np.flatnonzero(packed.mask))
     around.pixels[filled] = pixels
-    around.finished[filled] = True
+    if alone:
+        around.finished.extend(holes)
     if request.sources is not None:
         request.sources.coordinates[..., 1:][filled] = np.column_stack(in_image(origins))
 

@@ -69,6 +69,15 @@ def test_a_checkerboard_takes_each_square_from_its_region(texture, method):
     assert np.mean((result[..., 0] > 120)[inner] == board[inner]) >= 0.95
 
 
+@pytest.mark.parametrize("side", [16, 32, 64])
+def test_small_samples_and_lookalike_regions_are_followed_too(texture, side):
+    labels, sources = (np.indices((side, 2 * side))[1] >= side).astype(np.uint8), Sources()
+    target = (np.indices((96, 96)) // 32).sum(axis=0) % 2
+    synthesize(texture(labels.shape), sample_map=labels, target_map=target, sources=sources)
+    inner = ndimage.minimum_filter(target, 9) == ndimage.maximum_filter(target, 9)
+    assert np.mean(sources.replay(labels)[inner] == target[inner]) >= 0.95
+
+
 def test_which_numbers_the_labels_have_does_not_matter(texture):
     sample, labels = two_textures(texture)
     target = labels[:, ::-1]
@@ -80,10 +89,11 @@ def test_which_numbers_the_labels_have_does_not_matter(texture):
 def test_unpainted_target_may_be_anything(texture):
     sample, labels = two_textures(texture)
     target = np.full((160, 160), -1)
-    target[:, :30] = 1
+    target[:, :30], target[:, -30:] = 1, 0
     red = synthesize(sample, sample_map=labels, target_map=target)[..., 0] > 120
     assert red[:, :26].mean() > 0.97
-    assert 0.05 < red[:, 40:].mean() < 0.95
+    assert red[:, -26:].mean() < 0.03
+    assert 0.02 < red[:, 34:-34].mean() < 0.98
 
 
 def test_a_continuous_map_is_followed(texture, method):

@@ -102,6 +102,9 @@ def _trace(picture: np.ndarray, points: np.ndarray, headings: np.ndarray, colors
     left, middle, right = (wobble[np.arange(len(best)), best + side] for side in (-1, 0, 1))
     between = ((left - right) / (2 * np.maximum(left + right - 2 * middle, 1e-9))).clip(-1, 1)
     headings = headings * np.exp(1j * (_TURNS[best] + between * (_TURNS[1] - _TURNS[0])))
+    # Centre each end on its profile's contrast, so that a line's two sides give the same point.
+    steps = np.square(np.diff(strips(headings[:, None], _ACROSS)[0][:, 0, :, :colors], axis=1)).sum(axis=2)
+    points = points + 1j * headings * np.vecdot(steps, _ACROSS[1:] - 0.5) / (steps.sum(axis=1) + 1e-12)
     profiles, wobble = strips(headings[:, None], _ACROSS)
     return _Ends(points, headings, profiles[:, 0], wobble[:, 0])
 

@@ -15,7 +15,8 @@ from ..pyramid import Level
 from .sketch import Layer, draw_layer, fade
 
 _RIM = 4  # pixels
-_SHIFTS = 12
+_SHIFTS = 7  # and their opposites
+_TESTED = 0.35  # the least share of the rim's detail that a shift must land on usable pixels
 _FLAT = 2e-5  # variance below which a rim says nothing
 _MOST_RIM = 1000
 _MESH = 4  # pixels between the points at which each shift's fit is judged
@@ -31,17 +32,22 @@ def repeat_surroundings(level: Level, plan: Plan, job: Job) -> list[Layer]:
     if not plan.shifts or not rim.any():
         return []
     detail = _detail(level.fixed[box][..., : level.colors], level.free[box] == 0) * rim
-    corners = _best_corners(level, level.fixed[box], mask, rim, detail)
+    inland = ndimage.minimum_filter(level.usable, 5, mode="constant")  # both sides of an edge show
+    corners = _best_corners(level, level.fixed[box], mask, rim, detail, inland)
     if not len(corners):
         return []
     job.check()
+    corners = np.vstack([corners, 2 * np.array([box[0].start, box[1].start]) - corners])
     pad = max(mask.shape)
+    corners = corners[((corners >= -pad) & (corners < level.usable.shape)).all(axis=1)]
     source = np.pad(level.source, ((pad, pad), (pad, pad), (0, 0)))
     usable = np.pad(level.usable, pad)
     views = [np.s_[y : y + mask.shape[0], x : x + mask.shape[1]] for y, x in corners + pad]
     copies = np.stack([source[view] for view in views])  # (shifts, rows, cols, features)
     present = np.stack([usable[view] for view in views])
     misfit, offset = _local_fit(level.fixed[box], copies, present, rim, detail, level.colors)
+    inland = np.pad(inland, pad)
+    present &= (np.array([detail[inland[view]].sum() for view in views]) >= _TESTED * detail.sum())[:, None, None]
     misfit = np.where(present, misfit, np.float32(1e3))
     best = misfit.min(axis=0)
     weights = (best / misfit) ** 4
@@ -63,7 +69,7 @@ def _detail(colors: np.ndarray, known: np.ndarray) -> np.ndarray:
     return detail
 
 
-def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.ndarray, detail: np.ndarray) -> np.ndarray:
+def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.ndarray, detail: np.ndarray, inland: np.ndarray) -> np.ndarray:
     """(shifts, 2): where in the source to lay the hole's box so that its rim fits best."""
     size = [
         fft.next_fast_len(side + own // 2, real=True)
@@ -91,10 +97,10 @@ def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.nd
     gap = own - picture(ring * there1) / overlap
     error = own2 + picture(ring * there2 - 2 * ring1 * there1) / overlap - gap * gap
     covered = picture(spectrum(mask).conj() * there) / mask.sum()
-    tested = picture(spectrum(detail).conj() * there)
+    tested = picture(spectrum(detail).conj() * spectrum(inland))
     score = (np.maximum(error, 0) + _FLAT) / (np.maximum(tested, 0) / overlap + _FLAT)
     score = (score + 0.01) / np.maximum(covered, 0.01) ** 1.5
-    score[(overlap < 0.4 * rim.sum()) | (tested < 0.35 * detail.sum()) | (covered < 0.3)] = np.inf
+    score[(overlap < 0.4 * rim.sum()) | (tested < _TESTED * detail.sum()) | (covered < 0.3)] = np.inf
 
     corners = []
     for _ in range(_SHIFTS):

@@ -1,0 +1,73 @@
+"""Gradients, lines and repeats carry through a hole of radius 80 in a 512×512 picture."""
+
+import numpy as np
+import pytest
+
+from texweave.core import heal
+
+ROWS, COLS = np.indices((512, 512))
+HOLE = np.hypot(ROWS - 256, COLS - 256) <= 80
+ANGLES = [0, 3, 11, 22, 30, 45, 57, 68, 80, 90, 104, 123, 135, 151, 172]
+DARK, LIGHT = np.array([40, 60, 90]), np.array([220, 205, 170])
+
+
+def healed(truth, **options):
+    damaged = np.where(HOLE[..., None], np.uint8([255, 0, 255]), truth)
+    return heal(damaged, HOLE, **options).astype(float)
+
+
+def two_tone(darkness):
+    return np.rint(LIGHT + darkness[..., None] * (DARK - LIGHT)).astype(np.uint8)
+
+
+def darkness(picture):
+    return (picture - LIGHT) @ (DARK - LIGHT) / np.square(DARK - LIGHT).sum()
+
+
+def side_of_line(degrees, offset):
+    angle = np.radians(degrees)
+    return (ROWS - 256) * np.cos(angle) - (COLS - 256) * np.sin(angle) - offset
+
+
+GRADIENTS = {
+    "linear": (COLS / 2, ROWS / 2, 255 - (ROWS + COLS) / 4),
+    "sky": (60 + ROWS * 0.25, 110 + ROWS * 0.2, 230 - ROWS * 0.05),
+    "bilinear": (ROWS * COLS / 1025, 40 + COLS / 3, 200 - ROWS * (511 - COLS) / 1500),
+    "glow": [250 - k * ((ROWS - 120) ** 2 + (COLS - 90) ** 2) / 3300 for k in (1, 1.5, 2)],
+    "waves": (128 + 90 * np.sin(COLS / 200), 128 + 90 * np.cos(ROWS / 170), 50 + ROWS / 4),
+}
+
+
+@pytest.mark.parametrize("quality", ["draft", "normal"])
+@pytest.mark.parametrize("name", GRADIENTS)
+def test_a_gradient_comes_back_within_three_levels(name, quality):
+    truth = np.rint(np.dstack(GRADIENTS[name])).astype(np.uint8)
+    assert np.abs(healed(truth, quality=quality) - truth).max() <= 3
+
+
+@pytest.mark.parametrize("degrees", ANGLES)
+def test_an_edge_keeps_its_course(degrees):
+    side = side_of_line(degrees, degrees % 7 * 8 - 20)
+    dark = darkness(healed(two_tone(np.clip(side + 0.5, 0, 1)), seed=degrees))
+    assert dark[side > 2].min() > 0.5
+    assert dark[side < -2].max() < 0.5
+
+
+@pytest.mark.parametrize("smooth", [True, False])
+@pytest.mark.parametrize("degrees", ANGLES)
+def test_a_line_keeps_its_course_unbroken(degrees, smooth):
+    away = np.abs(side_of_line(degrees, degrees % 5 * 12 - 20))
+    line = np.clip(3.5 - away, 0, 1) if smooth else away <= 3
+    dark = darkness(healed(two_tone(line), seed=degrees))
+    assert dark[away <= 1].min() > 0.5
+    assert dark[away > 5].max() < 0.5
+
+
+@pytest.mark.parametrize(
+    ("down", "across", "grout"), [(32, 32, 3), (24, 37, 2), (50, 50, 4), (17, 17, 2), (64, 45, 3)]
+)
+def test_tiles_keep_their_period_and_phase(down, across, grout):
+    lines = ((ROWS + 5) % down < grout) | ((COLS + 11) % across < grout)
+    grain = np.random.default_rng(0).normal(0, 0.02, lines.shape)
+    dark = darkness(healed(two_tone(lines + grain)))
+    assert np.mean((dark > 0.5)[HOLE] == lines[HOLE]) > 0.99
