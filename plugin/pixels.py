@@ -7,7 +7,7 @@ import numpy as np
 
 from .inside.wire import Block
 
-DTYPES = {
+DTYPES: dict[str, np.dtype] = {
     "u8": np.dtype(np.uint8),
     "u16": np.dtype(np.uint16),
     "u32": np.dtype(np.uint32),

@@ -27,11 +27,6 @@ SETTINGS = """(show-welcome-dialog no)
 (config-version "3.0.4")
 (undo-levels 32)
 """
-SHORTCUTS = """(file-version 1)
-(action "texweave-heal-selection" "F5")
-(action "texweave-fill-with-texture" "F6")
-(action "texweave-render-texture" "F7")
-"""
 
 
 def where_is_gimp():
@@ -80,7 +75,6 @@ class Session:
         user = self.folder / "user"
         [self.plug_in] = install_gimp(user)
         (user / "gimprc").write_text(SETTINGS)
-        (user / "shortcutsrc").write_text(SHORTCUTS)
         self.engine = json.loads((self.plug_in / "texweave.json").read_text())["engine"]["command"]
         self.record_engine(self.engine)
         self._calls, self._answers = (self._pipe(name) for name in ("calls", "answers"))
@@ -195,7 +189,7 @@ class Desktop:
         self.display = f":{int(self._server.stdout.readline())}"
         self.environment = os.environ | {"DISPLAY": self.display}
         self._manager = subprocess.Popen(
-            ["openbox"], env=self.environment, stderr=subprocess.DEVNULL
+            ["openbox"], env=self.environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
 
     def __enter__(self):

@@ -65,7 +65,7 @@ def test_the_engine_reports_progress_and_ends_when_its_input_closes(picture):
 def test_a_plug_in_from_another_version_is_told_to_reinstall():
     with (
         bridge.Engine({"command": ENGINE, "environment": {}}) as engine,
-        pytest.raises(bridge.Refusal, match="different versions.*install-gimp"),
+        pytest.raises(bridge.Refusal, match=r"different versions.*install-gimp"),
     ):
         engine.ask({"tool": "retired"}, {}, print)
 

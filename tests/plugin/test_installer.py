@@ -88,7 +88,7 @@ def test_someone_elses_folder_is_left_alone(home):
 
 
 def test_no_gimp_an_old_one_and_one_never_started(home):
-    with pytest.raises(TexweaveError, match="no GIMP 3 was found.*--gimp-dir"):
+    with pytest.raises(TexweaveError, match=r"no GIMP 3 was found.*--gimp-dir"):
         install_gimp()
     assert "install it" in faults()[0].cure
     program(home, "gimp", "GNU Image Manipulation Program version 2.10.34")

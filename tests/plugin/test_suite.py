@@ -140,9 +140,17 @@ def test_resynthesize_follows_its_maps(gimp, picture, disc):
     wanted = np.where(disc(radius=15)[..., None], np.uint8([0, 0, 255]), np.uint8([255, 0, 0]))
     image, layer = gimp.open(picture(seed=5))
     maps = {"input_map": gimp.add_layer(home, regions), "output_map": gimp.add_layer(image, wanted)}
-    result = gimp.pixels(gimp.apply("resynthesize", layer, source=source, **maps))
-    labels = {"sample_map": regions @ [1 << 16, 1 << 8, 1], "target_map": wanted @ [1 << 16, 1 << 8, 1]}
-    assert_array_equal(result, core.fill(picture(seed=5), np.ones((48, 64), bool), sample, **labels))
+    result = gimp.pixels(
+        gimp.apply("resynthesize", layer, source=source, method="harrison", **maps)
+    )
+    labels = {
+        "sample_map": regions @ [1 << 16, 1 << 8, 1],
+        "target_map": wanted @ [1 << 16, 1 << 8, 1],
+    }
+    assert_array_equal(
+        result,
+        core.fill(picture(seed=5), np.ones((48, 64), bool), sample, method="harrison", **labels),
+    )
     assert result[disc(radius=11)].mean() > 150
     assert result[~disc(radius=19)].mean() < 100
 
@@ -176,7 +184,8 @@ def test_generate_texture_looks_the_same_in_linear_light(gimp, picture):
 
 def as_user(gimp, action):
     """Have the engine start with someone at the editor, who does `action`."""
-    gimp.record_engine([sys.executable, str(Path(__file__).with_name("editor_user.py")), action])
+    script = str(Path(__file__).with_name("editor_user.py"))
+    gimp.record_engine([sys.executable, script, action, str(gimp.folder / "home")])
 
 
 def test_edit_in_texweave_brings_the_result_back(gimp, picture, disc):
@@ -194,7 +203,7 @@ def test_closing_the_editor_changes_nothing(gimp, harness, picture):
     as_user(gimp, "close")
     image, layer = gimp.open(picture())
     image.clean_all()
-    with pytest.raises(harness.Refused, match="^cancel$"):
+    with pytest.raises(harness.Refused, match=r"^cancel$"):
         gimp.apply("edit", layer)
     assert not image.is_dirty()
 

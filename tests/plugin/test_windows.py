@@ -10,6 +10,11 @@ from numpy.testing import assert_array_equal
 from texweave import core
 
 MAIN = "layer.*GIMP$"
+SHORTCUTS = """(file-version 1)
+(action "texweave-heal-selection" "F5")
+(action "texweave-fill-with-texture" "F9")
+(action "texweave-render-texture" "F7")
+"""
 
 
 class User:
@@ -38,10 +43,10 @@ class User:
 def user(harness, tmp_path_factory):
     programs = harness.Desktop.PROGRAMS
     harness.need(all(map(shutil.which, programs)), f"GIMP's windows need {', '.join(programs)}")
-    with (
-        harness.Desktop() as desktop,
-        harness.Session(tmp_path_factory.mktemp("gimp"), desktop.display) as gimp,
-    ):
+    folder = tmp_path_factory.mktemp("gimp")
+    (folder / "user").mkdir()
+    (folder / "user/shortcutsrc").write_text(SHORTCUTS)
+    with harness.Desktop() as desktop, harness.Session(folder, desktop.display) as gimp:
         yield User(harness, desktop, gimp)
 
 
@@ -52,7 +57,7 @@ def test_the_dialog_heals_in_one_undo_step(user, picture, disc):
     user.wait_for(lambda: not user.desktop.find("^Heal Selection$"), "the dialog to close")
     assert not image.is_dirty()
     user.press("F5")
-    user.press("space", "shift+Tab", "1", "2", "Tab", "alt+o", window="^Heal Selection$")
+    user.press("Tab", "space", "shift+Tab", "1", "2", "Tab", "alt+o", window="^Heal Selection$")
     healed = core.heal(picture(), disc(), context=12)
     user.sees(layer, healed)
     user.press("ctrl+z")
@@ -66,8 +71,8 @@ def test_repeat_last_remembers_the_source(user, picture, disc):
     _, layer = user.show(picture(), disc())
     sample = picture(24, 24, seed=2) // 2
     user.gimp.open(sample)  # The newest image comes first in the list.
-    user.press("F6")
-    user.press("Down", "alt+o", window="^Fill with Texture$")
+    user.press("F9")
+    user.press("Tab", "Down", "alt+o", window="^Fill with Texture$")
     user.sees(layer, core.fill(picture(), disc(), sample))
     _, other = user.show(picture(seed=1), disc(col=40))
     user.press("ctrl+f")
@@ -135,5 +140,5 @@ def click_cancel(desktop, window):
     size = dict(
         line.split("=") for line in desktop.do("getwindowgeometry", "--shell", window).split()
     )
-    x, y = int(size["WIDTH"]) - 270, int(size["HEIGHT"]) - 18
+    x, y = int(size["WIDTH"]) - 280, int(size["HEIGHT"]) - 18
     desktop.do("mousemove", "--window", window, x, y, "click", 1)

@@ -1,0 +1,42 @@
+"""The real engine and the real editor, with someone at its window: editor_user.py ACTION HOME.
+
+With `heal` they press Remove and then Return to GIMP. With `close` they close the window.
+"""
+
+import os
+import sys
+
+from PyQt6.QtCore import QTimer
+from PyQt6.QtWidgets import QApplication, QMainWindow, QPushButton
+
+from texweave.plugin import engine
+
+
+def user(action):
+    """Does one thing each time that it is resumed."""
+    [window] = [w for w in QApplication.topLevelWidgets() if isinstance(w, QMainWindow)]
+    if action == "close":
+        window.close()
+    else:
+        press(window, "Remove")
+    while window.isVisible():  # The editor will not return while its job runs.
+        yield
+        press(window, "Return to GIMP")
+
+
+def press(window, text):
+    """Click the visible button, not the tab, that has this text."""
+    buttons = [b for b in window.findChildren(QPushButton) if b.text().strip() == text]
+    for button in buttons:
+        if button.isVisible() and not button.isCheckable():
+            button.click()
+
+
+if __name__ == "__main__":
+    for name in ("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME", "XDG_CACHE_HOME"):
+        os.environ[name] = sys.argv[2]
+    app = QApplication(["texweave", "-platform", "offscreen"])
+    steps, timer = user(sys.argv[1]), QTimer()
+    timer.timeout.connect(lambda: next(steps, None))
+    timer.start(200)
+    sys.exit(engine.main())
