@@ -7,9 +7,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QAbstractButton
+from PyQt6.QtWidgets import QAbstractButton, QApplication
 
 from texweave.ui.model.settings import Settings
 from texweave.ui.window.application import application
@@ -61,7 +61,8 @@ class Tour:
         self.settle()
 
     def shoot(self, name: str) -> None:
-        self.window.grab().save(str(self.folder / f"editor-{name}.jpg"), quality=82)
+        QApplication.sendEvent(self.window.stage.main, QEvent(QEvent.Type.Leave))
+        self.window.grab().save(str(self.folder / f"editor-{name}.jpg"), quality=78)
 
 
 def remove(tour: Tour) -> None:
@@ -70,6 +71,9 @@ def remove(tour: Tour) -> None:
     tour.shoot("remove")
     tour.press(Qt.Key.Key_Return)
     tour.press(Qt.Key.Key_T)
+    tour.press(Qt.Key.Key_Y)
+    canvas = tour.window.stage.main
+    canvas.split = canvas.view.to_screen(684, 0).x() / canvas.width()
     tour.shoot("review")
 
 
@@ -85,18 +89,21 @@ def fill(tour: Tour) -> None:
 
 def regions(tour: Tour) -> None:
     tour.start("regions", "dark")
-    tour.session.choose("regions", "count", 4)
     tour.click("Auto regions")
     tour.click("Brush")
     tour.session.choose("brush", "size", 70)
     labels = tour.session.state["sample_labels"].read()
     tour.window.editor.toolbox.set_label(int(labels[340, 150]) - 1)
-    tour.drag((300, 330), (360, 400), (450, 420), (520, 400))
+    tour.drag((330, 300), (400, 290), (520, 300), (520, 350), (350, 345))
+    tour.window.editor.toolbox.set_label(int(labels[200, 500]) - 1)
+    tour.drag((20, 130), (80, 70), (150, 110))
     tour.shoot("regions")
 
 
 def texture(tour: Tour) -> None:
     tour.start("texture", "light")
+    for side in ("width", "height"):
+        tour.session.choose("texture", side, 256)
     tour.press(Qt.Key.Key_Return)
     tour.shoot("texture")
 

@@ -175,7 +175,16 @@ def new_user(qapp, tmp_path, monkeypatch):
             own.append(window := MainWindow(Settings()))
         return User(window, tmp_path, monkeypatch)
 
+    def give_up():
+        if dialog := QApplication.activeModalWidget():
+            dialog.close()
+            raise AssertionError(f"nobody answered the dialog {dialog.windowTitle()!r}")
+
+    watchdog = QTimer()
+    watchdog.timeout.connect(give_up)
+    watchdog.start(30_000)
     yield make
+    watchdog.stop()
     for window in own:
         window.editor.close()
         window.hide()

@@ -1,6 +1,7 @@
 """Nothing is lost: projects, exports, questions, recovery, settings, and handing back to GIMP."""
 
 import json
+import zipfile
 from dataclasses import replace
 
 import numpy as np
@@ -49,9 +50,10 @@ def test_a_project_keeps_everything_at_full_depth(user, new_user, photo, tmp_pat
 
 def test_a_project_needs_no_photo(user, tmp_path):
     user.click("Texture")
-    user.click("Generator")
     user.type("Width", "32")
-    user.key("Return")
+    user.click("Generator")
+    user.until(lambda: user.editor.output)
+    user.wait()
     state = user.session.state
     user.will_choose(tmp_path / "clouds.ora")
     user.key("Ctrl+S")
@@ -83,6 +85,20 @@ def test_a_bad_project_is_a_message_and_the_work_stays(user, photo, tmp_path, ch
     user.will_choose(path)
     user.key("Ctrl+O")
     assert words in user.errors[0] and user.session.state is state
+
+
+def test_another_programs_ora_is_never_saved_over_unasked(user, photo, tmp_path):
+    path = tmp_path / "krita.ora"
+    with zipfile.ZipFile(path, "w") as bundle:
+        bundle.writestr("mimetype", "image/openraster")
+        bundle.write(user.file(photo), "mergedimage.png")
+    before = path.read_bytes()
+    user.will_choose(path)
+    user.key("Ctrl+O")
+    assert "merged" in user.window.banner.message.text()
+    user.will_choose(tmp_path / "mine.ora")
+    user.key("Ctrl+S")
+    assert path.read_bytes() == before and files.is_project(tmp_path / "mine.ora")
 
 
 def test_export_writes_the_result_and_counts_as_saved(user, photo, tmp_path):

@@ -33,7 +33,7 @@ def test_remove_gives_the_librarys_pixels_and_is_one_step(user, photo):
     user.open(photo)
     assert "Paint over" in user.window.status.hint.text()
     user.drag((145, 100), (155, 100))
-    mask = user.read("selection") / np.float32(255)
+    mask = user.read("selection") > 0
     user.key("Return")
     np.testing.assert_array_equal(user.read(), core.heal(photo, mask))
     assert reddest(user.read()) < 0
@@ -51,7 +51,7 @@ def test_a_crop_of_a_large_photo_heals_like_the_whole(user):
     large = noise((700, 900), (90, 120, 150))
     user.open(large)
     user.drag((500, 300), (530, 330))
-    mask = user.read("selection") / np.float32(255)
+    mask = user.read("selection") > 0
     user.click("Remove")
     np.testing.assert_array_equal(user.read(), core.heal(large, mask))
 
@@ -138,7 +138,7 @@ def test_a_depth_ramp_reaches_the_core(user, photo):
     user.drag((0, 0), (0, 200))
     ramp = user.session.state.core_map("ramp", user.read("ramp"))
     np.testing.assert_allclose(ramp[:, 7], np.linspace(0, 1, 200), atol=0.01)
-    expected = core.heal(photo, user.read("selection") / np.float32(255), regions=ramp)
+    expected = core.heal(photo, user.read("selection") > 0, regions=ramp)
     user.key("Return")
     np.testing.assert_array_equal(user.read(), expected)
 
@@ -147,7 +147,7 @@ def test_every_method_shows_its_own_options_and_uses_them(user, photo):
     small = photo[70:130, 120:180]
     user.open(small, brush=8)
     user.drag((8, 8))
-    mask = user.read("selection") / np.float32(255)
+    mask = user.read("selection") > 0
     user.click("Advanced")
     user.click("Mirror")
     for method, options in METHOD_OPTIONS.items():
@@ -265,18 +265,32 @@ def test_texture_grows_a_tile_and_shows_nine(user, two_tone):
         np.testing.assert_array_equal(user.sees(x, y), grown[30, 30])
 
 
-def test_every_generator_is_reachable(user):
+def test_every_generator_is_reachable_and_follows_its_options(user):
+    user.session.choose("texture", "width", 48)
+    user.session.choose("texture", "height", 40)
     user.click("Texture")
     user.click("Generator")
-    user.type("Width", "48")
-    user.type("Height", "40")
     for model, presets in models.PRESETS.items():
         user.pick("Model", model)
         user.pick("Preset", list(presets)[-1])
-        user.click("Generate")
         expected = models.generate(model, (40, 48), preset=list(presets)[-1], ramp="sky")
-        np.testing.assert_array_equal(user.read("texture_result"), expected)
-        user.key("Return")
+        expected = core.tile(expected) if model == "ar" else expected
+        user.until(
+            lambda expected=expected: (
+                user.editor.output and np.array_equal(user.read("texture_result"), expected)
+            )
+        )
+    assert not user.errors
+
+
+def test_changing_an_option_redoes_the_result_under_review(user, photo):
+    user.open(photo, brush=40)
+    user.drag((150, 100))
+    user.key("Return")
+    user.click("Draft")
+    user.until(lambda: len(user.editor.reviewer.review.variations) == 2)
+    expected = core.heal(photo, user.read("selection"), quality="draft")
+    np.testing.assert_array_equal(user.read(), expected)
 
 
 @pytest.mark.parametrize(

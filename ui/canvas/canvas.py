@@ -129,6 +129,9 @@ class Canvas(QWidget):
         self.refresh()
 
     def _move(self, event: QSinglePointEvent) -> None:
+        if self._drag and not event.buttons() & self._drag[1]:  # a dialog took the release
+            self._drag = None
+            self._editor.session.in_turn(self._editor.session.interrupted.emit)
         last, self._hover = self._hover, event.position()
         action = self._drag[0] if self._drag else None
         if action == "pan" and last is not None:

@@ -1,6 +1,7 @@
 """A raster in screen colours at every power of two, kept up to date a tile at a time."""
 
 import math
+import mmap
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -47,6 +48,15 @@ def _words(image: QImage) -> np.ndarray:
     return data.reshape(image.height(), -1)[:, : image.width()]
 
 
+def _blank_words(rows: int, cols: int) -> np.ndarray:
+    """Zeros that take memory only where they are written.
+
+    numpy's own would ask for huge pages, and clearing those would stall the first stroke.
+    """
+    memory = mmap.mmap(-1, 4 * rows * cols, access=mmap.ACCESS_COPY)
+    return np.frombuffer(memory, np.uint32).reshape(rows, cols)
+
+
 class Sheet:
     """Tiles never change, so a tile needs converting only when it is a different object."""
 
@@ -54,8 +64,7 @@ class Sheet:
         self.size, self._colorize = size, colorize
         count = min(max(1, math.ceil(math.log2(max(size) / _COARSEST_SIDE)) + 1), _MOST_LEVELS)
         self._levels = [
-            np.zeros((-(-size[0] >> level), -(-size[1] >> level)), np.uint32)
-            for level in range(count)
+            _blank_words(-(-size[0] >> level), -(-size[1] >> level)) for level in range(count)
         ]
         self._held: dict[Key, np.ndarray] = {}
         self._wanted: Raster | None = None

@@ -21,6 +21,7 @@ class Document(QObject):
         self.saved: State | None = self.state
         self.history = History()
         self.path: Path | None = None  # the image or project that it came from or was saved as
+        self.is_project = False  # whether `path` is Texweave's own, and may be saved over
 
     @property
     def modified(self) -> bool:
@@ -29,6 +30,7 @@ class Document(QObject):
     def reset(self, state: State, path: Path | None = None, *, saved: bool = True) -> None:
         """Start on other work."""
         self.history, self.path = History(self.history.limit), path
+        self.is_project = False
         self.saved = state if saved else None
         self._settle(state)
         self.replaced.emit()

@@ -1,10 +1,16 @@
 """The parts of one editor, joined up, and what it suggests doing next."""
 
+import math
 from functools import partial
+
+from PyQt6.QtCore import QTimer
+
+from texweave.core.methods import METHOD_OPTIONS
+from texweave.core.models import MODEL_OPTIONS
 
 from . import regions, requests
 from .gestures import Polygon
-from .live import LivePainter, Survey
+from .live import OPTION_REST_MS, LivePainter, Survey
 from .recovery import Recovery
 from .requests import Request
 from .review import Reviewer
@@ -14,6 +20,13 @@ from .storage import Storage
 from .toolbox import TOOLS, Toolbox
 from .worker import JOB
 
+_METHODS = ("common", *METHOD_OPTIONS)
+_SHAPING = {  # the groups of options that shape each job's result
+    "remove": (*_METHODS, "heal"),
+    "fill": (*_METHODS, "fill"),
+    "texture": (*_METHODS, *MODEL_OPTIONS, "synthesize", "texture", "generator"),
+}
+_QUICK = 2048**2  # a larger texture is made only when it is asked for
 _LAYER_HINTS = {
     "sampling": "Green may be copied from. Paint to add to it, and erase what must not appear.",
     "labels": "Paint each region outside the selection, and on across it where it should go.",
@@ -34,6 +47,27 @@ class Editor:
         self.live = LivePainter(self.session)
         self.storage = Storage(self.session, self.reviewer, settings)
         self.recovery = Recovery(self.session, self.storage, settings.folder / "recovery")
+        self._rest = QTimer()
+        self._rest.setSingleShot(True)
+        self._rest.timeout.connect(self._follow_options)
+        self.session.chosen.connect(self._option_changed)
+
+    def _option_changed(self, group: str, name: str) -> None:
+        job = self.session.job
+        if group in _SHAPING.get(job, ()) or (group, name) == ("mode", job):
+            self._rest.start(OPTION_REST_MS)
+
+    def _follow_options(self) -> None:
+        """Redo the result under review with the new options. A generator needs no asking."""
+        review, session = self.reviewer.review, self.session
+        if session.job not in _SHAPING or self.toolbox.gesture or self.lack:
+            return
+        if session.job == "texture" and math.prod(requests.texture_size(session.choices)) > _QUICK:
+            return
+        if review is not None and review.request is self.request:
+            self.reviewer.try_again(same_seed=True)
+        elif self.request is requests.GENERATE:
+            self.run()
 
     @property
     def request(self) -> Request:
@@ -75,6 +109,7 @@ class Editor:
         """Start the present job, or say what it still needs."""
 
         def start() -> None:
+            self._rest.stop()
             if lack := self.lack:
                 self.session.noted.emit(lack)
             else:
@@ -98,6 +133,7 @@ class Editor:
             self.reviewer.discard()
 
     def close(self) -> None:
+        self._rest.stop()
         self.settings.choices = self.session.choices
         self.settings.save()
         self.session.close()
@@ -126,7 +162,8 @@ class Editor:
     def _regions_lack(self, kind: str) -> str | None:
         state = self.session.state
         if regions.SAMPLE not in state:
-            return "Choose a sample to paint with, or drop one here."
+            own = " The open picture is under “More”." if "picture" in state else ""
+            return f"Choose a sample to paint with, or drop one here.{own}"
         if not state.painted(f"sample_{kind}"):
             button = "Auto regions" if kind == "labels" else "Perspective"
             return f"Click “{button}”, or paint the sample's map yourself."

@@ -15,7 +15,7 @@ from .session import Session
 from .state import State
 from .worker import EDIT, JOB, SURVEY, Task
 
-_OPTION_REST_MS = 250
+OPTION_REST_MS = 250
 
 
 class LivePainter(QObject):
@@ -65,7 +65,7 @@ class LivePainter(QObject):
         if session.job == "regions" and ready and (group == "common" or group in METHOD_OPTIONS):
             self._whole, self._tried = True, None
             session.worker.cancel(JOB)
-            self._timer.start(_OPTION_REST_MS)
+            self._timer.start(OPTION_REST_MS)
 
     def _catch_up(self) -> None:
         session = self._session
@@ -101,7 +101,7 @@ def automatic_sampling(selection: Raster, choices: Choices) -> Raster:
     outer = inner.grown(1).overlap(selection.box)
     mask = selection.read(outer) > 0
     context, direction = choices["heal", "context"], choices["heal", "direction"]
-    rule = Surroundings(mask, mask, mask, None, None, False, context, direction)
+    rule = Surroundings(mask, mask, [], None, None, False, context, direction)
     area = np.zeros(selection.size, np.uint8)
     for hole in find_holes(mask):
         (rows, cols), margin = hole.box, rule.margin(hole)

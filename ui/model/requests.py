@@ -18,6 +18,8 @@ from .state import State
 from .worker import Task
 
 _NEAR = 192  # heal reads no farther from a hole than this, or than the mask's longer side
+SEAMED_MODELS = ("ar",)  # generators whose edges must be healed to join
+_SMALLEST_SEAMED = 8
 _HOLE_LAYERS = ("selection", "sampling")
 
 
@@ -168,7 +170,13 @@ def _generate(state: State, choices: Choices, task: Task) -> State:
     if choices["generator", "fit"] and choices["generator", "model"] in models.FITTED_MODELS:
         sample = _texture_sample(state)
         like = to_display(sample.pixels, sample)[..., :3] if sample.cmyk else sample.pixels
-    return state.with_image("texture_result", generate(texture_size(choices), choices, task, like))
+    made = generate(texture_size(choices), choices, task, like)
+    if choices["synthesize", "tile"] and choices["generator", "model"] in SEAMED_MODELS:
+        axes = choices["synthesize", "axes"]
+        if min(texture_size(choices)) >= _SMALLEST_SEAMED:
+            seed = choices["common", "seed"]
+            made = Picture(core.tile(made.pixels, axes=axes, seed=seed, cancel=task.cancel))
+    return state.with_image("texture_result", made)
 
 
 def _preset(tool: str, state: State, choices: Choices, task: Task) -> State:

@@ -60,14 +60,14 @@ class Reviewer:
 
         self._session.command(start)
 
-    def try_again(self) -> None:
-        """Make another variation, with a new seed and the options as they are now."""
+    def try_again(self, *, same_seed: bool = False) -> None:
+        """Make another variation, with the options as they are now."""
 
         def start() -> None:
             if review := self.review:
                 seed = self._session.choices["common", "seed"]
                 used = {variation.seed for variation in review.variations}
-                while seed in used:
+                while seed in used and not same_seed:
                     seed = (seed + 1) % int(SEED.high or 0)
                 self._try(review, seed)
 

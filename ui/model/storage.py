@@ -1,6 +1,6 @@
 """Opening, saving, importing and exporting. All of it runs on the worker."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -113,16 +113,20 @@ class Storage:
         """Replace the document with an image or a project. A failure leaves it as it is."""
         session = self._session
 
-        def land(found: tuple[Work, Sequence[str]]) -> None:
-            self.adopt(found[0], path)
-            self._settings.add_recent(path)
-            self._note(*found[1])
-
-        def read(_: Task) -> tuple[Work, Sequence[str]]:
+        def read(_: Task) -> tuple[Work, Picture, bool]:
             if files.is_project(path):
-                return from_project(files.load_project(path), session.choices, path.name), ()
+                project = files.load_project(path)
+                work = from_project(project, session.choices, path.name)
+                return work, project.original, bool(project.settings)
             picture = files.read_image(path)
-            return self.work_on(picture, session.job), picture.notes
+            return self.work_on(picture, session.job), picture, False
+
+        def land(found: tuple[Work, Picture, bool]) -> None:
+            work, picture, ours = found
+            self.adopt(work, path)
+            session.document.is_project = ours
+            self._settings.add_recent(path)
+            self._note(*picture.notes)
 
         session.command(lambda: session.start(EDIT, Task(f"Opening {path.name}", read, land)))
 
@@ -142,7 +146,10 @@ class Storage:
             work = self.work_on(first, job)
             for sample in rest:
                 work = work._replace(state=work.state.with_image("fill_sample", sample))
-            return work._replace(choices=work.choices.with_group("mode", {}))
+            choices = work.choices.with_group("mode", {})
+            if job == "regions":  # the meadow has sky, mountain, trees and grass
+                choices = choices.with_value("regions", "count", 4)
+            return work._replace(choices=choices)
 
         session.command(lambda: session.start(EDIT, Task("Opening", read, self.adopt)))
 
@@ -171,7 +178,7 @@ class Storage:
 
             def land(_: object) -> None:
                 if document.history is history:  # no other work has been opened meanwhile
-                    document.path = path
+                    document.path, document.is_project = path, True
                     document.mark_saved(work.state)
                 self._settings.add_recent(path)
                 self._note(f"Saved {path.name}.")

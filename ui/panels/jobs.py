@@ -9,7 +9,7 @@ from texweave.core.regions import COUNT
 from ..model import regions
 from ..model.choices import HEIGHT, WIDTH
 from ..model.editor import Editor
-from ..model.requests import texture_size
+from ..model.requests import SEAMED_MODELS, texture_size
 from .controls import OptionForm, SizeRow, make_control, show_value
 from .generator import GeneratorForm
 from .palette import Palette
@@ -193,7 +193,7 @@ class TexturePanel(_Panel):
         self._generator.setVisible(mode == "generate")
         self._picker.setVisible(mode == "grow" or choices["generator", "fit"])
         self._size.show_size(*texture_size(choices))
-        self._tiling.setVisible(mode == "grow")
+        self._tiling.setVisible(mode == "grow" or choices["generator", "model"] in SEAMED_MODELS)
 
 
 PANELS = {

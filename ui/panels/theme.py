@@ -35,6 +35,7 @@ _ROLES = {
     "link": (_Role.Link,),
 }
 _STYLE = Template("""
+QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QToolTip { background: $field; color: $text; border: 1px solid $line; padding: 5px; }
 QMenuBar { background: $panel; padding: 1px 4px; }
 QMenuBar::item { padding: 4px 9px; border-radius: 5px; background: transparent; }

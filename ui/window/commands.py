@@ -150,9 +150,14 @@ def _select(window: "MainWindow") -> Menu:
         return partial(toolbox.edit_mask, title, change)
 
     return [
-        Command("all", "&All", edit("Select all", edits.select_all), "Ctrl+A", "", is_mask),
+        Command("all", "Select &all", edit("Select all", edits.select_all), "Ctrl+A", "", is_mask),
         Command(
-            "none", "&None", edit("Select none", State.cleared), "Ctrl+D Ctrl+Shift+A", "", painted
+            "none",
+            "Select &none",
+            edit("Select none", State.cleared),
+            "Ctrl+D Ctrl+Shift+A",
+            "",
+            painted,
         ),
         Command(
             "invert", "&Invert", edit("Invert", edits.invert), "Ctrl+I Ctrl+Shift+I", "", is_mask

@@ -15,7 +15,7 @@ from ..model.editor import Editor
 from ..model.session import JOBS
 from ..model.state import LAYERS
 from ..model.storage import Source, import_layer
-from ..model.worker import SAVE, Task
+from ..model.worker import JOB, SAVE, Task
 from ..panels import pictures
 from . import dialogs
 
@@ -43,7 +43,14 @@ class FileCommands:
         if answer == dialogs.DROP:
             action()
         elif answer == dialogs.KEEP:
-            self.save(then=action)
+            self.save(then=partial(self.unless_unsaved, action))  # it may change meanwhile
+
+    def finished(self) -> bool:
+        """Whether the result is ready to leave the editor. If not, the user is told."""
+        if self._session.worker.running(JOB):
+            self._session.noted.emit("The picture is not finished yet. Wait for it, or press Esc.")
+            return False
+        return True
 
     def open(self) -> None:
         if path := pictures.ask_for_file(self._window, "Open", self._editor.settings, _PROJECT):
@@ -81,7 +88,7 @@ class FileCommands:
         """Put the result on the clipboard, in sRGB."""
         name, state = self._editor.output, self._session.state
         clipboard = QApplication.clipboard()
-        if name is None or clipboard is None:
+        if name is None or clipboard is None or not self.finished():
             return
 
         def land(image: QImage) -> None:
@@ -94,15 +101,21 @@ class FileCommands:
         self._session.start(SAVE, Task("Copying", work, land))
 
     def save(self, then: Callable[[], object] | None = None, *, ask: bool = False) -> None:
-        path = self._session.document.path
-        if ask or path is None or path.suffix.lower() != _PROJECT:
-            path = self._ask_where("Save the project", "", "OpenRaster projects", [_PROJECT])
+        document = self._session.document
+        path = document.path
+        if ask or not document.is_project:
+            foreign = (
+                path is not None and path.suffix.lower() == _PROJECT and not document.is_project
+            )
+            path = self._ask_where(
+                "Save the project", "-edited" * foreign, "OpenRaster projects", [_PROJECT]
+            )
         if path is not None:
             self._storage.save(path, then)
 
     def export(self) -> None:
         name, source = self._editor.output, self._session.document.path
-        if name is None:
+        if name is None or not self.finished():
             return
         writable = _dotted(files.WRITE_EXTENSIONS)
         own = source.suffix.lower() if source else ""

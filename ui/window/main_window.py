@@ -11,7 +11,7 @@ from ..model.session import JOBS
 from ..model.settings import Settings
 from ..model.signals import signal
 from ..model.toolbox import TOOLS
-from ..model.worker import JOB, SAVE
+from ..model.worker import SAVE
 from ..panels import pictures
 from ..panels.sidebar import Sidebar
 from ..panels.theme import apply_theme
@@ -130,12 +130,9 @@ class MainWindow(QMainWindow):
 
     def hand_back(self) -> None:
         """Close, and let GIMP have the picture."""
-        session = self.editor.session
-        if session.worker.running(JOB) and self.editor.output == "picture":
-            session.noted.emit("The job is still running. Wait for it, or press Esc.")
-            return
-        self.handed_back = True
-        self._close_now()
+        if self.files.finished():
+            self.handed_back = True
+            self._close_now()
 
     def show_shortcuts(self) -> None:
         sheet = dialogs.shortcut_sheet(self, self.menus.shortcuts())

@@ -9,7 +9,6 @@ from PyQt6.QtWidgets import QMenu, QMenuBar
 
 from ..model.session import JOBS
 from ..model.state import LAYERS
-from ..model.toolbox import TOOLS
 from ..panels.controls import sentence
 from ..panels.theme import set_icon
 from ..panels.widgets import finish_typing
@@ -42,7 +41,8 @@ class MenuBar(QMenuBar):
         self._commands: list[Command] = []
         self.by_name: dict[str, QAction] = {}
         submenus = iter((self._recent, self._examples, self._imports, self._exports))
-        for title, entries in menus(window).items():
+        self._menus = menus(window)
+        for title, entries in self._menus.items():
             menu = QMenu(title, self)
             self.addMenu(menu)
             for entry in entries:
@@ -69,12 +69,13 @@ class MenuBar(QMenuBar):
 
     def shortcuts(self) -> dict[str, dict[str, str]]:
         """Every key and its meaning, in sections."""
-        sections: dict[str, dict[str, str]] = {"Canvas": _HELD_KEYS, "Tools": {}, "Commands": {}}
-        for command in self._commands:
-            if command.keys:
-                tool = command.name in TOOLS or command.name in ("smaller", "larger")
-                key = self._key_text(self.by_name[command.name])
-                sections["Tools" if tool else "Commands"][key] = self._plain(command)
+        sections = {"Canvas": _HELD_KEYS}
+        for title, entries in self._menus.items():
+            section = "Tools and view" if title in ("&Tools", "&View") else "Commands"
+            for command in entries:
+                if isinstance(command, Command) and command.keys:
+                    key = self._key_text(self.by_name[command.name])
+                    sections.setdefault(section, {})[key] = self._plain(command)
         return sections
 
     @staticmethod
