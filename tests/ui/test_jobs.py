@@ -220,6 +220,15 @@ def test_paint_by_regions_drafts_then_refines_only_round_the_stroke(painter):
     np.testing.assert_array_equal(painter.read("region_result"), after)
 
 
+def test_a_cancelled_draft_does_not_stay_on_screen(painter):
+    before = painter.read("region_result")
+    painter.session.changed.connect(lambda: painter.editor.live.draft and painter.editor.escape())
+    painter.key(str(painter.read("sample_labels")[80, 40]))
+    painter.drag((100, 18), (110, 18))
+    assert painter.editor.live.stale
+    np.testing.assert_array_equal(painter.canvas.scene.image.raster.read(), before)
+
+
 def test_a_label_that_the_sample_lacks_is_pointed_out(painter):
     palette = next(p for p in painter.window.findChildren(Palette) if p.isVisible())
     assert not palette.warning.isVisible()

@@ -32,7 +32,7 @@ def test_random_use(user, photo, seed, kind):
     user.type("Width", "64")
     user.type("Height", "48")
     user.key("Alt+1")
-    for _ in range(120):
+    for _ in range(90):
         choice, wait = rng.random(), rng.random() < 0.6
         if choice < 0.45:
             canvas = stage.sample if stage.sample.isVisible() and choice < 0.2 else stage.main

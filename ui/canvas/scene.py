@@ -10,7 +10,7 @@ from texweave.files import Picture
 from ..model.editor import Editor
 from ..model.raster import Raster, Size
 from ..model.state import LABELS, LAYERS, MASK, Label
-from ..model.worker import JOB
+from ..model.worker import EDIT, JOB
 
 _MASK_COLORS = {"selection": 0xFF2D78, "spots": 0xFF2D78, "sampling": 0x2BE06A, "source": 0x2BE06A}
 _RAMP_COLORS = np.array([(48, 18, 110), (28, 130, 200), (70, 205, 130), (253, 231, 60)])
@@ -99,7 +99,8 @@ def _photo_overlays(editor: Editor) -> list[tuple[str, Raster | None, float]]:
 def _photo(editor: Editor) -> Scene:
     state, image = editor.session.state, _image(editor, "picture")
     if image is None:
-        return Scene(placeholder="Open a picture, or drop one here")
+        opening = editor.session.worker.running(EDIT)
+        return Scene(placeholder=opening.title if opening else "Open a picture, or drop one here")
     size = image.raster.size
     overlays = tuple(
         _overlay(name, raster, state.palette, opacity)

@@ -41,8 +41,10 @@ class LivePainter(QObject):
 
     @property
     def draft(self) -> Preview | None:
-        """The last draft, for as long as there is nothing better to show."""
-        if self._draft is None or not self.stale:
+        """The last draft, for as long as a refined result is on its way."""
+        session = self._session
+        tried = self._tried is not None and self._tried[0] is session.state
+        if self._draft is None or not self.stale or (tried and not session.worker.running(JOB)):
             return None
         return (
             self._draft

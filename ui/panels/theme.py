@@ -36,6 +36,7 @@ _ROLES = {
 }
 _STYLE = Template("""
 QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
+#backButton, #forwardButton, #toParentButton { background: #b9bfca; }
 QToolTip { background: $field; color: $text; border: 1px solid $line; padding: 5px; }
 QMenuBar { background: $panel; padding: 1px 4px; }
 QMenuBar::item { padding: 4px 9px; border-radius: 5px; background: transparent; }

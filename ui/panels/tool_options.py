@@ -64,7 +64,9 @@ class ToolOptions(QWidget):
         self._toolbox, session = editor.toolbox, editor.session
         self._title = label(role="strong")
         self._help = label(role="muted")
+        self._help.setMinimumWidth(1)  # in a narrow window, it gives way first
         self._modes = Segments(_MODES, editor.toolbox.set_mode)
+        self._modes.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self._fields = {
             name: _Field(session, group, name)
             for group in ("brush", "wand")

@@ -4,14 +4,21 @@ from importlib.metadata import version
 
 from PyQt6.QtCore import QByteArray, QEvent, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QResizeEvent
-from PyQt6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget, QWidget
+from PyQt6.QtWidgets import (
+    QApplication,
+    QMainWindow,
+    QMessageBox,
+    QSizePolicy,
+    QStackedWidget,
+    QWidget,
+)
 
 from ..model.editor import Editor
 from ..model.session import JOBS
 from ..model.settings import Settings
 from ..model.signals import signal
 from ..model.toolbox import TOOLS
-from ..model.worker import SAVE
+from ..model.worker import EDIT, SAVE
 from ..panels import pictures
 from ..panels.sidebar import Sidebar
 from ..panels.theme import apply_theme
@@ -86,6 +93,9 @@ class MainWindow(QMainWindow):
     def _workspace(self) -> QWidget:
         actions = self.menus.by_name
         tools = [action_button(actions[name], 24) for name in TOOLS]
+        for tool in tools:  # they close up in a low window
+            tool.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Maximum)
+            tool.setMinimumHeight(26)
         strip = column(*tools[:3], 8, *tools[3:8], 8, *tools[8:], None, margins=(6,), gap=2)
         middle = column(ToolOptions(self.editor), self.stage, gap=0)
         self.status = StatusLine(self.editor, self.stage, actions)
@@ -106,11 +116,12 @@ class MainWindow(QMainWindow):
         session = self.editor.session
         document = session.document
         self._begun = self._begun or bool(session.state.rasters)
-        if self._pages.currentIndex() != self._begun:
-            self._pages.setCurrentIndex(self._begun)
+        working = self._begun or session.worker.running(EDIT) is not None  # so that progress shows
+        if self._pages.currentIndex() != working:
+            self._pages.setCurrentIndex(working)
             self.stage.main.setFocus()
             self.banner.raise_()
-        self._tabs.show_value(session.job if self._begun else None)
+        self._tabs.show_value(session.job if working else None)
         self._finish.setEnabled(self.guest or self.editor.output is not None)
         name = document.path.name if document.path else "From GIMP" if self.guest else "Untitled"
         self.setWindowTitle(f"{name}[*] – Texweave" if session.state.rasters else "Texweave[*]")
