@@ -90,10 +90,15 @@ class Call:
         """Send the `blocks` that were read from `sent`, and write the result in `area`."""
         place = area.relative_to(self.layer_box)
         result = self.ask(blocks, area.relative_to(sent))
-        area = place._replace(x=place.x + self.layer_box.x, y=place.y + self.layer_box.y)
+        now = self.layer_box  # It may have been moved meanwhile.
+        area = place._replace(x=place.x + now.x, y=place.y + now.y)
+        return self.write(area, result, on_top="under" in blocks)
+
+    def write(self, area: Box, result: Block, on_top: bool = False) -> Gimp.Drawable:
+        """Put the result in `area` of the drawable or on a new layer, and return whichever."""
         with output.one_step(self.image):
             if self.new_layer:
-                return output.add_layer(self.drawable, self.title, area, result, "under" in blocks)
+                return output.add_layer(self.drawable, self.title, area, result, on_top)
             output.overwrite(self.drawable, area, result)
         return self.drawable
 
@@ -105,14 +110,13 @@ class Call:
         """The channels that the alpha lock and the Channels dialog protect."""
         if not self.drawable.is_layer():
             return []
-        names = ["GRAY"] if self.drawable.is_gray() else ["RED", "GREEN", "BLUE"]
-        names += ["ALPHA"] * self.drawable.has_alpha()
-        return [
-            index
-            for index, name in enumerate(names)
-            if not self.image.get_component_active(getattr(Gimp.ChannelType, name))
-            or (name == "ALPHA" and self.drawable.get_lock_alpha())
-        ]
+        gray, active = self.drawable.is_gray(), self.image.get_component_active
+        names = ["GRAY"] if gray else ["RED", "GREEN", "BLUE"]
+        locked = [not active(getattr(Gimp.ChannelType, name)) for name in names]
+        if self.drawable.has_alpha():  # GIMP will not say whether a grey image's alpha is active.
+            off = not gray and not active(Gimp.ChannelType.ALPHA)
+            locked.append(off or self.drawable.get_lock_alpha())
+        return [index for index, is_locked in enumerate(locked) if is_locked]
 
 
 def lineage(item: Gimp.Item) -> list[Gimp.Item]:

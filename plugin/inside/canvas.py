@@ -56,7 +56,6 @@ class Format(NamedTuple):
         return self.model.isalpha()
 
 
-COVERAGE = Format("Y float", "Y", "float")
 SRGB = Format("R'G'B'A u8", "R'G'B'A", "u8")
 
 
@@ -92,9 +91,16 @@ def read(drawable: Gimp.Drawable, box: Box, form: Format) -> Block:
     return _read_buffer(drawable.get_buffer(), box.relative_to(box_of(drawable)), form)
 
 
+def read_extended(drawable: Gimp.Drawable, box: Box) -> Block:
+    """The drawable's pixels in `box`, with its edge repeated beyond it."""
+    box, form = box.relative_to(box_of(drawable)), format_of(drawable)
+    return _read_buffer(drawable.get_buffer(), box, form, Gegl.AbyssPolicy.CLAMP)
+
+
 def read_selection(image: Gimp.Image, box: Box) -> Block:
     """How far each pixel in `box` is selected."""
-    return read(image.get_selection(), box, COVERAGE)
+    selection = image.get_selection()
+    return read(selection, box, format_of(selection))
 
 
 def read_merged(image: Gimp.Image, box: Box, form: Format) -> Block:
@@ -130,6 +136,8 @@ def read_profile(drawable: Gimp.Drawable) -> Block | None:
     return Block(len(data), 1, 1, "u8", data) if data else None
 
 
-def _read_buffer(buffer: Gegl.Buffer, box: Box, form: Format) -> Block:
-    data = buffer.get(Gegl.Rectangle.new(*box), 1.0, form.name, Gegl.AbyssPolicy.NONE)
+def _read_buffer(
+    buffer: Gegl.Buffer, box: Box, form: Format, beyond: Gegl.AbyssPolicy = Gegl.AbyssPolicy.NONE
+) -> Block:
+    data = buffer.get(Gegl.Rectangle.new(*box), 1.0, form.name, beyond)
     return Block(box.width, box.height, form.channels, form.type, data)

@@ -9,6 +9,7 @@ from gi.repository import Gimp, GimpUi, GObject, Gtk  # noqa: E402
 from .arguments import Declaration, applies  # noqa: E402
 
 _NOTHING = -1
+_TALLEST = 590  # pixels of rows, so that OK stays on a small screen
 
 
 def confirm(
@@ -29,7 +30,15 @@ def confirm(
             row.set_margin_top(12)
         if "when" in argument:
             _show_when_it_applies(row, config, argument)
-    dialog.get_content_area().pack_start(rows, True, True, 0)
+    scroller = Gtk.ScrolledWindow(
+        hscrollbar_policy=Gtk.PolicyType.NEVER,
+        propagate_natural_height=True,
+        max_content_height=_TALLEST,
+        overlay_scrolling=False,
+        visible=True,
+    )
+    scroller.add(rows)
+    dialog.get_content_area().pack_start(scroller, True, True, 0)
     dialog.set_resizable(False)  # so that it shrinks when rows are hidden
     try:
         return dialog.run()
@@ -82,7 +91,7 @@ def _show_when_it_applies(
 def _number(config: Gimp.ProcedureConfig, argument: Declaration) -> Gtk.Widget:
     """A spin button, with an Automatic tick box if the value may be left to Texweave."""
     name, low, high = argument["name"], argument["low"], argument["high"]
-    step, digits = 2 if argument["odd"] else 1, 0
+    step, digits = 2.0 if argument["odd"] else 1.0, 0
     if argument["kind"] == "float":
         step = 0.01 if high - low <= 4 else 0.1 if high - low <= 50 else 1
         digits = 3 if 0 < low < 0.1 or low < 0 else 2 if step < 1 else 1
@@ -115,7 +124,7 @@ def _number(config: Gimp.ProcedureConfig, argument: Declaration) -> Gtk.Widget:
     spin.connect("output", blank)
     show()
     config.connect(f"notify::{name}", show)
-    spin.connect("value-changed", lambda _: automatic.get_active() or store())
+    spin.connect("value-changed", lambda _: None if automatic.get_active() else store())
     automatic.connect("toggled", store)
     box = Gtk.Box(spacing=8)
     box.pack_start(spin, True, True, 0)

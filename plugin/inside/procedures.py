@@ -100,8 +100,10 @@ def edit(call: Call) -> Gimp.Drawable:
     call.check_writable()
     blocks, profile = call.read(call.layer_box), canvas.read_profile(call.drawable)
     Gimp.progress_set_text("Waiting for Texweave: press Return to GIMP there")
-    blocks |= {"profile": profile} if profile else {}
-    return call.change(blocks, call.layer_box, call.layer_box)
+    result = call.ask(blocks | ({"profile": profile} if profile else {}))
+    if call.drawable.is_layer() and call.read(call.layer_box, False)["image"] != blocks["image"]:
+        call.new_layer = True  # Keep what was painted in GIMP while the editor was open.
+    return call.write(call.layer_box, result)
 
 
 def render_texture(call: Call) -> Gimp.Drawable:
@@ -157,8 +159,11 @@ def _regrow(call: Call, box: Box, result: Block) -> Gimp.Drawable:
     """Put a result that is larger than the layer in `box`."""
     if call.new_layer:
         return output.add_layer(call.drawable, call.title, box, result, on_top=False)
-    old = call.layer_box.relative_to(box)
+    old, mask = call.layer_box.relative_to(box), call.drawable.get_mask()
+    wider_mask = canvas.read_extended(mask, box) if mask else None
     call.drawable.resize(box.width, box.height, old.x, old.y)
+    if wider_mask:  # GIMP's own would hide the new edges.
+        output.put(mask, box, wider_mask)
     output.overwrite(call.drawable, box, result)
     return call.drawable
 

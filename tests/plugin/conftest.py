@@ -1,6 +1,7 @@
 """A real GIMP 3, started once for all the tests, and small pictures to give it."""
 
 import os
+import re
 import runpy
 from pathlib import Path
 from types import SimpleNamespace
@@ -31,9 +32,14 @@ def session(harness, tmp_path_factory):
 
 @pytest.fixture
 def gimp(session):
-    """The shared GIMP, with the installed engine."""
+    """The shared GIMP, with the installed engine. It must have nothing to complain of."""
     session.record_engine(session.engine)
-    return session
+    session.api.version()  # It has started, and said whatever it says then.
+    log = session.folder / "log"
+    start = log.stat().st_size
+    yield session
+    said = log.read_bytes()[start:].decode(errors="replace")
+    assert not re.search("GIMP-Error|GIMP-Warning|CRITICAL|Traceback", said), said
 
 
 @pytest.fixture(scope="session")

@@ -1,10 +1,12 @@
 """The real engine and the real editor, with someone at its window: editor_user.py ACTION HOME.
 
 With `heal` they press Remove and then Return to GIMP. With `close` they close the window.
+With `linger` they heal too, but first make the file HOME/away and wait for it to be removed.
 """
 
 import os
 import sys
+from pathlib import Path
 
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QApplication, QMainWindow, QPushButton
@@ -17,19 +19,25 @@ def user(action):
     [window] = [w for w in QApplication.topLevelWidgets() if isinstance(w, QMainWindow)]
     if action == "close":
         window.close()
-    else:
-        press(window, "Remove")
+    if action == "linger":
+        (away := Path.home() / "away").touch()
+        while away.exists():
+            yield
+    while action != "close" and not press(window, "Remove"):
+        yield
     while window.isVisible():  # The editor will not return while its job runs.
         yield
         press(window, "Return to GIMP")
 
 
 def press(window, text):
-    """Click the visible button, not the tab, that has this text."""
-    buttons = [b for b in window.findChildren(QPushButton) if b.text().strip() == text]
-    for button in buttons:
-        if button.isVisible() and not button.isCheckable():
+    """Click the button, not the tab, that has this text. Say whether it was there to click."""
+    for button in window.findChildren(QPushButton):
+        ready = button.isVisible() and button.isEnabled() and not button.isCheckable()
+        if ready and button.text().strip() == text:
             button.click()
+            return True
+    return False
 
 
 if __name__ == "__main__":

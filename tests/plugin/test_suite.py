@@ -24,9 +24,10 @@ def test_every_procedure_is_registered_with_its_arguments(gimp):
     assert {"context", "direction", "adapt-color", "mirror", "rotate", "scale"} < set(arguments)
 
 
-def test_heal_transparency(gimp, picture, disc):
-    pixels = picture(channels=4, dtype="u2")
-    pixels[disc(), 3] = 0
+@pytest.mark.parametrize("channels", [2, 4])
+def test_heal_transparency(gimp, picture, disc, channels):
+    pixels = picture(channels=channels, dtype="u2")
+    pixels[disc(), -1] = 0
     _, layer = gimp.open(pixels)
     result = gimp.pixels(gimp.apply("heal-transparency", layer))
     assert_array_equal(result, core.heal_transparency(pixels))
@@ -43,7 +44,7 @@ def test_fill_from_the_selection_of_another_image(gimp, picture, disc):
     sample, usable = picture(40, 40, seed=3) // 2, disc(40, 40, 20, 20, 17)
     _, source = gimp.open(sample, usable)
     _, layer = gimp.open(picture(), disc())
-    result = gimp.pixels(gimp.apply("fill-with-texture", layer, source=source))
+    result = gimp.pixels(gimp.apply("fill-with-texture", layer, source=source, join=True))
     box = np.s_[3:38, 3:38]
     assert_array_equal(result, core.fill(picture(), disc(), sample[box], sample_from=usable[box]))
 
@@ -52,7 +53,7 @@ def test_fill_converts_a_grey_source_and_fades_only_outside_the_outline(gimp, di
     _, source = gimp.open(np.full((24, 24, 1), 200, np.uint8))
     feathered = (255 * ndimage.gaussian_filter(disc() * 1.0, 2)).astype(np.uint8)
     _, layer = gimp.open(np.zeros((48, 64, 3), np.uint16), feathered)
-    result = gimp.pixels(gimp.apply("fill-with-texture", layer, source=source, join=False)) / 257
+    result = gimp.pixels(gimp.apply("fill-with-texture", layer, source=source)) / 257
     assert np.abs(result[feathered > 127] - 200).max() < 1
     assert 20 < result[(feathered > 40) & (feathered < 80)].mean() < 150
     assert not result[feathered == 0].any()
@@ -81,6 +82,13 @@ def test_uncrop(gimp, picture, disc):
     assert (image.get_height(), image.get_width()) == (60, 80)
     assert (layer.get_offsets()[1:], other.get_offsets()[1:]) == ([0, 0], [12, 10])
     assert_array_equal(gimp.pixels(image.get_selection())[6:-6, 8:-8, 0] > 0, disc())
+
+
+def test_uncrop_is_not_hidden_by_a_layer_mask(gimp, picture):
+    image, layer = gimp.open(picture())
+    layer.add_mask(layer.create_mask(0))  # white
+    result = gimp.pixels(gimp.apply("uncrop", layer))
+    assert_array_equal(gimp.visible(image), np.dstack([result, np.full(result.shape[:2], 255)]))
 
 
 def test_uncrop_shows_what_a_crop_only_hid(gimp, picture):

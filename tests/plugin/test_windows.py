@@ -1,6 +1,7 @@
 """GIMP with its windows, worked by keyboard and mouse: dialogs, undo, Repeat Last and Cancel."""
 
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ SHORTCUTS = """(file-version 1)
 (action "texweave-heal-selection" "F5")
 (action "texweave-fill-with-texture" "F9")
 (action "texweave-render-texture" "F7")
+(action "texweave-edit" "F4")
 """
 
 
@@ -39,8 +41,14 @@ class User:
         self.gimp.api.displays_flush()
 
 
+@pytest.fixture
+def user(seated):
+    seated.gimp.record_engine(seated.gimp.engine)
+    return seated
+
+
 @pytest.fixture(scope="module")
-def user(harness, tmp_path_factory):
+def seated(harness, tmp_path_factory):
     programs = harness.Desktop.PROGRAMS
     harness.need(all(map(shutil.which, programs)), f"GIMP's windows need {', '.join(programs)}")
     folder = tmp_path_factory.mktemp("gimp")
@@ -67,16 +75,17 @@ def test_the_dialog_heals_in_one_undo_step(user, picture, disc):
     user.sees(layer, healed)
 
 
-def test_repeat_last_remembers_the_source(user, picture, disc):
-    _, layer = user.show(picture(), disc())
+def test_repeat_last_remembers_the_source(user, picture):
+    everything = np.ones((48, 64), bool)
+    _, layer = user.show(picture())
     sample = picture(24, 24, seed=2) // 2
     user.gimp.open(sample)  # The newest image comes first in the list.
     user.press("F9")
     user.press("Tab", "Down", "alt+o", window="^Fill with Texture$")
-    user.sees(layer, core.fill(picture(), disc(), sample))
-    _, other = user.show(picture(seed=1), disc(col=40))
+    user.sees(layer, core.fill(picture(), everything, sample))
+    _, other = user.show(picture(seed=1))
     user.press("ctrl+f")
-    user.sees(other, core.fill(picture(seed=1), disc(col=40), sample))
+    user.sees(other, core.fill(picture(seed=1), everything, sample))
 
 
 def test_render_texture_opens_a_window(user, picture):
@@ -111,6 +120,21 @@ def test_one_undo_takes_it_all_back(user, picture, disc, tool, arguments):
     assert_array_equal(gimp.pixels(result), made)
 
 
+def test_painting_in_gimp_while_the_editor_is_open_is_not_lost(user, picture, disc):
+    gimp, script = user.gimp, str(Path(__file__).with_name("editor_user.py"))
+    gimp.record_engine([sys.executable, script, "linger", str(gimp.folder)])
+    image, layer = user.show(picture(), disc())
+    user.press("F4")
+    user.wait_for((gimp.folder / "away").exists, "the editor")
+    gimp.store(layer, picture(seed=1), "R'G'B' u8")
+    (gimp.folder / "away").unlink()
+    user.wait_for(lambda: len(image.get_layers()) == 2, "a new layer")
+    assert_array_equal(gimp.pixels(layer), picture(seed=1))
+    top = image.get_layers()[0]
+    user.wait_for(lambda: np.array_equal(gimp.pixels(top)[0], picture()[0]), "the editor's pixels")
+    assert (gimp.pixels(top) != picture())[disc()].any()
+
+
 def is_running(pid):
     try:
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
@@ -121,18 +145,15 @@ def is_running(pid):
 def test_cancelling_ends_the_engine(user, picture):
     gimp, note = user.gimp, user.gimp.folder / "engine.pid"
     gimp.record_engine(["/bin/sh", "-c", 'echo $$ >"$0"; exec "$@"', str(note), *gimp.engine])
-    try:
-        image, _ = user.show(picture(1500, 1500))
-        user.press("F7")
-        user.press("alt+o", window="^Render Texture$")
-        pid = int(note.read_text())
-        user.wait_for(lambda: not user.desktop.find("^Render Texture$"), "the dialog to close")
-        window, before = user.desktop.focus(MAIN), gimp.state(image)
-        assert is_running(pid)
-        user.wait_for(lambda: click_cancel(user.desktop, window) or not is_running(pid), "the end")
-        assert gimp.state(image) == before
-    finally:
-        gimp.record_engine(gimp.engine)
+    image, _ = user.show(picture(1500, 1500))
+    user.press("F7")
+    user.press("alt+o", window="^Render Texture$")
+    pid = int(note.read_text())
+    user.wait_for(lambda: not user.desktop.find("^Render Texture$"), "the dialog to close")
+    window, before = user.desktop.focus(MAIN), gimp.state(image)
+    assert is_running(pid)
+    user.wait_for(lambda: click_cancel(user.desktop, window) or not is_running(pid), "the end")
+    assert gimp.state(image) == before
 
 
 def click_cancel(desktop, window):
