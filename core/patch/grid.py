@@ -104,11 +104,12 @@ class Grid:
         return (steps[active] * self.stride).astype(np.float32)
 
     def _lay_cells(self) -> None:
-        """List the open cells, those with a free pixel under a patch, and who votes on each."""
+        """List the open cells, those under a patch with a free pixel in or beside them, and who votes on each."""
         span, stride, features = self.span, self.stride, self.canvas.shape[2]
         numbers = np.pad(self.numbers, ((span - 1, 0), (span - 1, 0)), constant_values=-1)
         covered = over_windows(numbers >= 0, span, np.logical_or)[: len(self.numbers)]
-        opened = covered[:, : self.numbers.shape[1]] & blocks(self.free > 0, stride)
+        beside = over_windows(np.pad(self.free > 0, 1), 3, np.logical_or)[:-2, :-2]
+        opened = covered[:, : self.numbers.shape[1]] & blocks(beside, stride)
         cells = np.argwhere(opened)
         self.parts = np.indices((span, span)).reshape(2, -1).T  # a cell's place in its voters
         row = (numbers.shape[1], 1)

@@ -20,7 +20,7 @@ class Plan:
     stiffness: float = 0.05  # how much a patch resists a change of colour
     fussiness: float = 1.0  # how much more a good match counts in the vote
     inward: float = 1.0  # how much more a patch near the rim counts
-    crispness: float = 1.0  # how much of the contrast lost in voting is put back
+    crispness: tuple[float, float] = (1.0, 1.0)  # how much of the contrast lost in voting is put back
     crisp_early: float = 0.0
     hole_weight: float = 1.0
     shifts: float = 1.0
@@ -53,6 +53,13 @@ class Plan:
     spread: float = 0.3
     chance: float = 0.15
     overlap: float = 0.33
+    coherence: float = 0
+    rim_steps: int = 0
+    rim_reach: float = 0.95
+    tex_power: float = 1
+    grain: float = 0
+    repeat_score: float = 1.5
+    soft: float = 1
     block: float = 0.4
     quilt_side: float = 24
 
@@ -61,15 +68,15 @@ class Plan:
         return values[min(level, len(values) - 1)]
 
 
-_NORMAL = Plan()
+_NORMAL = Plan(fussiness=0,final_fussiness=0,rim_steps=3,forgiven=.3,fine_levels=1,rounds=(1,3,3),inward=2,shortlist=400000,start_rounds=3,edge_unlike=.4,steps=3,final_steps=12,smooth=.05,repeat_score=.2,coherence=.05,grain=10,study=56,reach=70,crowding=.1)
 HEALING = {
-    "draft": replace(_NORMAL, sizes=(8, 6), strides=(4, 3), rounds=(1, 1, 2), shortlist=300_000),
+    "draft": replace(_NORMAL, sizes=(8, 6), strides=(4, 3), rounds=(1, 1, 2), shortlist=150_000, shifts=0, fine_levels=2, start_rounds=2, steps=1, final_steps=8, rim_steps=0, study=40),
     "normal": _NORMAL,
-    "best": replace(_NORMAL, strides=(2,), rounds=(4, 6, 8), shortlist=6_000_000),
+    "best": replace(_NORMAL, strides=(2,), rounds=(3, 4, 4), shortlist=1_500_000, starts=4),
 }
-_GROWN = replace(_NORMAL, quilt_side=14,block=.6,strides=(4,2,2,1),rounds=(2,3,5),fussiness=.3,sizes=(8,8,8,6), forgiven=0, crowding=.4)
+_GROWN = Plan(quilt_side=14,block=.6,strides=(4,2,2,1),rounds=(1,2,4),fussiness=.3,final_fussiness=.3,sizes=(8,8,8,6), forgiven=0, crowding=.4, fine_levels=1, steps=2, final_steps=8, shortlist=600_000, grain=5, coherence=.1)
 GROWING = {
-    "draft": replace(_GROWN, rounds=(1, 1, 3), start_rounds=2, shortlist=300_000),
+    "draft": replace(_GROWN, rounds=(1, 1, 3), strides=(4,4,2,1), shortlist=300_000),
     "normal": _GROWN,
-    "best": replace(_GROWN, strides=(2,2,2,1), rounds=(4, 6,10), start_rounds=6, shortlist=6_000_000),
+    "best": replace(_GROWN, strides=(2,2,2,1), rounds=(4, 6,10), shortlist=6_000_000),
 }

@@ -52,7 +52,7 @@ class Level:
 
 def finest_level(problem: Problem, source: Source, plan: Plan, job: Job) -> Level:
     """The problem at full size."""
-    features = _features(source.pixels, source.usable, plan.texture)
+    features = _features(source.pixels, source.usable, plan)
     job.check()
     same = source.pixels is problem.target
     return Level(
@@ -61,7 +61,7 @@ def finest_level(problem: Problem, source: Source, plan: Plan, job: Job) -> Leve
         features,
         source.usable,
         source.homes,
-        features if same else _features(problem.target, problem.known, plan.texture),
+        features if same else _features(problem.target, problem.known, plan),
         (~problem.known).astype(np.float32),
         problem.mask,
         source.guide,
@@ -98,7 +98,7 @@ def smooth_fill(fixed: np.ndarray, free: np.ndarray) -> np.ndarray:
     return picture
 
 
-def _features(pixels: np.ndarray, valid: np.ndarray, weight: float) -> np.ndarray:
+def _features(pixels: np.ndarray, valid: np.ndarray, plan: Plan) -> np.ndarray:
     """The colours, and the local gradient magnitude.
 
     Averaged down with the colours, that keeps smooth patches from winning in textured places.
@@ -120,5 +120,7 @@ def _features(pixels: np.ndarray, valid: np.ndarray, weight: float) -> np.ndarra
             total[side] += step
             count[side] += both
     total /= np.maximum(count, 1)
-    np.multiply(total, 2 * weight / np.sqrt(3 * colors), out=features[..., colors], casting="unsafe")
+    if plan.tex_power != 1:
+        total = np.sqrt(total * np.float32(0.1))
+    np.multiply(total, 2 * plan.texture / np.sqrt(3 * colors), out=features[..., colors], casting="unsafe")
     return features

@@ -34,10 +34,13 @@ def search(stage: Stage, turn: int, trust: float = 1.0) -> None:
             costs, shifts = _compare_weighted(stage, targets, weights[part], owners, corners)
         for channel in range(stage.level.colors if stage.forgiven else 0):
             costs -= stage.forgiven * np.square(shifts[:, channel])
+        costs += stage.plan.grain * np.square(shifts[:, -1])
         costs = np.maximum(costs, 0) + _NOISE
         owners += part.start
         scores = costs if stage.guidance is None else costs + stage.guidance.costs(owners, corners)
         table = np.full(tried.shape, np.inf, np.float32)
+        backers = np.diff(slots, append=tried.size) - (corners == stage.matches.take(owners))
+        scores = scores / (1 + np.float32(stage.plan.coherence) * np.minimum(backers - 1, 3).clip(0))
         table.ravel()[slots] = scores * _handicap(stage, owners, corners, crowding)
         best = table.argmin(axis=1) + np.arange(len(tried)) * tried.shape[1]
         table.ravel()[slots] = costs

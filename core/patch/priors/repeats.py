@@ -33,7 +33,7 @@ def repeat_surroundings(level: Level, plan: Plan, job: Job) -> list[Layer]:
         return []
     detail = _detail(level.fixed[box][..., : level.colors], level.free[box] == 0) * rim
     inland = ndimage.minimum_filter(level.usable, 5, mode="constant")  # both sides of an edge show
-    corners = _best_corners(level, level.fixed[box], mask, rim, detail, inland)
+    corners = _best_corners(level, level.fixed[box], mask, rim, detail, inland, plan)
     if not len(corners):
         return []
     job.check()
@@ -54,10 +54,7 @@ def repeat_surroundings(level: Level, plan: Plan, job: Job) -> list[Layer]:
     weights /= weights.sum(axis=0)
     blend = np.einsum("srcf,src->rcf", copies, weights)
     blend[..., : level.colors] += np.einsum("srcf,src->rcf", offset, weights)
-    # A blend of loose fits has lost its grain, and is good only for the broad shapes.
-    loose = draw_layer(level, box, blend, fade(best, *plan.repeat_fit) * plan.shifts)
-    tight = draw_layer(level, box, blend, fade(best, *plan.repeat_tight))
-    return [layer.at(level.number + plan.loose_up) for layer in loose] + tight
+    return draw_layer(level, box, blend, fade(best, *plan.repeat_tight))
 
 
 def _detail(colors: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -69,7 +66,7 @@ def _detail(colors: np.ndarray, known: np.ndarray) -> np.ndarray:
     return detail
 
 
-def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.ndarray, detail: np.ndarray, inland: np.ndarray) -> np.ndarray:
+def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.ndarray, detail: np.ndarray, inland: np.ndarray, plan) -> np.ndarray:
     """(shifts, 2): where in the source to lay the hole's box so that its rim fits best."""
     size = [
         fft.next_fast_len(side + own // 2, real=True)
@@ -105,7 +102,7 @@ def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.nd
     corners = []
     for _ in range(_SHIFTS):
         row, col = np.unravel_index(score.argmin(), score.shape)
-        if score[row, col] > 1.5:
+        if score[row, col] > plan.repeat_score:
             break
         score[max(row - 4, 0) : row + 5, max(col - 4, 0) : col + 5] = np.inf
         corners.append((row, col))
