@@ -6,9 +6,11 @@ from ..shared.threads import chunks, spread
 from .stage import Stage
 from .windows import per_channel
 
+_ANCHOR = 0.05  # how strongly a smooth patch keeps the colour that the canvas had
 
-def fit_biases(stage: Stage, say: np.ndarray, totals: np.ndarray, steps: int) -> np.ndarray:
-    """Update the stage's biases, and return what they add to each open cell.
+
+def fit_biases(stage: Stage, say: np.ndarray, totals: np.ndarray, steps: int) -> None:
+    """Update the stage's biases.
 
     The canvas must hold the vote without biases. This is a screened Poisson equation on the grid
     of patches, solved by `steps` of conjugate gradients: each bias is the gap in mean colour
@@ -22,11 +24,11 @@ def fit_biases(stage: Stage, say: np.ndarray, totals: np.ndarray, steps: int) ->
 
     copied = stage.means.take(stage.matches, axis=0)
     gaps = np.concatenate(spread(under, chunks(grid.count, 2048), stage.job)) - copied
-    biases = stage.biases.clip(-stage.bias_limit, stage.bias_limit)
+    biases = stage.biases.clip(-plan.bias_limit, plan.bias_limit)
     gaps[:, -1] = biases[:, -1] = 0  # texture takes no bias
     grain = np.square(copied[:, -1:])
     rough = grain / (grain + plan.smooth**2)
-    anchor = plan.anchor * (1 - rough)
+    anchor = _ANCHOR * (1 - rough)
     own = (say[:, None] * (1 + anchor + plan.stiffness * rough)).repeat(features, axis=1)
     coupling = (totals * grid.cell_share / grid.span**2)[:, None].repeat(features, axis=1)
     mix, unmix = grid.mix, grid.unmix
@@ -48,5 +50,4 @@ def fit_biases(stage: Stage, say: np.ndarray, totals: np.ndarray, steps: int) ->
         scaled = residual / own
         before, energy = energy, (residual * scaled).sum()
         direction = scaled + energy / before * direction
-    stage.biases = biases.clip(-stage.bias_limit, stage.bias_limit)
-    return mix @ stage.biases
+    stage.biases = biases.clip(-plan.bias_limit, plan.bias_limit)

@@ -15,19 +15,18 @@ _SIDES = (0, 1), (1, 0), (0, -1), (-1, 0)
 def propose(stage: Stage, turn: int, weights: np.ndarray | None) -> np.ndarray:
     """(patches, k) source corners: the match, its neighbours' continuations, and guesses."""
     grid, plan = stage.grid, stage.plan
-    fine = stage.level.number < plan.fine_levels and not stage.first
-    steps = (1,) if fine else (1, (2, 4, 3)[turn % 3])
+    steps = (1, (2, 4, 3)[turn % 3]) if stage.wide else (1,)
     columns = [stage.matches, *stage.hints]
     columns += [stage.continued(rows * step, cols * step) for step in steps for rows, cols in _SIDES]
-    radii = plan.fine_jitter if fine else plan.jitter
+    radii = (1, 1, 3, 10) if stage.wide else (1, 3)
     columns.append(_jitter(stage, stage.matches, np.array(radii)))
-    if stage.problem.in_place and (not fine or plan.fine_near):
+    if stage.problem.in_place and stage.wide:
         here = grid.places @ (stage.width, 1)
         columns.append(_jitter(stage, here, np.array([2, 4]) * stage.size))
     count = min(plan.shortlist // grid.count, _MOST)
     if stage.guidance is not None:
         count = max(count, _FEWEST)
-    if count >= _FEWEST and (turn % plan.shortlist_every == 0 or weights is not None) and not (fine and not plan.fine_shortlist):
+    if stage.wide and count >= _FEWEST and (turn % 2 == 0 or weights is not None):
         columns.append(_lookalikes(stage, count, weights))
     corners = np.column_stack(columns).clip(0, stage.valid.size - 1)
     return np.where(stage.valid.take(corners), corners, stage.matches[:, None])

@@ -1,82 +1,86 @@
-"""Every tuned number of the method, for each quality."""
+"""How hard the method works and what it favours, for each quality."""
 
 from dataclasses import dataclass, replace
+
+_LARGE = 200_000  # pixels to fill at a level, beyond which it is only touched up
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The work at one level."""
+
+    size: int  # side of a patch
+    stride: int  # distance between patches; divides the size
+    rounds: int  # of search and vote
+    wide: bool = True  # look all over the source, and not just near the inherited matches
 
 
 @dataclass(frozen=True)
 class Plan:
-    """How hard to work. Tuples run from the finest level up, and their last entry repeats."""
+    """The tuned numbers that differ between qualities, or between healing and growing."""
 
-    sizes: tuple[int, ...] = (6,)  # side of a patch
-    strides: tuple[int, ...] = (3, 2)  # distance between patches; divides the size
-    rounds: tuple[int, ...] = (2, 3, 4)  # of search and vote
-    start_rounds: int = 5
-    coarsest: float = 3.0  # halve until the hole is about this thick
-    shortlist: int = 1_500_000  # pairs of patches compared by matrix product, in one round
+    efforts: tuple[Effort, ...]  # from the finest level up; the last entry repeats
+    touch_up: Effort = Effort(8, 4, 1, wide=False)  # for a large level that inherits a layout
+    start_rounds: int = 3  # in which the first guess goes from barely trusted to trusted
+    starts: int = 1  # coarse solutions that are averaged
+    shortlist: int = 400_000  # pairs of patches compared by matrix product in one round
+    study: float = 56  # structure is sketched at the level where the hole is at most this thick
+    repeats: bool = True  # whether that includes repeating structure
+
     texture: float = 1.5  # weight of the gradient-magnitude channel
-    reach: float = 100.0  # pixels away at which a source counts as twice as unlike
-    crowding: float = 0.05  # penalty for each extra use of a source
-    forgiven: float = 0.5  # share of a difference in mean colour that adaptation excuses
-    stiffness: float = 0.05  # how much a patch resists a change of colour
-    fussiness: float = 1.0  # how much more a good match counts in the vote
-    inward: float = 1.0  # how much more a patch near the rim counts
-    crispness: tuple[float, float] = (1.0, 1.0)  # how much of the contrast lost in voting is put back
-    crisp_early: float = 0.0
-    hole_weight: float = 1.0
-    shifts: float = 1.0
-    edges: float = 1.0
-    study: float = 48
-    repeat_fit: tuple[float, float] = (0.1, 0.5)
-    edge_skew: float = 4
-    edge_bend: float = 1.0
-    edge_unlike: float = 0.25
-    edge_wobble: float = 0.35
-    smooth: float = 0.03
-    anchor: float = 0.05
-    repeat_tight: tuple[float, float] = (0.05, 0.15)
-    loose_up: int = 2
-    fine_levels: int = 0
-    jitter: tuple[int, ...] = (1, 1, 3, 10)
-    fine_jitter: tuple[int, ...] = (1, 3)
-    fine_near: bool = False
-    fine_shortlist: bool = False
-    shortlist_every: int = 2
-    upright: float = 1
-    final_fussiness: float = 1
-    steps: int = 6
-    final_steps: int = 20
-    starts: int = 1
-    merge: int = 1
-    merge_rounds: int = 2
-    start_trust: float = 0.06
-    crowd_cap: float = 4
-    spread: float = 0.3
-    chance: float = 0.15
-    overlap: float = 0.33
-    coherence: float = 0
-    rim_steps: int = 0
-    rim_reach: float = 0.95
-    tex_power: float = 1
-    grain: float = 0
-    repeat_score: float = 1.5
-    soft: float = 1
-    block: float = 0.4
-    quilt_side: float = 24
+    grain: float = 15  # further weight of its mean over a patch
+    forgiven: float = 0.3  # share of a difference in mean colour that adaptation excuses
+    crowding: float = 0.1  # penalty for each extra use of a source
+    coherence: float = 0.1  # reward for each further neighbour that a source continues
+    inward: float = 2  # how much more a patch near the rim counts in the vote
+    crispness: float = 1.3  # how much of the contrast lost in voting is put back
 
-    def at(self, values: tuple[int, ...], level: int) -> int:
-        """The entry of one of the tuples for a level."""
-        return values[min(level, len(values) - 1)]
+    bias_limit: float = 0.4  # the most that adaptation changes a colour
+    stiffness: float = 0.05  # how strongly a textured patch keeps its own colour
+    smooth: float = 0.05  # gradient magnitude below which a patch hardly resists
+    bias_steps: tuple[int, int] = (3, 12)  # of the solver, in an ordinary vote and in the last
+    rim: int = 3  # pixels over which the last hairline at the rim is spread
+
+    def effort(self, number: int, area: int, coarsest: bool) -> Effort:
+        """The work at a level that has `area` pixels to fill."""
+        if area > _LARGE and not coarsest:
+            return self.touch_up
+        effort = self.efforts[min(number, len(self.efforts) - 1)]
+        return replace(effort, wide=True) if coarsest else effort
 
 
-_NORMAL = Plan(fussiness=0,final_fussiness=0,rim_steps=3,forgiven=.3,fine_levels=1,rounds=(1,3,3),inward=2,shortlist=400000,start_rounds=3,edge_unlike=.4,steps=3,final_steps=12,smooth=.05,repeat_score=.2,coherence=.05,grain=10,study=56,reach=70,crowding=.1)
 HEALING = {
-    "draft": replace(_NORMAL, sizes=(8, 6), strides=(4, 3), rounds=(1, 1, 2), shortlist=150_000, shifts=0, fine_levels=2, start_rounds=2, steps=1, final_steps=8, rim_steps=0, study=40),
-    "normal": _NORMAL,
-    "best": replace(_NORMAL, strides=(2,), rounds=(3, 4, 4), shortlist=1_500_000, starts=4),
-}
-_GROWN = Plan(quilt_side=14,block=.6,strides=(4,2,2,1),rounds=(1,2,4),fussiness=.3,final_fussiness=.3,sizes=(8,8,8,6), forgiven=0, crowding=.4, fine_levels=1, steps=2, final_steps=8, shortlist=600_000, grain=5, coherence=.1)
+    "draft": Plan(
+        (Effort(8, 4, 1, wide=False), Effort(6, 3, 1, wide=False), Effort(6, 2, 2)),
+        shortlist=150_000, start_rounds=2, repeats=False, grain=5, crispness=1,
+        bias_steps=(1, 8), rim=0,
+    ),
+    "normal": Plan((Effort(6, 3, 1, wide=False), Effort(6, 2, 3))),
+    "best": Plan(
+        (Effort(6, 3, 3), Effort(6, 2, 4)),
+        touch_up=Effort(6, 3, 2, wide=False), starts=4, shortlist=1_500_000, grain=30,
+        crispness=1.6,
+    ),
+}  # fmt: skip
+"""For a hole that is filled from its own rim."""
+
+_GROWN = Plan(
+    (Effort(8, 4, 1, wide=False), Effort(8, 2, 3), Effort(8, 2, 6), Effort(6, 1, 6)),
+    shortlist=1_000_000, texture=1.0, grain=3, forgiven=0, crowding=0.2, coherence=0.02, inward=0,
+    crispness=1, bias_limit=0.05, stiffness=1, smooth=0.001, bias_steps=(1, 4), rim=0,
+)  # fmt: skip
 GROWING = {
-    "draft": replace(_GROWN, rounds=(1, 1, 3), strides=(4,4,2,1), shortlist=300_000),
+    "draft": replace(
+        _GROWN,
+        efforts=(Effort(8, 4, 1, wide=False), Effort(8, 4, 1), Effort(8, 2, 2), Effort(6, 2, 3)),
+        shortlist=300_000,
+    ),
     "normal": _GROWN,
-    "best": replace(_GROWN, strides=(2,2,2,1), rounds=(4, 6,10), shortlist=6_000_000),
+    "best": replace(
+        _GROWN,
+        efforts=(Effort(8, 4, 4), Effort(8, 2, 8), Effort(8, 2, 12), Effort(6, 1, 12)),
+        touch_up=Effort(8, 4, 3),
+        shortlist=4_000_000,
+    ),
 }
+"""For a target that is filled from a sample, or from a chosen part of the picture."""

@@ -82,7 +82,7 @@ def halve(image: np.ndarray) -> np.ndarray:
 
 def smooth_fill(fixed: np.ndarray, free: np.ndarray) -> np.ndarray:
     """Spread the known part of a picture smoothly over the rest, like a membrane."""
-    if min(free.shape) > 1 and free.max() > 0.5 or max(free.shape) > 2 and free.max() > 0.99:
+    if free.size > 2 and free.max() > 0.5:
         coarse = smooth_fill(halve(fixed), halve(free))
         guess = coarse.repeat(2, axis=0).repeat(2, axis=1)[: free.shape[0], : free.shape[1]]
     else:
@@ -120,7 +120,5 @@ def _features(pixels: np.ndarray, valid: np.ndarray, plan: Plan) -> np.ndarray:
             total[side] += step
             count[side] += both
     total /= np.maximum(count, 1)
-    if plan.tex_power != 1:
-        total = np.sqrt(total * np.float32(0.1))
     np.multiply(total, 2 * plan.texture / np.sqrt(3 * colors), out=features[..., colors], casting="unsafe")
     return features

@@ -1,5 +1,7 @@
 """One round of search: every patch tries a handful of sources at once, and keeps the best."""
 
+from typing import Any
+
 import numpy as np
 
 from ..shared.threads import chunks, spread
@@ -10,6 +12,8 @@ from .windows import Windows, per_channel
 _PATCHES_AT_ONCE = 4096  # one thread's share of work
 _VALUES_AT_ONCE = 100_000  # floats compared in one step, few enough to stay in the cache
 _NOISE = np.float32(1e-5)  # cost per pixel below which all matches are equally good
+_REACH = 70  # pixels away at which a source counts as twice as unlike
+_MOST_CROWDING = 4
 
 
 def search(stage: Stage, turn: int, trust: float = 1.0) -> None:
@@ -22,33 +26,35 @@ def search(stage: Stage, turn: int, trust: float = 1.0) -> None:
 
     def settle(part: slice) -> None:
         tried = np.sort(candidates[part], axis=1)
-        fresh = np.ones(tried.shape, bool)
+        fresh = np.ones(tried.shape, bool)  # neighbours often agree: judge each source once
         np.not_equal(tried[:, 1:], tried[:, :-1], out=fresh[:, 1:])
         slots = np.flatnonzero(fresh)
         owners, corners = slots // tried.shape[1], tried.take(slots)
         targets = grid.patches[grid.corners[part]]
         means = per_channel(targets, stage.features)
         if weights is None:
-            costs, shifts = _compare(stage, targets, means, owners, corners)
+            costs = _costs(stage, *_compare(stage, targets, means, owners, corners))
         else:
-            costs, shifts = _compare_weighted(stage, targets, weights[part], owners, corners)
-        for channel in range(stage.level.colors if stage.forgiven else 0):
-            costs -= stage.forgiven * np.square(shifts[:, channel])
-        costs += stage.plan.grain * np.square(shifts[:, -1])
-        costs = np.maximum(costs, 0) + _NOISE
+            costs = _costs(stage, *_compare_weighted(stage, targets, weights[part], owners, corners))
         owners += part.start
-        scores = costs if stage.guidance is None else costs + stage.guidance.costs(owners, corners)
-        table = np.full(tried.shape, np.inf, np.float32)
+        if stage.guidance is not None:
+            costs += stage.guidance.costs(owners, corners)
         backers = np.diff(slots, append=tried.size) - (corners == stage.matches.take(owners))
-        scores = scores / (1 + np.float32(stage.plan.coherence) * np.minimum(backers - 1, 3).clip(0))
-        table.ravel()[slots] = scores * _handicap(stage, owners, corners, crowding)
-        best = table.argmin(axis=1) + np.arange(len(tried)) * tried.shape[1]
-        table.ravel()[slots] = costs
-        stage.matches[part], stage.costs[part] = tried.take(best), table.take(best)
-        if stage.adapts:
+        costs /= 1 + stage.plan.coherence * (backers - 1).clip(0, 3).astype(np.float32)
+        table = np.full(tried.shape, np.inf, np.float32)
+        table.ravel()[slots] = costs * _handicap(stage, owners, corners, crowding)
+        stage.matches[part] = tried[np.arange(len(tried)), table.argmin(axis=1)]
+        if stage.adapts:  # start each bias where it keeps the canvas's colour
             stage.biases[part] = means - stage.means.take(stage.matches[part], axis=0)
 
     spread(settle, chunks(grid.count, _PATCHES_AT_ONCE), stage.job)
+
+
+def _costs(stage: Stage, squares: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+    """Mean squared differences, with a shift of colour counting less and one of grain more."""
+    for channel in range(stage.level.colors if stage.forgiven else 0):
+        squares -= stage.forgiven * np.square(shifts[:, channel])
+    return np.maximum(squares, 0) + stage.plan.grain * np.square(shifts[:, -1]) + _NOISE
 
 
 def _compare(
@@ -82,13 +88,13 @@ def _compare_weighted(
 def _crowding(stage: Stage) -> np.ndarray:
     """For each patch-sized square of the source, a factor that grows as it is copied again."""
     squares = _squares(stage, *np.divmod(stage.matches, stage.width))
-    use = np.bincount(squares, minlength=_squares(stage, *stage.level.usable.shape))
+    use = np.bincount(squares, minlength=_squares(stage, *stage.level.usable.shape) + 1)
     once = stage.grid.span**2
     fair = once * max(1.0, stage.grid.count * stage.grid.stride**2 / len(stage.choices))
-    return 1 + ((use.astype(np.float32) / fair - 1) * stage.plan.crowding).clip(0, stage.plan.crowd_cap)
+    return 1 + ((use.astype(np.float32) / fair - 1) * stage.plan.crowding).clip(0, _MOST_CROWDING)
 
 
-def _squares(stage: Stage, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+def _squares(stage: Stage, rows: Any, cols: Any) -> Any:
     return rows // stage.size * (stage.width // stage.size) + cols // stage.size
 
 
@@ -104,6 +110,6 @@ def _handicap(
             rows, cols = stage.homes(corners)
         down = (rows - stage.grid.places[:, 0].take(owners)).astype(np.float32)
         across = (cols - stage.grid.places[:, 1].take(owners)).astype(np.float32)
-        away = np.sqrt(down * down * stage.plan.upright**2 + across * across)
-        factor *= 1 + away * (2**stage.level.number / stage.plan.reach)
+        away = np.sqrt(down * down + across * across)
+        factor *= 1 + away * (2**stage.level.number / _REACH)
     return factor

@@ -29,7 +29,9 @@ def gather_source(problem: Problem, job: Job) -> Source:
     transforms = _transforms(job)[: max(2, _MOST_PIXELS // problem.usable.size)]
     if len(transforms) == 1:
         return Source(problem.source, problem.usable, problem.guide, None)
-    copies = [_transformed(problem, matrix, job) for matrix in transforms]
+    near = ndimage.distance_transform_edt(~problem.usable, return_distances=False, return_indices=True)
+    planes = np.moveaxis(problem.source[tuple(near)], 2, 0)
+    copies = [_transformed(problem, planes, matrix, job) for matrix in transforms]
     atlas = Atlas([usable.shape for _, usable, _ in copies])
     pixels, usable, homes = (atlas.pack(part) for part in zip(*copies, strict=True))
     guide = problem.guide
@@ -54,7 +56,7 @@ def _transforms(job: Job) -> list[np.ndarray]:
 
 
 def _transformed(
-    problem: Problem, matrix: np.ndarray, job: Job
+    problem: Problem, planes: np.ndarray, matrix: np.ndarray, job: Job
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """One copy's pixels, usable mask and homes."""
     shape = np.array(problem.usable.shape)
@@ -70,5 +72,7 @@ def _transformed(
         usable = problem.usable.take(homes)
         return problem.source.reshape(-1, problem.source.shape[2])[homes], usable, homes
     usable = warp(problem.usable.astype(np.float32), 1) > 0.999
-    pixels = np.dstack([warp(plane, 1) for plane in np.moveaxis(problem.source, 2, 0)])
+    # Cubic splines keep the grain; softer copies would win every match. They reach further, so
+    # what they read of the unusable part is the nearest usable colour.
+    pixels = np.dstack([warp(plane, 3) for plane in planes]).clip(0, 1)
     return pixels * usable[..., None], usable, homes

@@ -1,8 +1,14 @@
 """Square windows of an image, read and summed quickly."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
+
+from ..job import Job
+from ..shared.threads import chunks, spread
+
+_STRIP = 150_000  # floats
 
 
 class Windows:
@@ -40,6 +46,25 @@ def over_windows(image: np.ndarray, size: int, merge: Callable[..., np.ndarray])
         across = _runs(down.swapaxes(0, 1), size, merge).swapaxes(0, 1)
         result[: rows - size + 1, : cols - size + 1] = across
     return result
+
+
+def whole_patches(usable: np.ndarray, size: int) -> np.ndarray:
+    """Where the top-left corner of a wholly usable patch may lie."""
+    return over_windows(usable, size, np.logical_and)
+
+
+def window_means(image: np.ndarray, size: int, job: Job) -> np.ndarray:
+    """The mean of each window, at its top-left pixel. Strips keep the sums in the cache."""
+    means = np.zeros_like(image)
+
+    def average(rows: slice) -> None:
+        down = _runs(image[rows.start : rows.stop + size - 1], size, np.add)
+        sums = _runs(down.swapaxes(0, 1), size, np.add).swapaxes(0, 1)
+        np.multiply(sums, np.float32(1 / size**2), out=means[rows, : sums.shape[1]])
+
+    strips = chunks(len(image) - size + 1, max(16, _STRIP // image[0].size))
+    spread(average, strips, job if image.size > 8 * _STRIP else replace(job, threads=1))
+    return means
 
 
 def _runs(values: np.ndarray, size: int, merge: Callable[..., np.ndarray]) -> np.ndarray:

@@ -17,6 +17,7 @@ from .trend import continue_trend
 __all__ = ["Layer", "flatten", "sketch_structure"]
 
 _THINNEST = 7  # pixels; patches alone carry structure across a hole thinner than this
+_THINNEST_REPEAT = 28
 
 
 def sketch_structure(levels: list[Level], plan: Plan, job: Job) -> list[Layer]:
@@ -28,8 +29,7 @@ def sketch_structure(levels: list[Level], plan: Plan, job: Job) -> list[Layer]:
     while number < len(levels) - 1 and levels[number].mask.size > 40 * plan.study**2:
         number += 1
     level = levels[number]
-    layers = []
-    for draw in (link_edges, repeat_surroundings, continue_trend):
-        job.check()
-        layers += draw(level, plan, job)
-    return layers
+    layers = link_edges(level, job)
+    if plan.repeats and thick >= _THINNEST_REPEAT:
+        layers += repeat_surroundings(level, job)
+    return layers + continue_trend(level)

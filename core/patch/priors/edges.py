@@ -7,7 +7,6 @@ from scipy import ndimage
 
 from ...job import Job
 from ...shared.masks import bounds, widen
-from ..plan import Plan
 from ..pyramid import Level
 from .sketch import Layer, draw_layer, fade
 
@@ -16,6 +15,8 @@ _FAINTEST = 0.004  # gradient of the faintest edge that counts
 _ALONG = np.arange(0, 16, 2)  # where an edge is sampled, outward from the rim
 _ACROSS = np.arange(-4, 5)
 _TURNS = np.radians(np.arange(-12, 13, 3))
+# How much of each fault adds one point of doubt to a pair of ends; four points rule it out.
+_SKEW, _BEND, _UNLIKE, _WOBBLE = np.radians(4), 1.0, 0.4, 0.35
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,13 @@ class _Ends:
     wobble: np.ndarray  # the share of the variance along the edge that its profile leaves
 
 
-def link_edges(level: Level, plan: Plan, job: Job) -> list[Layer]:
+def link_edges(level: Level, job: Job) -> list[Layer]:
     """Strips that carry each matched pair's profile across the hole, on a line or an arc."""
     box = bounds(level.mask)
     assert box is not None
     box = widen(box, int(_ALONG[-1]) + 8, level.mask.shape)
     mask, free = level.mask[box], level.free[box]
-    if not plan.edges or min(mask.shape) < 3:
+    if min(mask.shape) < 3:
         return []
     picture = np.dstack([level.fixed[box], 1 - free])  # premultiplied by the known share
     ends = _trace(picture, *_find_ends(picture, mask, level.colors), level.colors)
@@ -42,7 +43,7 @@ def link_edges(level: Level, plan: Plan, job: Job) -> list[Layer]:
     paint, weight = np.zeros(level.fixed[box].shape, np.float32), np.zeros_like(free)
     owner = np.zeros(mask.shape, np.complex64)  # the heading of the link through each pixel
     taken = np.zeros(len(ends.points), bool)
-    for first, second, trust in _pairs(ends, level.colors, plan):
+    for first, second, trust in _pairs(ends, level.colors):
         if taken[first] or taken[second]:
             continue
         curve, heading = _curve(ends, first, second)
@@ -52,7 +53,7 @@ def link_edges(level: Level, plan: Plan, job: Job) -> list[Layer]:
             continue
         taken[[first, second]] = True
         owner[at] = heading
-        _draw(paint, weight, curve, heading, ends.profiles[[first, second]], trust * plan.edges)
+        _draw(paint, weight, curve, heading, ends.profiles[[first, second]], trust)
     return draw_layer(level, box, paint / np.maximum(weight, 1e-6)[..., None], weight)
 
 
@@ -109,7 +110,7 @@ def _trace(picture: np.ndarray, points: np.ndarray, headings: np.ndarray, colors
     return _Ends(points, headings, profiles[:, 0], wobble[:, 0])
 
 
-def _pairs(ends: _Ends, colors: int, plan: Plan) -> list[tuple[int, int, float]]:
+def _pairs(ends: _Ends, colors: int) -> list[tuple[int, int, float]]:
     """Pairs of ends that could be one edge, the likeliest first, and the trust in each."""
     first, second = np.triu_indices(len(ends.points), 1)
     chord = ends.points[second] - ends.points[first]
@@ -121,8 +122,8 @@ def _pairs(ends: _Ends, colors: int, plan: Plan) -> list[tuple[int, int, float]]
     unlike = (gaps.var(axis=1) + 0.1 * gaps.mean(axis=1) ** 2).sum(axis=1)
     unlike /= (ours.var(axis=1) + theirs.var(axis=1)).sum(axis=1) + 1e-9
     wobble = ends.wobble[first] + ends.wobble[second]
-    slack = np.radians(plan.edge_skew) + 2 / np.maximum(np.abs(chord), 1) + 0.25 * bend
-    doubt = (skew / slack) ** 2 + bend / plan.edge_bend + unlike / plan.edge_unlike + wobble / plan.edge_wobble
+    slack = _SKEW + 2 / np.maximum(np.abs(chord), 1) + 0.25 * bend
+    doubt = (skew / slack) ** 2 + bend / _BEND + unlike / _UNLIKE + wobble / _WOBBLE
     trust = fade(doubt, 2, 4) * (np.abs(chord) > 5) * (bend < 1.4)
     order = np.argsort(doubt, kind="stable")
     return [(first[at], second[at], trust[at]) for at in order[trust[order] > 0]]

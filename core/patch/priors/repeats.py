@@ -10,7 +10,6 @@ from scipy import fft, ndimage
 from ...job import Job
 from ...shared.masks import bounds, widen
 from ...shared.resize import resize
-from ..plan import Plan
 from ..pyramid import Level
 from .sketch import Layer, draw_layer, fade
 
@@ -18,22 +17,24 @@ _RIM = 4  # pixels
 _SHIFTS = 7  # and their opposites
 _TESTED = 0.35  # the least share of the rim's detail that a shift must land on usable pixels
 _FLAT = 2e-5  # variance below which a rim says nothing
+_WORST = 0.2  # the misfit over the whole rim at which a shift is not worth a closer look
+_TIGHT, _LOOSE = 0.05, 0.15  # local misfits that are wholly trusted, and not at all
 _MOST_RIM = 1000
 _MESH = 4  # pixels between the points at which each shift's fit is judged
 
 
-def repeat_surroundings(level: Level, plan: Plan, job: Job) -> list[Layer]:
+def repeat_surroundings(level: Level, job: Job) -> list[Layer]:
     """A blend of shifted copies of the surroundings, trusted where they fit the rim."""
     box = bounds(level.mask)
     assert box is not None
     box = widen(box, _RIM, level.mask.shape)
     mask = level.mask[box]
     rim = ndimage.maximum_filter(mask, 2 * _RIM + 1) & (level.free[box] == 0)
-    if not plan.shifts or not rim.any():
+    if not rim.any():
         return []
     detail = _detail(level.fixed[box][..., : level.colors], level.free[box] == 0) * rim
     inland = ndimage.minimum_filter(level.usable, 5, mode="constant")  # both sides of an edge show
-    corners = _best_corners(level, level.fixed[box], mask, rim, detail, inland, plan)
+    corners = _best_corners(level, level.fixed[box], mask, rim, detail, inland)
     if not len(corners):
         return []
     job.check()
@@ -54,7 +55,7 @@ def repeat_surroundings(level: Level, plan: Plan, job: Job) -> list[Layer]:
     weights /= weights.sum(axis=0)
     blend = np.einsum("srcf,src->rcf", copies, weights)
     blend[..., : level.colors] += np.einsum("srcf,src->rcf", offset, weights)
-    return draw_layer(level, box, blend, fade(best, *plan.repeat_tight))
+    return draw_layer(level, box, blend, fade(best, _TIGHT, _LOOSE))
 
 
 def _detail(colors: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -66,7 +67,7 @@ def _detail(colors: np.ndarray, known: np.ndarray) -> np.ndarray:
     return detail
 
 
-def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.ndarray, detail: np.ndarray, inland: np.ndarray, plan) -> np.ndarray:
+def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.ndarray, detail: np.ndarray, inland: np.ndarray) -> np.ndarray:
     """(shifts, 2): where in the source to lay the hole's box so that its rim fits best."""
     size = [
         fft.next_fast_len(side + own // 2, real=True)
@@ -102,7 +103,7 @@ def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.nd
     corners = []
     for _ in range(_SHIFTS):
         row, col = np.unravel_index(score.argmin(), score.shape)
-        if score[row, col] > plan.repeat_score:
+        if score[row, col] > _WORST:
             break
         score[max(row - 4, 0) : row + 5, max(col - 4, 0) : col + 5] = np.inf
         corners.append((row, col))

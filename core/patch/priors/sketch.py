@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...shared.masks import Box
+from ..grid import Grid
 from ..pyramid import Level, halve
+from ..windows import Windows
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,12 @@ class Layer:
         if number == self.number:
             return self
         return Layer(self.number + 1, halve(self.paint), halve(self.trust)).at(number)
+
+    def on_cells(self, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+        """For a grid's open cells: the paint to add to votes, and the share of them to keep."""
+        paint = Windows(grid.cut(self.paint), grid.stride)[grid.cell_corners]
+        trust = Windows(grid.cut(self.trust)[..., None], grid.stride)[grid.cell_corners]
+        return paint, (1 - trust).repeat(self.paint.shape[2], axis=1)
 
 
 def draw_layer(level: Level, box: Box, picture: np.ndarray, trust: Any) -> list[Layer]:

@@ -4,10 +4,8 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
 
-from ...job import Job
 from ...shared.masks import bounds, widen
 from ...shared.resize import resize
-from ..plan import Plan
 from ..pyramid import Level, halve
 from .sketch import Layer, draw_layer, fade
 
@@ -15,7 +13,7 @@ _MOST_UNKNOWNS = 600
 _SMOOTH, _ROUGH = 1.0 / 255, 2.5 / 255  # second differences around the rim, at the plate's scale
 
 
-def continue_trend(level: Level, plan: Plan, job: Job) -> list[Layer]:
+def continue_trend(level: Level) -> list[Layer]:
     """The plate, trusted as far as the rim is smooth."""
     box = bounds(level.mask)
     assert box is not None
