@@ -20,7 +20,7 @@ class Plan:
     """The tuned numbers that differ between qualities, or between healing and growing."""
 
     efforts: tuple[Effort, ...]  # from the finest level up; the last entry repeats
-    touch_up: Effort = Effort(8, 4, 1, wide=False)  # for a large level that inherits a layout
+    touch_up: Effort = Effort(8, 4, 2, wide=False)  # for a large level that inherits a layout
     start_rounds: int = 3  # in which the first guess goes from barely trusted to trusted
     starts: int = 1  # coarse solutions that are averaged
     shortlist: int = 400_000  # pairs of patches compared by matrix product in one round
@@ -36,7 +36,7 @@ class Plan:
     crispness: float = 1.3  # how much of the contrast lost in voting is put back
 
     bias_limit: float = 0.4  # the most that adaptation changes a colour
-    stiffness: float = 0.05  # how strongly a textured patch keeps its own colour
+    stiffness: float = 0.03  # how strongly a textured patch keeps its own colour
     smooth: float = 0.05  # gradient magnitude below which a patch hardly resists
     bias_steps: tuple[int, int] = (3, 12)  # of the solver, in an ordinary vote and in the last
     rim: int = 3  # pixels over which the last hairline at the rim is spread
@@ -49,30 +49,32 @@ class Plan:
         return replace(effort, wide=True) if coarsest else effort
 
 
+_ONCE = Effort(8, 4, 1, wide=False)
 HEALING = {
     "draft": Plan(
-        (Effort(8, 4, 1, wide=False), Effort(6, 3, 1, wide=False), Effort(6, 2, 2)),
-        shortlist=150_000, start_rounds=2, repeats=False, grain=5, crispness=1,
+        (_ONCE, Effort(6, 3, 1, wide=False), Effort(6, 2, 2)),
+        touch_up=_ONCE, shortlist=150_000, start_rounds=2, repeats=False, grain=5, crispness=1,
         bias_steps=(1, 8), rim=0,
     ),
     "normal": Plan((Effort(6, 3, 1, wide=False), Effort(6, 2, 3))),
     "best": Plan(
         (Effort(6, 3, 3), Effort(6, 2, 4)),
-        touch_up=Effort(6, 3, 2, wide=False), starts=4, shortlist=1_500_000, grain=30,
-        crispness=1.6,
+        touch_up=Effort(6, 3, 2, wide=False), starts=4, shortlist=1_500_000, grain=20,
+        crispness=1.4,
     ),
 }  # fmt: skip
 """For a hole that is filled from its own rim."""
 
 _GROWN = Plan(
-    (Effort(8, 4, 1, wide=False), Effort(8, 2, 3), Effort(8, 2, 6), Effort(6, 1, 6)),
-    shortlist=1_000_000, texture=1.0, grain=3, forgiven=0, crowding=0.2, coherence=0.02, inward=0,
+    (_ONCE, Effort(8, 2, 3), Effort(8, 2, 6), Effort(6, 1, 6)),
+    shortlist=1_000_000, texture=1.0, grain=3, forgiven=0, crowding=0.45, coherence=0.02, inward=0,
     crispness=1, bias_limit=0.05, stiffness=1, smooth=0.001, bias_steps=(1, 4), rim=0,
 )  # fmt: skip
 GROWING = {
     "draft": replace(
         _GROWN,
-        efforts=(Effort(8, 4, 1, wide=False), Effort(8, 4, 1), Effort(8, 2, 2), Effort(6, 2, 3)),
+        efforts=(_ONCE, Effort(8, 4, 1), Effort(8, 2, 2), Effort(6, 2, 3)),
+        touch_up=_ONCE,
         shortlist=300_000,
     ),
     "normal": _GROWN,

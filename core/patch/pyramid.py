@@ -10,6 +10,8 @@ from ..shared.masks import blocks
 from .plan import Plan
 from .variants import Source
 
+_LARGE = 200_000
+
 
 @dataclass(frozen=True)
 class Level:
@@ -19,7 +21,7 @@ class Level:
     colors: int  # features are this many colour channels, then texture
     source: np.ndarray  # float32 (r, c, features)
     usable: np.ndarray  # bool (r, c)
-    homes: np.ndarray | None  # int32 (r, c): for variants, the flat place in the problem's source
+    homes: np.ndarray | None  # int32 (r, c): as in Source
     fixed: np.ndarray  # float32 (rows, cols, features)
     free: np.ndarray  # float32 (rows, cols): the share of the pixel that is not known
     mask: np.ndarray  # bool (rows, cols)
@@ -89,6 +91,8 @@ def smooth_fill(fixed: np.ndarray, free: np.ndarray) -> np.ndarray:
         weight = np.maximum(1 - free, 1e-9)[..., None]
         mean = fixed.sum(axis=(0, 1)) / weight.sum()
         guess = (fixed + 1e-3 * mean) / (weight + np.float32(1e-3))
+    if free.size > _LARGE and free.mean() < 0.2:  # dust: not worth passes over all the rest
+        return fixed + free[..., None] * guess
     share = np.repeat(free[..., None], fixed.shape[2], axis=2)
     picture = fixed + share * guess
     for _ in range(3):

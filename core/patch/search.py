@@ -7,13 +7,15 @@ import numpy as np
 from ..shared.threads import chunks, spread
 from .candidates import propose
 from .stage import Stage
+from .variants import unaltered
 from .windows import Windows, per_channel
 
-_PATCHES_AT_ONCE = 4096  # one thread's share of work
-_VALUES_AT_ONCE = 100_000  # floats compared in one step, few enough to stay in the cache
+_PATCHES_AT_ONCE = 2048  # one thread's share of work
+_VALUES_AT_ONCE = 300_000  # floats compared in one step: within the cache, yet seldom needing the GIL
 _NOISE = np.float32(1e-5)  # cost per pixel below which all matches are equally good
-_REACH = 70  # pixels away at which a source counts as twice as unlike
+_REACH = 50  # pixels away at which a source counts as twice as unlike
 _MOST_CROWDING = 4
+_ALTERED = 2.0  # a mirrored, turned or scaled source must fit this much better to be worth it
 
 
 def search(stage: Stage, turn: int, trust: float = 1.0) -> None:
@@ -101,13 +103,17 @@ def _squares(stage: Stage, rows: Any, cols: Any) -> Any:
 def _handicap(
     stage: Stage, owners: np.ndarray, corners: np.ndarray, crowding: np.ndarray
 ) -> np.ndarray:
-    """A factor against sources that are far away or already much used."""
+    """A factor against sources that are far away, altered or already much used."""
     rows = corners // stage.width
     cols = corners - rows * stage.width
     factor = crowding.take(_squares(stage, rows, cols))
+    if stage.level.homes is not None:
+        half = stage.size // 2
+        centres = stage.level.homes.take(corners + half * (stage.width + 1))
+        factor[centres < 0] *= _ALTERED
+        home = np.divmod(unaltered(centres), stage.problem.usable.shape[1])
+        rows, cols = ((each >> stage.level.number) - half for each in home)
     if stage.problem.in_place:
-        if stage.level.homes is not None:
-            rows, cols = stage.homes(corners)
         down = (rows - stage.grid.places[:, 0].take(owners)).astype(np.float32)
         across = (cols - stage.grid.places[:, 1].take(owners)).astype(np.float32)
         away = np.sqrt(down * down + across * across)

@@ -16,6 +16,7 @@ from .windows import whole_patches
 _THINNEST = 3  # pixels across that a hole keeps at the coarsest level
 _SAMPLE_SIDE, _GUIDED_SIDE, _REGION_SIDE = 14, 30, 12  # the same for what a texture grows from
 _FEWEST_PATCHES = 60  # a level with fewer whole source patches is too coarse to use
+_DUST = 8_000  # pixels of thin holes that make a crowd of specks
 _FOREIGN = 0.07  # a colour this far from all of the source's cannot be joined
 
 
@@ -30,6 +31,9 @@ def copies_rim(problem: Problem) -> bool:
 def choose_plan(problem: Problem, quality: str, healing: bool) -> Plan:
     """The plan for a quality. Under a map, colours stay near those of the region asked for."""
     plan = (HEALING if healing else GROWING)[quality]
+    if healing and thickness(problem.mask) < 2 * _THINNEST and problem.mask.sum() > _DUST:
+        # Every patch of a speck holds known pixels, so there is no layout to work out.
+        plan = replace(plan, start_rounds=1, shortlist=0, rim=min(plan.rim, 1))
     if problem.guide is None:
         return plan
     return replace(plan, bias_limit=0.05, rim=0, starts=1)

@@ -14,7 +14,7 @@ from .quilt import quilt
 from .search import search
 from .setting import build_pyramid, choose_plan, copies_rim, without_foreign_rim
 from .stage import Stage
-from .variants import gather_source
+from .variants import gather_source, unaltered
 from .vote import origins, vote
 
 _FIRST_TRUST = 0.06  # the weight of the smooth fill, against that of known pixels
@@ -37,7 +37,9 @@ def solve(problem: Problem, job: Job) -> Solution:
     stage = descent.run(descent.consensus(job, rng) if plan.starts > 1 else None, 0, job, rng)
     places = np.zeros(problem.mask.shape, np.int32)
     stage.grid.paste(places, origins(stage))
-    return Solution(stage.picture(), places if finest.homes is None else finest.homes.take(places))
+    if finest.homes is not None:
+        places = unaltered(finest.homes.take(places))
+    return Solution(stage.picture(), places)
 
 
 @dataclass(frozen=True)

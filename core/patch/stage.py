@@ -85,11 +85,3 @@ class Stage:
         self.adopt(corners + inside.clip(0, 2 * margin) @ (self.width, 1))
         self.adopt(corners + inside @ (self.width, 1))
         self.biases = coarse.biases[parents]
-
-    def homes(self, corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The rows and columns, at this level, of the places that patches of variants show."""
-        assert self.level.homes is not None
-        half = self.size // 2
-        centres = self.level.homes.take(corners + half * (self.width + 1))
-        rows, cols = np.divmod(centres, self.problem.usable.shape[1])
-        return (rows >> self.level.number) - half, (cols >> self.level.number) - half

@@ -21,7 +21,13 @@ class Source:
     pixels: np.ndarray
     usable: np.ndarray
     guide: Guide | None
-    homes: np.ndarray | None  # each pixel's flat place in the problem's source, if it has moved
+    homes: np.ndarray | None
+    """With variants: each pixel's flat place in the problem's source, as ~place if it is altered."""
+
+
+def unaltered(homes: np.ndarray) -> np.ndarray:
+    """Flat places in the problem's source, from a Source's `homes`."""
+    return np.maximum(homes, ~homes)
 
 
 def gather_source(problem: Problem, job: Job) -> Source:
@@ -37,7 +43,9 @@ def gather_source(problem: Problem, job: Job) -> Source:
     guide = problem.guide
     if guide is not None:
         guide = replace(guide, source=guide.source.reshape(-1, guide.source.shape[2])[homes])
-    return Source(pixels, usable, guide, homes)
+    altered = np.ones(atlas.shape, bool)
+    altered[atlas.boxes[0]] = False
+    return Source(pixels, usable, guide, np.where(altered, ~homes, homes))
 
 
 def _transforms(job: Job) -> list[np.ndarray]:

@@ -43,10 +43,13 @@ class Atlas:
 
     def locate(self, places: np.ndarray) -> np.ndarray:
         """(n, 3): the picture's number, the row and the column of flat places in the atlas."""
+        rows = places // self.shape[1]
+        local = np.column_stack([np.zeros_like(rows), rows, places - rows * self.shape[1]])
+        if len(self.boxes) == 1:
+            return local
         owner = np.zeros(self.shape, np.int32)
         for number, box in enumerate(self.boxes):
             owner[box] = number
         numbers = owner.take(places)
-        corners = np.array([(box[0].start, box[1].start) for box in self.boxes])
-        local = np.column_stack(np.divmod(places, self.shape[1])) - corners[numbers]
-        return np.column_stack([numbers, local])
+        corners = np.array([(-at, box[0].start, box[1].start) for at, box in enumerate(self.boxes)])
+        return local - corners[numbers]

@@ -8,11 +8,11 @@ Box = tuple[slice, slice]
 
 def bounds(mask: np.ndarray) -> Box | None:
     """The smallest box that holds every non-zero pixel, or None if there is none."""
-    rows = np.flatnonzero(mask.any(axis=1))
+    rows = mask.any(axis=1).nonzero()[0]
     if rows.size == 0:
         return None
     band = slice(int(rows[0]), int(rows[-1]) + 1)
-    cols = np.flatnonzero(mask[band].any(axis=0))
+    cols = mask[band].any(axis=0).nonzero()[0]
     return band, slice(int(cols[0]), int(cols[-1]) + 1)
 
 

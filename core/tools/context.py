@@ -15,6 +15,14 @@ _NEAREST, _FARTHEST = 40, 192  # pixels of context; a larger hole gets up to its
 _ENOUGH = 256  # usable pixels, below which the context is widened
 
 
+def margin_around(hole: Hole, context: int | None) -> int:
+    """How many pixels around a hole's box to use, given the caller's `context`."""
+    if context is not None:
+        return context
+    farthest = max(_FARTHEST, max(extent(hole.box)) // 3)
+    return int(min(max(24 + 1.3 * hole.thickness, _NEAREST), farthest))
+
+
 @dataclass(frozen=True)
 class Surroundings:
     """A picture that is being healed, and the caller's limits on what to copy."""
@@ -27,13 +35,6 @@ class Surroundings:
     alpha: bool
     context: int | None
     direction: str
-
-    def margin(self, hole: Hole) -> int:
-        """How many pixels around the hole's box to use."""
-        if self.context is not None:
-            return self.context
-        farthest = max(_FARTHEST, max(extent(hole.box)) // 3)
-        return int(np.clip(24 + 1.3 * hole.thickness, _NEAREST, farthest))
 
     def scene(self, hole: Hole, margin: int) -> tuple[Scene, Box]:
         """The hole and its context, widened until there is something to copy, and their box."""

@@ -70,8 +70,7 @@ def _holes(mask: np.ndarray, together: bool) -> list[Hole]:
     cost = sum((len(hole.mask) + 8 * _RIM) * (hole.mask.shape[1] + 8 * _RIM) for hole in holes)
     if not together and _SPARSE * cost < mask[box].size:
         return holes
-    area = sum(hole.area for hole in holes)
-    return [Hole(box, mask[box], max(hole.thickness for hole in holes), area)]
+    return [Hole(box, mask[box], max(hole.thickness for hole in holes))]
 
 
 def _fill_hole(

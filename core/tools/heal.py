@@ -8,15 +8,14 @@ from ..shared.atlas import Atlas
 from ..shared.checks import check_finite, check_image, check_mask
 from ..shared.masks import Box, bounds
 from ..shared.pixels import blend, has_alpha
-from .context import Surroundings
-from .holes import Hole, find_holes
+from .context import Surroundings, margin_around
+from .holes import SPECK, Hole, find_holes
 from .maps import check_map
 from .request import Request, read_request
 from .scene import Scene, solve
 from .sources import start_record
 
-_SPECK = 24  # the longest side of a hole that is solved together with others like it
-_CROWD = 8  # how many specks it takes for that to pay
+_CROWD = 8  # how many specks it takes for solving them together to pay
 _SPECKS_AT_ONCE = 1024
 
 
@@ -94,11 +93,11 @@ def soften(result: np.ndarray, image: np.ndarray, mask: np.ndarray, alpha: bool)
 
 def _batches(holes: list[Hole]) -> list[list[Hole]]:
     """Each hole alone, except that a crowd of specks shares the cost of setting a problem up."""
-    specks = [hole for hole in holes if max(hole.mask.shape) <= _SPECK]
+    specks = [hole for hole in holes if max(hole.mask.shape) <= SPECK]
     if len(specks) < _CROWD:
         return [[hole] for hole in holes]
     crowds = [specks[at : at + _SPECKS_AT_ONCE] for at in range(0, len(specks), _SPECKS_AT_ONCE)]
-    return crowds + [[hole] for hole in holes if max(hole.mask.shape) > _SPECK]
+    return crowds + [[hole] for hole in holes if max(hole.mask.shape) > SPECK]
 
 
 def _heal_batch(holes: list[Hole], around: Surroundings, request: Request) -> None:
@@ -106,9 +105,9 @@ def _heal_batch(holes: list[Hole], around: Surroundings, request: Request) -> No
     boxes: list[Box] = []
     for hole in holes:
         request.job.check()
-        margin = around.margin(hole)
+        margin = margin_around(hole, around.context)
         if len(holes) > 1:
-            margin = min(margin, 8 + max(hole.mask.shape) // 2)
+            margin = min(margin, max(8, 2 * max(hole.mask.shape) // 3))
         scene, box = around.scene(hole, margin)
         scenes.append(scene)
         boxes.append(box)

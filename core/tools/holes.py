@@ -1,13 +1,14 @@
 """A mask as separate holes, so that work follows the holes and not the image."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
 
-from ..shared.masks import Box, blocks, bounds, extent, shift, thickness
+from ..shared.masks import Box, blocks, bounds, extent, shift, thickness, widen
 
+SPECK = 24  # the longest side of a hole that is quick to fill together with others like it
 _CELL = 4  # parts of a mask in touching cells of this size are one hole
 _LONG = 400_000  # a thin hole whose box is larger than this is cut into lengths
 _LENGTH = 384
@@ -20,7 +21,11 @@ class Hole:
     box: Box  # in the image
     mask: np.ndarray  # bool, over the box
     thickness: float
-    area: int
+
+    @cached_property
+    def area(self) -> int:
+        """How many pixels it has."""
+        return int(np.count_nonzero(self.mask))
 
 
 def find_holes(mask: np.ndarray) -> list[Hole]:
@@ -37,32 +42,33 @@ def find_holes(mask: np.ndarray) -> list[Hole]:
         if count > 1:
             own = (cells[rows, cols] == number).repeat(_CELL, axis=1).repeat(_CELL, axis=0)
             part = part & own[: part.shape[0], : part.shape[1]]
-        holes.extend(_lengths(part, top, left, _thickness(part, top, left, mask.shape)))
+        tight = bounds(part)
+        assert tight is not None
+        box, part = shift(tight, top, left), part[tight]
+        holes += _lengths(Hole(box, part, _thickness(part, box, mask.shape)))
     return holes
 
 
-def _thickness(part: np.ndarray, top: int, left: int, shape: tuple[int, ...]) -> float:
+def _thickness(part: np.ndarray, box: Box, shape: tuple[int, ...]) -> float:
     """A hole's thickness, in which the image's edge is no outline: nothing lies beyond it."""
-    tight = bounds(part)
-    assert tight is not None
-    rows, cols = shift(tight, top, left)
-    above, before = int(rows.start > 0), int(cols.start > 0)
-    height, width = extent(tight)
-    framed = np.zeros(
-        (above + height + (rows.stop < shape[0]), before + width + (cols.stop < shape[1])), bool
-    )
-    framed[above : above + height, before : before + width] = part[tight]
+    if max(part.shape) <= SPECK:
+        return min(part.shape) / 2
+    frame = widen(box, 1, shape)
+    framed = np.zeros(extent(frame), bool)
+    framed[shift(box, -frame[0].start, -frame[1].start)] = part
     return thickness(framed)
 
 
-def _lengths(part: np.ndarray, top: int, left: int, thick: float) -> Iterator[Hole]:
-    """`part` as one hole, or as several if it is a wire across a large box."""
-    step = max(_LENGTH, int(24 * thick))
-    if part.size < max(_LONG, 4 * step**2):
-        step = max(part.shape)
-    for row in range(0, part.shape[0], step):
-        for col in range(0, part.shape[1], step):
-            piece = part[row : row + step, col : col + step]
+def _lengths(hole: Hole) -> list[Hole]:
+    """The hole itself, or its pieces if it is a wire across a large box."""
+    step = max(_LENGTH, int(24 * hole.thickness))
+    if hole.mask.size < max(_LONG, 4 * step**2):
+        return [hole]
+    pieces = []
+    for row in range(0, hole.mask.shape[0], step):
+        for col in range(0, hole.mask.shape[1], step):
+            piece = hole.mask[row : row + step, col : col + step]
             if (tight := bounds(piece)) is not None:
-                box = shift(tight, top + row, left + col)
-                yield Hole(box, piece[tight], thick, int(np.count_nonzero(piece)))
+                box = shift(tight, hole.box[0].start + row, hole.box[1].start + col)
+                pieces.append(Hole(box, piece[tight], hole.thickness))
+    return pieces

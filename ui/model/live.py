@@ -4,7 +4,7 @@ import numpy as np
 from PyQt6.QtCore import QObject, QTimer
 
 from texweave.core.methods import METHOD_OPTIONS
-from texweave.core.tools.context import Surroundings
+from texweave.core.tools.context import margin_around
 from texweave.core.tools.holes import find_holes
 
 from . import regions
@@ -103,10 +103,9 @@ def automatic_sampling(selection: Raster, choices: Choices) -> Raster:
     outer = inner.grown(1).overlap(selection.box)
     mask = selection.read(outer) > 0
     context, direction = choices["heal", "context"], choices["heal", "direction"]
-    rule = Surroundings(mask, mask, [], None, None, False, context, direction)
     area = np.zeros(selection.size, np.uint8)
     for hole in find_holes(mask):
-        (rows, cols), margin = hole.box, rule.margin(hole)
+        (rows, cols), margin = hole.box, margin_around(hole, context)
         down, across = (0 if direction == way else margin for way in ("sides", "above-below"))
         box = Box(rows.start - down, cols.start - across, rows.stop + down, cols.stop + across)
         area[box.moved(outer.top, outer.left).overlap(selection.box).slices] = 255

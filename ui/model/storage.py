@@ -74,10 +74,8 @@ def import_layer(state: State, name: str, path: Path) -> State:
 
 def _write_layer(state: State, name: str, path: Path) -> list[str]:
     if LAYERS[name].kind == MASK:
-        files.write_mask(path, edits.core_mask(state[name]))
-    else:
-        files.write_map(path, state.core_map(name, state[name].read()))
-    return []
+        return files.write_mask(path, edits.core_mask(state[name]))
+    return files.write_map(path, state.core_map(name, state[name].read()))
 
 
 def _only_holds(state: State, image: str) -> bool:

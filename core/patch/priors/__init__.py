@@ -18,6 +18,7 @@ __all__ = ["Layer", "flatten", "sketch_structure"]
 
 _THINNEST = 7  # pixels; patches alone carry structure across a hole thinner than this
 _THINNEST_REPEAT = 28
+_LARGE = 140  # a hole thicker than this takes long enough to fill to afford a closer study
 
 
 def sketch_structure(levels: list[Level], plan: Plan, job: Job) -> list[Layer]:
@@ -25,8 +26,9 @@ def sketch_structure(levels: list[Level], plan: Plan, job: Job) -> list[Layer]:
     thick = thickness(levels[0].mask)
     if thick < _THINNEST:
         return []
-    number = int(np.clip(np.ceil(np.log2(thick / plan.study)), 0, len(levels) - 1))
-    while number < len(levels) - 1 and levels[number].mask.size > 40 * plan.study**2:
+    study = plan.study * max(1, np.sqrt(thick / _LARGE))
+    number = int(np.clip(np.ceil(np.log2(thick / study)), 0, len(levels) - 1))
+    while number < len(levels) - 1 and levels[number].mask.size > 40 * study**2:
         number += 1
     level = levels[number]
     layers = link_edges(level, job)
