@@ -79,7 +79,7 @@ def score_fill(fill: np.ndarray, truth: np.ndarray, hole: np.ndarray) -> dict[st
 
 
 def score_texture(grown: np.ndarray, sample: np.ndarray) -> dict[str, float]:
-    """`texture` as for fills; `copied` is the share that one shifted tiling of the sample explains."""
+    """`texture` as for fills; `copied` is the share that a shifted tiling of the sample fits."""
     gaps = [
         _moment_gap(*(np.vstack(each[1:-1, 1:-1]) for each in maps))
         for maps in zip(activations(grown), activations(sample), strict=True)

@@ -40,7 +40,7 @@ def patchmatch(photo: np.ndarray, hole: np.ndarray) -> np.ndarray:
 
 
 def resynthesizer_texture(sample: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
-    """Resynthesizer's C engine, as its Render Texture calls it. The sample sits below the result."""
+    """Resynthesizer's C engine, as its Render Texture calls it. The sample lies below."""
     room = (shape[0], 0), (0, max(shape[1] - sample.shape[1], 0))
     hole = np.pad(np.zeros(sample.shape[:2], bool), room, constant_values=True)
     page = np.pad(sample, (*room, (0, 0)))

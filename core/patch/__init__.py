@@ -9,7 +9,7 @@ OPTIONS = (
         "lighten, darken and tint what is copied, so that it joins its surroundings",
     ),
     Option("mirror", "Mirror", bool, False, "also copy from mirror images, for symmetric things"),
-    Option("rotate", "Rotate", bool, False, "also copy turned patches, for curves and round things"),
+    Option("rotate", "Rotate", bool, False, "also copy turned patches, for curves and circles"),
     Option("scale", "Scale", bool, False, "also copy larger and smaller patches, for perspective"),
 )  # fmt: skip
 

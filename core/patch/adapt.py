@@ -6,7 +6,7 @@ from ..shared.threads import chunks, spread
 from .stage import Stage
 from .windows import per_channel
 
-_ANCHOR = 0.05  # how strongly a smooth patch keeps the colour that the canvas had
+_ANCHOR = 0.5  # how strongly a smooth patch keeps the colour that the canvas had
 
 
 def fit_biases(stage: Stage, say: np.ndarray, totals: np.ndarray, steps: int) -> None:

@@ -17,7 +17,9 @@ def propose(stage: Stage, turn: int, weights: np.ndarray | None) -> np.ndarray:
     grid, plan = stage.grid, stage.plan
     steps = (1, (2, 4, 3)[turn % 3]) if stage.wide else (1,)
     columns = [stage.matches, *stage.hints]
-    columns += [stage.continued(rows * step, cols * step) for step in steps for rows, cols in _SIDES]
+    columns += [
+        stage.continued(rows * step, cols * step) for step in steps for rows, cols in _SIDES
+    ]
     radii = (1, 1, 3, 10) if stage.wide else (1, 3)
     columns.append(_jitter(stage, stage.matches, np.array(radii)))
     if stage.problem.in_place and stage.wide:
@@ -26,6 +28,8 @@ def propose(stage: Stage, turn: int, weights: np.ndarray | None) -> np.ndarray:
     count = min(plan.shortlist // grid.count, _MOST)
     if stage.guidance is not None:
         count = max(count, _FEWEST)
+        if stage.guidance.guide.labelled:
+            columns.append(stage.guidance.of_own_label(stage.random(_MOST), stage.rng))
     if stage.wide and count >= _FEWEST and (turn % 2 == 0 or weights is not None):
         columns.append(_lookalikes(stage, count, weights))
     corners = np.column_stack(columns).clip(0, stage.valid.size - 1)
@@ -35,7 +39,9 @@ def propose(stage: Stage, turn: int, weights: np.ndarray | None) -> np.ndarray:
 def _jitter(stage: Stage, corners: np.ndarray, radii: np.ndarray) -> np.ndarray:
     """(patches, radii): each corner moved at random, by up to each radius."""
     spin = stage.rng.random((2, len(radii), len(corners)), np.float32)
-    rows, cols = (spin * (2 * radii[:, None] + 1).astype(np.float32)).astype(np.intp) - radii[:, None]
+    rows, cols = (spin * (2 * radii[:, None] + 1).astype(np.float32)).astype(np.intp) - radii[
+        :, None
+    ]
     return (corners + rows * stage.width + cols).T
 
 

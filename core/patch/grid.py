@@ -28,7 +28,7 @@ class Grid:
         active = over_windows(blocks(self.cut(level.mask), stride), self.span, np.logical_or)
         self.cells = np.argwhere(active)  # (patches, 2): each patch's first cell
         self.count = len(self.cells)
-        self.numbers = np.full(active.shape, -1)
+        self.numbers: np.ndarray = np.full(active.shape, -1)
         self.numbers[active] = np.arange(self.count)
         self.places = self.cells * stride + (self.rows[0], self.cols[0])  # in the level
         self.corners = self.cells @ (stride * self.width, stride)  # flat, in the canvas
@@ -104,12 +104,13 @@ class Grid:
         return (steps[active] * self.stride).astype(np.float32)
 
     def _lay_cells(self) -> None:
-        """List the open cells, those under a patch with a free pixel in or beside them, and who votes on each."""
+        """List the open cells, which have a free pixel in or beside them, and who votes on each."""
         span, stride, features = self.span, self.stride, self.canvas.shape[2]
         numbers = np.pad(self.numbers, ((span - 1, 0), (span - 1, 0)), constant_values=-1)
-        covered = over_windows(numbers >= 0, span, np.logical_or)[: len(self.numbers)]
+        rows, cols = self.numbers.shape
+        covered = over_windows(numbers >= 0, span, np.logical_or)[:rows, :cols]
         beside = over_windows(np.pad(self.free > 0, 1), 3, np.logical_or)[:-2, :-2]
-        opened = covered[:, : self.numbers.shape[1]] & blocks(beside, stride)
+        opened = covered & blocks(beside, stride)
         cells = np.argwhere(opened)
         self.parts = np.indices((span, span)).reshape(2, -1).T  # a cell's place in its voters
         row = (numbers.shape[1], 1)

@@ -9,7 +9,9 @@ from .pyramid import Level
 # What a squared difference between the maps costs, as a multiple of the source's variance.
 _LABEL_COST, _RAMP_COST = 1.2, 60.0
 _AT_FULL_SIZE = 0.3  # the share of that, doubling with each level: detail answers to the texture
-_WHOLLY_WRONG = 30  # a border may stray cheaply, but a patch from another region is this much dearer
+_WHOLLY_WRONG = (
+    30  # a border may stray cheaply, but a patch from another region is this much dearer
+)
 
 
 class Guidance:
@@ -36,6 +38,18 @@ class Guidance:
     def offered(self, corners: np.ndarray) -> np.ndarray:
         """The map under source patches, laid out like `wanted`."""
         return self._source.take(corners[:, None] + self._taps, axis=0).reshape(len(corners), -1)
+
+    def of_own_label(self, drawn: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """For each patch, one of the `drawn` sources that is richest in the label it wants most.
+
+        Likeness of colour would never suggest one for a stroke too thin for the coarse levels.
+        """
+        labels = self._source.shape[1]
+        offered = self.offered(drawn).reshape(len(drawn), -1, labels).sum(axis=1)
+        richest = np.argsort(-offered, axis=0, kind="stable")
+        counts = np.count_nonzero(offered >= 0.8 * offered.max(axis=0), axis=0)
+        wanted = np.einsum("ntk->nk", self.wanted.reshape(len(self.wanted), -1, labels)).argmax(1)
+        return drawn[richest[rng.integers(counts[wanted]), wanted]]
 
     def costs(self, owners: np.ndarray, corners: np.ndarray) -> np.ndarray:
         """The cost per pixel of giving target patches `owners` these sources."""

@@ -124,5 +124,7 @@ def _features(pixels: np.ndarray, valid: np.ndarray, plan: Plan) -> np.ndarray:
             total[side] += step
             count[side] += both
     total /= np.maximum(count, 1)
-    np.multiply(total, 2 * plan.texture / np.sqrt(3 * colors), out=features[..., colors], casting="unsafe")
+    np.multiply(
+        total, 2 * plan.texture / np.sqrt(3 * colors), out=features[..., colors], casting="unsafe"
+    )
     return features

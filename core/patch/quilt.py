@@ -62,7 +62,9 @@ class _Chooser:
     def choose(self, wanted: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """The flat source pixels (n, pixels) that best fit (n, pixels, channels) blocks."""
         count = len(wanted)
-        costs = 1e-4 + distances(wanted.reshape(count, -1), self._blocks, weights.reshape(count, -1))
+        costs = 1e-4 + distances(
+            wanted.reshape(count, -1), self._blocks, weights.reshape(count, -1)
+        )
         used = self._use[self._probes].mean(axis=1)
         costs *= 1 + 0.5 * (used - used.min()) / max(1.0, used.mean())
         if self._unguided:  # a map says itself how much of each part to use

@@ -20,12 +20,14 @@ def close_rim(grid: Grid, votes: np.ndarray, steps: int) -> None:
     near = over_windows(known, 2 * steps + 1, np.logical_or)[: -2 * steps, : -2 * steps]
     places = np.flatnonzero(near & (grid.free > 0))
     rows, cols = np.divmod(places, grid.width)
-    around = np.array([
-        places - grid.width * (rows > 0),
-        places + grid.width * (rows < len(errors) - 1),
-        places - (cols > 0),
-        places + (cols < grid.width - 1),
-    ])
+    around = np.array(
+        [
+            places - grid.width * (rows > 0),
+            places + grid.width * (rows < len(errors) - 1),
+            places - (cols > 0),
+            places + (cols < grid.width - 1),
+        ]
+    )
     flat = errors.reshape(-1, features)
     pixels = Windows(errors, 1)
     for _ in range(2 * steps):

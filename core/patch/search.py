@@ -11,7 +11,9 @@ from .variants import unaltered
 from .windows import Windows, per_channel
 
 _PATCHES_AT_ONCE = 2048  # one thread's share of work
-_VALUES_AT_ONCE = 300_000  # floats compared in one step: within the cache, yet seldom needing the GIL
+_VALUES_AT_ONCE = (
+    300_000  # floats compared in one step: within the cache, yet seldom needing the GIL
+)
 _NOISE = np.float32(1e-5)  # cost per pixel below which all matches are equally good
 _REACH = 50  # pixels away at which a source counts as twice as unlike
 _MOST_CROWDING = 4
@@ -37,7 +39,9 @@ def search(stage: Stage, turn: int, trust: float = 1.0) -> None:
         if weights is None:
             costs = _costs(stage, *_compare(stage, targets, means, owners, corners))
         else:
-            costs = _costs(stage, *_compare_weighted(stage, targets, weights[part], owners, corners))
+            costs = _costs(
+                stage, *_compare_weighted(stage, targets, weights[part], owners, corners)
+            )
         owners += part.start
         if stage.guidance is not None:
             costs += stage.guidance.costs(owners, corners)

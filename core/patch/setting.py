@@ -25,7 +25,7 @@ def copies_rim(problem: Problem) -> bool:
     if not problem.in_place or problem.usable is problem.known:
         return problem.in_place
     rim = ndimage.maximum_filter(problem.mask, 3) & problem.known
-    return 4 * np.count_nonzero(rim & problem.usable) > np.count_nonzero(rim)
+    return bool(4 * np.count_nonzero(rim & problem.usable) > np.count_nonzero(rim))
 
 
 def choose_plan(problem: Problem, quality: str, healing: bool) -> Plan:
@@ -36,6 +36,8 @@ def choose_plan(problem: Problem, quality: str, healing: bool) -> Plan:
         plan = replace(plan, start_rounds=1, shortlist=0, rim=min(plan.rim, 1))
     if problem.guide is None:
         return plan
+    finest = replace(plan.efforts[0], rounds=max(plan.efforts[0].rounds, 2))
+    plan = replace(plan, efforts=(finest, *plan.efforts[1:]))
     return replace(plan, bias_limit=0.05, rim=0, starts=1)
 
 

@@ -56,7 +56,7 @@ class _Descent:
         """Solve each level below `stage`, or from the coarsest, down to level `last`."""
         work = np.cumsum([0] + [level.mask.size**0.7 for level, _ in self.pyramid])
         left = work / work[-1]  # the share of the work that is finer than each level
-        for level, effort in self.pyramid[last : stage and stage.level.number][::-1]:
+        for level, effort in self.pyramid[last : stage.level.number if stage else None][::-1]:
             coarse = stage
             stage = Stage(self.problem, level, effort, self.layers, self.plan, job, rng)
             if coarse is None:

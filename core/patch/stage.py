@@ -30,9 +30,9 @@ class Stage:
         self.adapts = bool(job.options["adapt_color"])
         self.forgiven = plan.forgiven * self.adapts
         self.grid = grid = Grid(level, effort.size, effort.stride, problem.wrap)
-        self.guidance = level.guide and Guidance(level.guide, level, grid)
+        self.guidance = Guidance(level.guide, level, grid) if level.guide else None
         self.sketch = flatten(layers, level.number)
-        self.overlay = self.sketch and self.sketch.on_cells(grid)
+        self.overlay = self.sketch.on_cells(grid) if self.sketch else None
         job.check()
 
         # A source patch goes by the flat index of its top-left corner.

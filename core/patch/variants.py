@@ -22,7 +22,7 @@ class Source:
     usable: np.ndarray
     guide: Guide | None
     homes: np.ndarray | None
-    """With variants: each pixel's flat place in the problem's source, as ~place if it is altered."""
+    """With variants: each pixel's flat place in the problem's source, or ~place if altered."""
 
 
 def unaltered(homes: np.ndarray) -> np.ndarray:
@@ -35,7 +35,9 @@ def gather_source(problem: Problem, job: Job) -> Source:
     transforms = _transforms(job)[: max(2, _MOST_PIXELS // problem.usable.size)]
     if len(transforms) == 1:
         return Source(problem.source, problem.usable, problem.guide, None)
-    near = ndimage.distance_transform_edt(~problem.usable, return_distances=False, return_indices=True)
+    near = ndimage.distance_transform_edt(
+        ~problem.usable, return_distances=False, return_indices=True
+    )
     planes = np.moveaxis(problem.source[tuple(near)], 2, 0)
     copies = [_transformed(problem, planes, matrix, job) for matrix in transforms]
     atlas = Atlas([usable.shape for _, usable, _ in copies])

@@ -91,7 +91,10 @@ def _render(stage: Stage, blocks: np.ndarray, part: slice) -> np.ndarray:
 @cache
 def _fades(size: int, stride: int) -> np.ndarray:
     """(voters, pixels): a tent over a patch, cut into its cells."""
-    side, span = size / 2 - np.abs(np.arange(size, dtype=np.float32) + 0.5 - size / 2), size // stride
+    side, span = (
+        size / 2 - np.abs(np.arange(size, dtype=np.float32) + 0.5 - size / 2),
+        size // stride,
+    )
     tent = np.outer(side, side).reshape(span, stride, span, stride)
     return tent.swapaxes(1, 2).reshape(span * span, -1)
 

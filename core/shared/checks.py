@@ -45,7 +45,7 @@ def check_image(value: Any, name: str) -> np.ndarray:
 def check_shape(shape: Any) -> tuple[int, int]:
     """`shape` as (rows, cols) of a picture that may be made."""
     sides = tuple(shape) if np.iterable(shape) else ()
-    if len(sides) != 2 or not all(isinstance(side, Integral) and side > 0 for side in sides):
+    if len(sides) != 2 or not all(isinstance(side, Integral) and int(side) > 0 for side in sides):
         raise InputError(f"shape must be (rows, cols), both whole and above 0, not {shape!r}")
     rows, cols = int(sides[0]), int(sides[1])
     if rows * cols > MAX_PIXELS:

@@ -8,11 +8,11 @@ Box = tuple[slice, slice]
 
 def bounds(mask: np.ndarray) -> Box | None:
     """The smallest box that holds every non-zero pixel, or None if there is none."""
-    rows = mask.any(axis=1).nonzero()[0]
+    rows = np.nonzero(mask.any(axis=1))[0]
     if rows.size == 0:
         return None
     band = slice(int(rows[0]), int(rows[-1]) + 1)
-    cols = mask[band].any(axis=0).nonzero()[0]
+    cols = np.nonzero(mask[band].any(axis=0))[0]
     return band, slice(int(cols[0]), int(cols[-1]) + 1)
 
 
@@ -36,7 +36,8 @@ def shift(box: Box, rows: int, cols: int) -> Box:
 def overlap(first: Box, second: Box) -> Box | None:
     """What two boxes have in common, if anything."""
     rows, cols = (
-        slice(max(a.start, b.start), min(a.stop, b.stop)) for a, b in zip(first, second, strict=True)
+        slice(max(a.start, b.start), min(a.stop, b.stop))
+        for a, b in zip(first, second, strict=True)
     )
     return (rows, cols) if rows.start < rows.stop and cols.start < cols.stop else None
 
@@ -58,11 +59,11 @@ def blocks(mask: np.ndarray, size: int) -> np.ndarray:
 
 
 def thickness(mask: np.ndarray) -> float:
-    """Twice the area over the outline: about a disc's radius, and a line's width."""
+    """The area set against the outline: about a disc's radius, and a line's width."""
     outline = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(
         mask[:, 1:] != mask[:, :-1]
     )
-    return min(2.5 * np.count_nonzero(mask) / max(outline, 1), float(max(mask.shape)))
+    return min(2.5 * int(np.count_nonzero(mask)) / max(int(outline), 1), float(max(mask.shape)))
 
 
 def grow(mask: np.ndarray, pixels: int) -> np.ndarray:

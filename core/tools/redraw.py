@@ -15,13 +15,13 @@ from .samples import read_samples
 from .synthesize import grow_texture
 
 _GRAIN = 3.0  # pixels: style takes what is finer than this from the sample
-_SHADING = 0.35  # of the picture's light and shade stays at full strength, so that it can be read
+_SHADING = 0.35  # of the light and shade stays at full strength, so that the picture can be read
 
 
 def style(image: np.ndarray, sample: np.ndarray, **options: Any) -> np.ndarray:
     """Redraw `image` in the texture of `sample`. Its alpha channel is kept.
 
-    At `strength` 1 the result has the sample's colours, placed by colour or by brightness (`match`).
+    At `strength` 1 the result has the sample's colours, placed as `match` says.
     Lower strengths keep more of the picture's own colours, and 0 returns a copy.
     """
     request = read_request("style", **options)
@@ -42,7 +42,9 @@ def style(image: np.ndarray, sample: np.ndarray, **options: Any) -> np.ndarray:
     target_map = _match_spread(target_map, source_map[samples.usable])
     samples = replace(samples, map=source_map)
     weight = request.options["map_weight"] ** 2  # a picture is a far busier map than a ramp
-    drawn = grow_texture(samples, image.shape[:2], target_map, _ingredient(request, map_weight=weight))
+    drawn = grow_texture(
+        samples, image.shape[:2], target_map, _ingredient(request, map_weight=weight)
+    )
     lost = _blur(picture - drawn, _GRAIN)
     shading = brightness(lost)
     drawn += (1 - strength) * lost + _SHADING * strength * (shading - shading.mean())

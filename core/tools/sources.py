@@ -70,7 +70,8 @@ def start_record(
 ) -> None:
     """Reset `sources` to a result the size of `mask` in which nothing has been copied yet."""
     coordinates = np.full((*mask.shape, 3), 0 if in_place else -1, np.int32)
-    coordinates[..., 1], coordinates[..., 2] = np.indices(mask.shape, sparse=True)
+    coordinates[..., 1] = np.arange(mask.shape[0])[:, None]
+    coordinates[..., 2] = np.arange(mask.shape[1])
     sources.coordinates, sources._shapes, sources._in_place = coordinates, shapes, in_place
     sources._soft_mask = mask.copy() if mask.dtype.kind == "f" else None
 

@@ -86,7 +86,9 @@ def methods() -> None:
     rows = []
     for texture in map(sample, ("brick.png", "gravel.png", "lawn.png")):
         framed = np.pad(texture, ((24, 24), (24, 24), (0, 0)), constant_values=255)
-        grown = {name: core.synthesize(texture, (176, 176), **each) for name, each in engines.items()}
+        grown = {
+            name: core.synthesize(texture, (176, 176), **each) for name, each in engines.items()
+        }
         rows.append({"sample": framed} | grown)
     photo, mask, box = sample("meadow.jpg"), sample("meadow.mask.png"), np.s_[230:490, 630:890]
     healed = {name: core.heal(photo, mask, **each)[box] for name, each in engines.items()}

@@ -25,7 +25,9 @@ def test_any_small_problem_keeps_the_contract(
 ):
     rng = np.random.default_rng(seed)
     image = texture(size + channels, dtype, seed)
-    mask = (rng.random(size) if scattered else texture(size, float, seed + 1)) < rng.uniform(0.2, 0.9)
+    mask = (rng.random(size) if scattered else texture(size, float, seed + 1)) < rng.uniform(
+        0.2, 0.9
+    )
     mask.flat[0], mask.flat[-1] = True, False
     before = image.copy()
     options = {"method": method, "quality": quality, "seed": seed}

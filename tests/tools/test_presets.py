@@ -55,7 +55,9 @@ def test_enlarge_adds_detail_and_shrinks_back(texture, channels):
     assert (result.shape, result.dtype) == ((96, 120, *channels), np.uint8)
     large, small = (np.atleast_3d(each).astype(np.float32) for each in (result, image))
     assert np.abs(resize(large, (48, 60)) - small).mean() < 2
-    ours, smooth = (ndimage.laplace(each[..., 0]).std() for each in (large, resize(small, (96, 120))))
+    ours, smooth = (
+        ndimage.laplace(each[..., 0]).std() for each in (large, resize(small, (96, 120)))
+    )
     assert ours > 1.2 * smooth
 
 

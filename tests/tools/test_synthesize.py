@@ -18,7 +18,9 @@ from texweave.core import Sources, analyze, fill, heal, synthesize
 )
 def test_any_sample_grows_to_any_shape(texture, size, shape, channels, dtype, quality, flags):
     sample, sources = texture(size + channels, dtype), Sources()
-    result = synthesize(sample, shape, quality=quality, sources=sources, **dict.fromkeys(flags, True))
+    result = synthesize(
+        sample, shape, quality=quality, sources=sources, **dict.fromkeys(flags, True)
+    )
     assert (result.shape, result.dtype) == (shape + channels, dtype)
     assert sample.min() <= result.min() <= result.max() <= sample.max()
     assert ((sources.coordinates >= 0) & (sources.coordinates < (1, *size))).all()
@@ -78,6 +80,15 @@ def test_small_samples_and_lookalike_regions_are_followed_too(texture, side):
     assert np.mean(sources.replay(labels)[inner] == target[inner]) >= 0.95
 
 
+@pytest.mark.parametrize("quality", ["draft", "normal"])
+def test_a_thin_stroke_in_the_map_shows(texture, quality):
+    sample, labels = two_textures(texture)
+    away = np.abs(np.subtract(*np.indices((160, 160))))
+    result = synthesize(sample, sample_map=labels, target_map=away < 6, quality=quality)
+    assert (result[away < 3, 0] > 120).mean() > 0.9
+    assert (result[away > 10, 0] < 120).all()
+
+
 def test_which_numbers_the_labels_have_does_not_matter(texture):
     sample, labels = two_textures(texture)
     target = labels[:, ::-1]
@@ -133,4 +144,6 @@ def test_fill_solves_far_holes_apart_and_follows_maps(texture):
 def test_a_model_gives_the_same_texture_as_its_sample(texture):
     sample = texture((48, 48, 3))
     direct = synthesize(sample, (40, 56), method="wei-levoy", neighborhood=5, seed=4)
-    assert np.array_equal(synthesize(analyze(sample, neighborhood=5, seed=4), (40, 56), seed=4), direct)
+    assert np.array_equal(
+        synthesize(analyze(sample, neighborhood=5, seed=4), (40, 56), seed=4), direct
+    )

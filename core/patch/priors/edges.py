@@ -70,7 +70,9 @@ def _find_ends(picture: np.ndarray, mask: np.ndarray, colors: int) -> tuple[np.n
     tensor = dd - aa + 2j * da  # its angle is twice the gradient's
     wide = ndimage.gaussian_filter(tensor, 2, truncate=2.5)[rows, cols]
     ring = np.zeros(mask.shape, np.float32)
-    ring[rows, cols] = (ndimage.uniform_filter(tensor, 3)[rows, cols] * np.exp(-1j * np.angle(wide))).real
+    ring[rows, cols] = (
+        ndimage.uniform_filter(tensor, 3)[rows, cols] * np.exp(-1j * np.angle(wide))
+    ).real
     strength = ring[rows, cols]
     peaks = (strength >= ndimage.maximum_filter(ring, 5)[rows, cols]) & (
         strength > (2 * _FAINTEST) ** 2 * colors
@@ -87,7 +89,9 @@ def _trace(picture: np.ndarray, points: np.ndarray, headings: np.ndarray, colors
     """Follow each edge outward, to fix its heading and to average its profile."""
 
     def strips(turned: np.ndarray, across: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        spots = points[:, None, None, None] + turned[..., None, None] * (1j * across - _ALONG[:, None])
+        spots = points[:, None, None, None] + turned[..., None, None] * (
+            1j * across - _ALONG[:, None]
+        )
         values = _sample(picture, spots)  # (ends, turns, along, across, features + 1)
         seen = values[..., -1:]
         profile = values[..., :-1].sum(axis=2) / np.maximum(seen.sum(axis=2), 1e-3)
@@ -104,8 +108,12 @@ def _trace(picture: np.ndarray, points: np.ndarray, headings: np.ndarray, colors
     between = ((left - right) / (2 * np.maximum(left + right - 2 * middle, 1e-9))).clip(-1, 1)
     headings = headings * np.exp(1j * (_TURNS[best] + between * (_TURNS[1] - _TURNS[0])))
     # Centre each end on its profile's contrast, so that a line's two sides give the same point.
-    steps = np.square(np.diff(strips(headings[:, None], _ACROSS)[0][:, 0, :, :colors], axis=1)).sum(axis=2)
-    points = points + 1j * headings * np.vecdot(steps, _ACROSS[1:] - 0.5) / (steps.sum(axis=1) + 1e-12)
+    steps = np.square(np.diff(strips(headings[:, None], _ACROSS)[0][:, 0, :, :colors], axis=1)).sum(
+        axis=2
+    )
+    points = points + 1j * headings * np.vecdot(steps, _ACROSS[1:] - 0.5) / (
+        steps.sum(axis=1) + 1e-12
+    )
     profiles, wobble = strips(headings[:, None], _ACROSS)
     return _Ends(points, headings, profiles[:, 0], wobble[:, 0])
 

@@ -48,7 +48,9 @@ def repeat_surroundings(level: Level, job: Job) -> list[Layer]:
     present = np.stack([usable[view] for view in views])
     misfit, offset = _local_fit(level.fixed[box], copies, present, rim, detail, level.colors)
     inland = np.pad(inland, pad)
-    present &= (np.array([detail[inland[view]].sum() for view in views]) >= _TESTED * detail.sum())[:, None, None]
+    present &= (np.array([detail[inland[view]].sum() for view in views]) >= _TESTED * detail.sum())[
+        :, None, None
+    ]
     misfit = np.where(present, misfit, np.float32(1e3))
     best = misfit.min(axis=0)
     weights = (best / misfit) ** 4
@@ -59,7 +61,7 @@ def repeat_surroundings(level: Level, job: Job) -> list[Layer]:
 
 
 def _detail(colors: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """The squared error that slipping by a pixel or two would cause, which misfits are set against."""
+    """The squared error of slipping by a pixel or two, which misfits are set against."""
     detail = np.zeros(known.shape, np.float32)
     for before, after in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
         step = colors[after] - colors[before]
@@ -67,7 +69,14 @@ def _detail(colors: np.ndarray, known: np.ndarray) -> np.ndarray:
     return detail
 
 
-def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.ndarray, detail: np.ndarray, inland: np.ndarray) -> np.ndarray:
+def _best_corners(
+    level: Level,
+    target: np.ndarray,
+    mask: np.ndarray,
+    rim: np.ndarray,
+    detail: np.ndarray,
+    inland: np.ndarray,
+) -> np.ndarray:
     """(shifts, 2): where in the source to lay the hole's box so that its rim fits best."""
     size = [
         fft.next_fast_len(side + own // 2, real=True)
@@ -98,7 +107,9 @@ def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.nd
     tested = picture(spectrum(detail).conj() * spectrum(inland))
     score = (np.maximum(error, 0) + _FLAT) / (np.maximum(tested, 0) / overlap + _FLAT)
     score = (score + 0.01) / np.maximum(covered, 0.01) ** 1.5
-    score[(overlap < 0.4 * rim.sum()) | (tested < _TESTED * detail.sum()) | (covered < 0.3)] = np.inf
+    score[(overlap < 0.4 * rim.sum()) | (tested < _TESTED * detail.sum()) | (covered < 0.3)] = (
+        np.inf
+    )
 
     corners = []
     for _ in range(_SHIFTS):
@@ -108,11 +119,18 @@ def _best_corners(level: Level, target: np.ndarray, mask: np.ndarray, rim: np.nd
         score[max(row - 4, 0) : row + 5, max(col - 4, 0) : col + 5] = np.inf
         corners.append((row, col))
     found = np.array(corners, int).reshape(-1, 2)
-    return np.where(found > np.subtract(size, mask.shape) + np.array(mask.shape) // 4, found - size, found)
+    return np.where(
+        found > np.subtract(size, mask.shape) + np.array(mask.shape) // 4, found - size, found
+    )
 
 
 def _local_fit(
-    target: np.ndarray, copies: np.ndarray, present: np.ndarray, rim: np.ndarray, detail: np.ndarray, colors: int
+    target: np.ndarray,
+    copies: np.ndarray,
+    present: np.ndarray,
+    rim: np.ndarray,
+    detail: np.ndarray,
+    colors: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each shift and pixel: the share of the nearby rim's detail that the shift leaves
     unexplained (shifts, rows, cols), and the colour that it lacks there (..., colors)."""
@@ -124,7 +142,9 @@ def _local_fit(
     nearness = (1 / (away.reshape(-1, len(rows)) + 36)).astype(np.float32)
     gaps = target[rows, cols, :colors] - copies[:, rows, cols, :colors]
     squares = np.vecdot(gaps, gaps)
-    terms = np.dstack([np.ones_like(squares), squares, np.broadcast_to(detail[rows, cols], squares.shape), gaps])
+    terms = np.dstack(
+        [np.ones_like(squares), squares, np.broadcast_to(detail[rows, cols], squares.shape), gaps]
+    )
     terms *= present[:, rows, cols, None]
     terms = np.ascontiguousarray(terms.transpose(0, 2, 1))
     sums = np.vecdot(nearness[:, None, None], terms)  # (mesh points, shifts, terms)

@@ -18,7 +18,7 @@ def continue_trend(level: Level) -> list[Layer]:
     box = bounds(level.mask)
     assert box is not None
     halvings = max(0, int(np.ceil(np.log2(level.mask.sum() / _MOST_UNKNOWNS) / 2)))
-    box = widen(box, 5 << halvings, level.mask.shape)
+    box = widen(box, 7 << halvings, level.mask.shape)
     fixed, free = level.fixed[box], level.free[box]
     shape = free.shape
     for _ in range(halvings):
@@ -34,7 +34,7 @@ def continue_trend(level: Level) -> list[Layer]:
     values[inside] = 0
     rows = bending[inside]
     values[inside] = splu(rows[:, inside].tocsc()).solve(-(rows @ values))
-    plate = values.reshape(fixed.shape).astype(np.float32)
+    plate: np.ndarray = values.reshape(fixed.shape).astype(np.float32)
     plate[..., level.colors :] = fixed[~unknown][:, level.colors :].mean(axis=0)
     plate = resize(plate, (len(plate) << halvings, plate.shape[1] << halvings))
     layers = draw_layer(level, box, plate[: shape[0], : shape[1]], trust)
