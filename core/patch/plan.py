@@ -66,9 +66,9 @@ HEALING = {
 """For a hole that is filled from its own rim."""
 
 _GROWN = Plan(
-    (_ONCE, Effort(8, 2, 3), Effort(8, 2, 6), Effort(6, 1, 6)),
-    shortlist=1_000_000, texture=1.0, grain=3, forgiven=0, crowding=0.45, coherence=0.02, inward=0,
-    crispness=1, bias_limit=0.05, stiffness=1, smooth=0.001, bias_steps=(1, 4), rim=0,
+    (_ONCE, Effort(8, 2, 2), Effort(8, 2, 6), Effort(6, 1, 5)),
+    shortlist=1_000_000, texture=1.0, grain=3, forgiven=0, crowding=0.5, coherence=0.02, inward=0,
+    crispness=1, bias_limit=0.05, stiffness=1, smooth=0.001, bias_steps=(0, 6), rim=0,
 )  # fmt: skip
 GROWING = {
     "draft": replace(

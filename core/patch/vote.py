@@ -34,13 +34,15 @@ def vote(stage: Stage, final: bool = False) -> None:
     def render(part: slice) -> None:
         votes[part] = _render(stage, stage.cell_windows[corners[part]], part)
 
-    spread(average, parts, stage.job)
-    if stage.adapts:
+    steps = stage.plan.bias_steps[final] * stage.adapts
+    if steps or not final:
+        spread(average, parts, stage.job)
+    if steps:
         grid.paint(votes)
-        fit_biases(stage, say, totals, stage.plan.bias_steps[final])
+        fit_biases(stage, say, totals, steps)
     if final:
         spread(render, parts, stage.job)
-    elif stage.adapts:
+    elif steps:
         votes += np.tile(grid.mix @ stage.biases, grid.stride**2)
     if stage.overlay is not None and not final:
         paint, keep = stage.overlay
