@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage, sparse
 
-from ..shared.masks import blocks, bounds
+from ..shared.masks import blocks
 from .pyramid import Level
 from .windows import Windows, over_windows, per_channel
 
@@ -18,8 +18,7 @@ class Grid:
     def __init__(self, level: Level, size: int, stride: int, wrap: tuple[bool, bool]) -> None:
         self.size, self.stride, self.span = size, stride, size // stride
         self.shape, self.wrap = level.mask.shape, wrap
-        box = bounds(level.mask)
-        assert box is not None
+        box = level.around_hole(0)
         self.rows, self.cols = (self._axis(box[axis], axis) for axis in (0, 1))
         self.canvas = self.cut(level.fixed)
         self.free = self.cut(level.free, outside=1)

@@ -7,8 +7,8 @@ from .grid import Grid
 from .pyramid import Level
 
 # What a squared difference between the maps costs, as a multiple of the source's variance.
-_LABEL_COST, _RAMP_COST = 1.2, 60.0
-_AT_FULL_SIZE = 0.3  # the share of that, doubling with each level: detail answers to the texture
+# At full size it is less, doubling with each level up, so that detail answers to the texture.
+_LABEL_COSTS, _RAMP_COSTS = (1.2, 0.36), (60.0, 5.0)
 _WHOLLY_WRONG = (
     30  # a border may stray cheaply, but a patch from another region is this much dearer
 )
@@ -20,8 +20,9 @@ class Guidance:
     def __init__(self, guide: Guide, level: Level, grid: Grid) -> None:
         some = np.flatnonzero(level.usable)
         pixels = level.source.reshape(level.usable.size, -1)[some[:: 1 + len(some) // 2000]]
-        cost = (_LABEL_COST if guide.labelled else _RAMP_COST) * guide.strength
-        cost *= (pixels.var(axis=0).sum() + 1e-4) * min(1, _AT_FULL_SIZE * 2**level.number)
+        full, finest = _LABEL_COSTS if guide.labelled else _RAMP_COSTS
+        cost = min(full, finest * 2**level.number) * guide.strength
+        cost *= pixels.var(axis=0).sum() + 1e-4
         self.guide, self.scale = guide, np.float32(np.sqrt(cost))
 
         taps = np.unique((np.array([0.1, 0.5, 0.9]) * grid.size).astype(int))

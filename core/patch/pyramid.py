@@ -6,11 +6,9 @@ import numpy as np
 
 from ..job import Job
 from ..problem import Guide, Problem
-from ..shared.masks import blocks
+from ..shared.masks import Box, blocks, bounds, widen
 from .plan import Plan
 from .variants import Source
-
-_LARGE = 200_000
 
 
 @dataclass(frozen=True)
@@ -26,6 +24,12 @@ class Level:
     free: np.ndarray  # float32 (rows, cols): the share of the pixel that is not known
     mask: np.ndarray  # bool (rows, cols)
     guide: Guide | None
+
+    def around_hole(self, margin: int) -> Box:
+        """The mask's box, with a margin."""
+        box = bounds(self.mask)
+        assert box is not None
+        return widen(box, margin, self.mask.shape)
 
     def halved(self) -> "Level":
         """The next coarser level."""
@@ -82,26 +86,6 @@ def halve(image: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(image)
 
 
-def smooth_fill(fixed: np.ndarray, free: np.ndarray) -> np.ndarray:
-    """Spread the known part of a picture smoothly over the rest, like a membrane."""
-    if free.size > 2 and free.max() > 0.5:
-        coarse = smooth_fill(halve(fixed), halve(free))
-        guess = coarse.repeat(2, axis=0).repeat(2, axis=1)[: free.shape[0], : free.shape[1]]
-    else:
-        weight = np.maximum(1 - free, 1e-9)[..., None]
-        mean = fixed.sum(axis=(0, 1)) / weight.sum()
-        guess = (fixed + 1e-3 * mean) / (weight + np.float32(1e-3))
-    if free.size > _LARGE and free.mean() < 0.2:  # dust: not worth passes over all the rest
-        return fixed + free[..., None] * guess
-    share = np.repeat(free[..., None], fixed.shape[2], axis=2)
-    picture = fixed + share * guess
-    for _ in range(3):
-        around = np.pad(picture, ((1, 1), (1, 1), (0, 0)), "edge")
-        total = around[:-2, 1:-1] + around[2:, 1:-1] + around[1:-1, :-2] + around[1:-1, 2:]
-        picture = fixed + share * (total + picture) * np.float32(0.2)
-    return picture
-
-
 def _features(pixels: np.ndarray, valid: np.ndarray, plan: Plan) -> np.ndarray:
     """The colours, and the local gradient magnitude.
 
@@ -124,7 +108,5 @@ def _features(pixels: np.ndarray, valid: np.ndarray, plan: Plan) -> np.ndarray:
             total[side] += step
             count[side] += both
     total /= np.maximum(count, 1)
-    np.multiply(
-        total, 2 * plan.texture / np.sqrt(3 * colors), out=features[..., colors], casting="unsafe"
-    )
+    np.multiply(total, 2 * plan.texture / (3 * colors) ** 0.5, out=features[..., colors])
     return features

@@ -34,11 +34,21 @@ def choose_plan(problem: Problem, quality: str, healing: bool) -> Plan:
     if healing and thickness(problem.mask) < 2 * _THINNEST and problem.mask.sum() > _DUST:
         # Every patch of a speck holds known pixels, so there is no layout to work out.
         plan = replace(plan, start_rounds=1, shortlist=0, rim=min(plan.rim, 1))
+    elif healing and _open_to_edge(problem):
+        # With no far rim to hold it, adaptation would drift, and one patch repeat outward.
+        plan = replace(plan, stiffness=0.3, crowding=0.4)
     if problem.guide is None:
         return plan
     finest = replace(plan.efforts[0], rounds=max(plan.efforts[0].rounds, 2))
     plan = replace(plan, efforts=(finest, *plan.efforts[1:]))
     return replace(plan, bias_limit=0.05, rim=0, starts=1)
+
+
+def _open_to_edge(problem: Problem) -> bool:
+    """Whether a good part of the hole's outline is the edge of the picture."""
+    mask = problem.mask
+    edge = sum(mask.take((0, -1), axis).sum() for axis in (0, 1) if not problem.wrap[axis])
+    return bool(edge * thickness(mask) > 0.4 * np.count_nonzero(mask))
 
 
 def without_foreign_rim(problem: Problem, job: Job) -> Problem:

@@ -7,9 +7,10 @@ import numpy as np
 from ..job import Job
 from ..problem import Problem, Solution
 from ..shared.threads import spread
+from .membrane import smooth_fill
 from .plan import Effort, Plan
 from .priors import Layer, sketch_structure
-from .pyramid import Level, finest_level, smooth_fill
+from .pyramid import Level, finest_level
 from .quilt import quilt
 from .search import search
 from .setting import build_pyramid, choose_plan, copies_rim, without_foreign_rim

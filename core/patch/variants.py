@@ -11,7 +11,7 @@ from ..shared.atlas import Atlas
 
 _ANGLES = (12, -12, 25, -25, 45, -45, 90, -90, 180)  # degrees
 _ZOOMS = (0.8, 1.25, 0.64, 1.56)
-_MOST_PIXELS = 12_000_000  # in all; a large source gets only the first few variants
+_MOST_PIXELS = 12_000_000  # in all; a large source gets only the first variants of each kind
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def unaltered(homes: np.ndarray) -> np.ndarray:
 
 def gather_source(problem: Problem, job: Job) -> Source:
     """The problem's source, with the variants that the job's options ask for."""
-    transforms = _transforms(job)[: max(2, _MOST_PIXELS // problem.usable.size)]
+    transforms = _transforms(job, _MOST_PIXELS // problem.usable.size)
     if len(transforms) == 1:
         return Source(problem.source, problem.usable, problem.guide, None)
     near = ndimage.distance_transform_edt(
@@ -50,8 +50,8 @@ def gather_source(problem: Problem, job: Job) -> Source:
     return Source(pixels, usable, guide, np.where(altered, ~homes, homes))
 
 
-def _transforms(job: Job) -> list[np.ndarray]:
-    """Matrices from a copy's (row, col) to the source's, the most useful first."""
+def _transforms(job: Job, room: int) -> list[np.ndarray]:
+    """Matrices from a copy's (row, col) to the source's, as many as there is `room` for."""
     kinds = []
     if job.options["mirror"]:
         kinds.append([np.diag([1.0, -1.0]), np.diag([-1.0, 1.0])])
@@ -60,9 +60,8 @@ def _transforms(job: Job) -> list[np.ndarray]:
         kinds.append([np.array([[cos, -sin], [sin, cos]]).round(12) for cos, sin in turns])
     if job.options["scale"]:
         kinds.append([np.eye(2) / zoom for zoom in _ZOOMS])
-    return [np.eye(2)] + [
-        kind[rank] for rank in range(len(_ANGLES)) for kind in kinds if rank < len(kind)
-    ]
+    ranked = [kind[rank] for rank in range(len(_ANGLES)) for kind in kinds if rank < len(kind)]
+    return [np.eye(2), *ranked[: max(room - 1, len(kinds))]]
 
 
 def _transformed(

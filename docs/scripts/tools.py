@@ -1,8 +1,9 @@
-"""Make the pictures of the README, and of the library, methods and limits pages."""
+"""Make the pictures of the README, and of the pages on the library, its methods and limits."""
 
 import contextlib
 import runpy
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,7 @@ def maps() -> None:
     made = example("clouds_on_a_checkerboard")
     row = {"Sample": made["sky"], "Its map": coloured(made["clouds"])}
     row |= {"Target map": coloured(made["board"]), "Result": made["checkered"]}
-    save("checkerboard.jpg", 288, row)
+    save("checkerboard.jpg", 256, row)
     made, box = example("remove_with_depth"), np.s_[380:, 310:650]
     row = {"Hole": marked(made["photo"].pixels, made["hole"])[box]}
     row |= {"Depth": (made["depth"][box] * 255).astype(np.uint8), "Result": made["field"][box]}
@@ -95,6 +96,15 @@ def methods() -> None:
     save("methods.jpg", 176, *rows, {"hole": marked(photo, mask)[box]} | healed)
 
 
+def orders() -> None:
+    brick = sample("brick.png")
+    row = {"sample": np.pad(brick, ((32, 32), (32, 32), (0, 0)), constant_values=255)}
+    grow = partial(core.synthesize, brick, (192, 192), method="harrison")
+    for order in ("top-down", "left-right", "priority"):
+        row[f"{order}, passes=0"] = grow(order=order, passes=0)
+    save("harrison-orders.jpg", 192, row | {"the defaults": grow()})
+
+
 def limits() -> None:
     photo = sample("meadow.jpg")
     rows, cols = np.indices(photo.shape[:2])
@@ -110,5 +120,5 @@ def limits() -> None:
 
 
 if __name__ == "__main__":
-    for make in (readme, maps, presets, methods, limits):
+    for make in (readme, maps, presets, methods, orders, limits):
         make()

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import ndimage
 
 from ...job import Job
-from ...shared.masks import bounds, widen
 from ..pyramid import Level
 from .sketch import Layer, draw_layer, fade
 
@@ -31,9 +30,7 @@ class _Ends:
 
 def link_edges(level: Level, job: Job) -> list[Layer]:
     """Strips that carry each matched pair's profile across the hole, on a line or an arc."""
-    box = bounds(level.mask)
-    assert box is not None
-    box = widen(box, int(_ALONG[-1]) + 8, level.mask.shape)
+    box = level.around_hole(int(_ALONG[-1]) + 8)
     mask, free = level.mask[box], level.free[box]
     if min(mask.shape) < 3:
         return []

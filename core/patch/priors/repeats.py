@@ -1,14 +1,15 @@
 """Repeating structure: shifts under which the hole's rim finds itself again nearby.
 
-Like the dominant offsets of He and Sun (Statistics of patch offsets for image completion, 2012),
-but found for the whole rim at once, by FFT. Each is trusted near the parts of the rim it fits.
+Every shift is scored at once, by FFT. The best are trusted near the parts of the rim they fit.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft, ndimage
 
 from ...job import Job
-from ...shared.masks import bounds, widen
+from ...shared.masks import Box, overlap, shift
 from ...shared.resize import resize
 from ..pyramid import Level
 from .sketch import Layer, draw_layer, fade
@@ -23,65 +24,56 @@ _MOST_RIM = 1000
 _MESH = 4  # pixels between the points at which each shift's fit is judged
 
 
+@dataclass(frozen=True)
+class _Rim:
+    """The known pixels just outside a hole. All the arrays cover `box`."""
+
+    box: Box
+    hole: np.ndarray
+    ring: np.ndarray  # bool
+    colors: np.ndarray
+    detail: np.ndarray  # the squared error of slipping a pixel or two; misfits are set against it
+
+
 def repeat_surroundings(level: Level, job: Job) -> list[Layer]:
     """A blend of shifted copies of the surroundings, trusted where they fit the rim."""
-    box = bounds(level.mask)
-    assert box is not None
-    box = widen(box, _RIM, level.mask.shape)
-    mask = level.mask[box]
-    rim = ndimage.maximum_filter(mask, 2 * _RIM + 1) & (level.free[box] == 0)
-    if not rim.any():
+    rim = _find_rim(level)
+    if not rim.ring.any():
         return []
-    detail = _detail(level.fixed[box][..., : level.colors], level.free[box] == 0) * rim
     inland = ndimage.minimum_filter(level.usable, 5, mode="constant")  # both sides of an edge show
-    corners = _best_corners(level, level.fixed[box], mask, rim, detail, inland)
+    corners = _best_corners(_misfits(level, rim, inland), rim.hole.shape)
     if not len(corners):
         return []
     job.check()
-    corners = np.vstack([corners, 2 * np.array([box[0].start, box[1].start]) - corners])
-    pad = max(mask.shape)
-    corners = corners[((corners >= -pad) & (corners < level.usable.shape)).all(axis=1)]
-    source = np.pad(level.source, ((pad, pad), (pad, pad), (0, 0)))
-    usable = np.pad(level.usable, pad)
-    views = [np.s_[y : y + mask.shape[0], x : x + mask.shape[1]] for y, x in corners + pad]
-    copies = np.stack([source[view] for view in views])  # (shifts, rows, cols, features)
-    present = np.stack([usable[view] for view in views])
-    misfit, offset = _local_fit(level.fixed[box], copies, present, rim, detail, level.colors)
-    inland = np.pad(inland, pad)
-    present &= (np.array([detail[inland[view]].sum() for view in views]) >= _TESTED * detail.sum())[
-        :, None, None
-    ]
-    misfit = np.where(present, misfit, np.float32(1e3))
+    corners = np.vstack([corners, 2 * np.array([side.start for side in rim.box]) - corners])
+    copies, present, inland = (
+        _crops(plane, corners, rim.hole.shape) for plane in (level.source, level.usable, inland)
+    )
+    misfit, offset = _local_fit(rim, copies[..., : level.colors], present)
+    tested = (inland * rim.detail).sum(axis=(1, 2), keepdims=True) >= _TESTED * rim.detail.sum()
+    misfit = np.where(present & tested, misfit, np.float32(1e3))
     best = misfit.min(axis=0)
     weights = (best / misfit) ** 4
-    weights /= weights.sum(axis=0)
-    blend = np.einsum("srcf,src->rcf", copies, weights)
-    blend[..., : level.colors] += np.einsum("srcf,src->rcf", offset, weights)
-    return draw_layer(level, box, blend, fade(best, _TIGHT, _LOOSE))
+    copies[..., : level.colors] += offset
+    blend = np.einsum("srcf,src->rcf", copies, weights / weights.sum(axis=0))
+    return draw_layer(level, rim.box, blend, fade(best, _TIGHT, _LOOSE))
 
 
-def _detail(colors: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """The squared error of slipping by a pixel or two, which misfits are set against."""
-    detail = np.zeros(known.shape, np.float32)
+def _find_rim(level: Level) -> _Rim:
+    box = level.around_hole(_RIM)
+    hole, known, colors = level.mask[box], level.free[box] == 0, level.fixed[box][..., :-1]
+    ring = ndimage.maximum_filter(hole, 2 * _RIM + 1) & known
+    detail = np.zeros(hole.shape, np.float32)
     for before, after in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
         step = colors[after] - colors[before]
         detail[before] += 4 * np.einsum("rcf,rcf->rc", step, step) * (known[before] & known[after])
-    return detail
+    return _Rim(box, hole, ring, colors, detail * ring)
 
 
-def _best_corners(
-    level: Level,
-    target: np.ndarray,
-    mask: np.ndarray,
-    rim: np.ndarray,
-    detail: np.ndarray,
-    inland: np.ndarray,
-) -> np.ndarray:
-    """(shifts, 2): where in the source to lay the hole's box so that its rim fits best."""
-    size = [
-        fft.next_fast_len(side + own // 2, real=True)
-        for side, own in zip(level.usable.shape, mask.shape, strict=True)
-    ]
+def _misfits(level: Level, rim: _Rim, inland: np.ndarray) -> np.ndarray:
+    """How badly the rim fits with its box at each corner in the source. Negative corners wrap."""
+    sides = zip(level.usable.shape, rim.hole.shape, strict=True)
+    size = [fft.next_fast_len(side + own // 2, real=True) for side, own in sides]
 
     def spectrum(plane: np.ndarray) -> np.ndarray:
         return fft.rfft2(plane.astype(np.float32, copy=False), size)
@@ -89,69 +81,76 @@ def _best_corners(
     def picture(product: np.ndarray) -> np.ndarray:
         return fft.irfft2(product, size)
 
-    # One plane stands for the colours: the mix of them that varies most along the rim.
-    colors = target[rim][:, : level.colors]
-    mean = colors.mean(axis=0)
-    axis = np.linalg.eigh(np.einsum("na,nb->ab", colors - mean, colors - mean))[1][:, -1]
-    ours, theirs = (
-        sum((image[..., c] - mean[c]) * axis[c] for c in range(level.colors)) * where
-        for image, where in ((target, rim), (level.source, level.usable))
-    )
-    ring, ring1, ring2 = (spectrum(each).conj() for each in (rim, ours, ours * ours))
+    ours, theirs = _main_tone(rim, level)
+    ring, ring1, ring2 = (spectrum(each).conj() for each in (rim.ring, ours, ours * ours))
     there, there1, there2 = (spectrum(each) for each in (level.usable, theirs, theirs * theirs))
     overlap = np.maximum(picture(ring * there), 1)
-    own, own2 = picture(ring1 * there) / overlap, picture(ring2 * there) / overlap
-    gap = own - picture(ring * there1) / overlap
-    error = own2 + picture(ring * there2 - 2 * ring1 * there1) / overlap - gap * gap
-    covered = picture(spectrum(mask).conj() * there) / mask.sum()
-    tested = picture(spectrum(detail).conj() * spectrum(inland))
-    score = (np.maximum(error, 0) + _FLAT) / (np.maximum(tested, 0) / overlap + _FLAT)
-    score = (score + 0.01) / np.maximum(covered, 0.01) ** 1.5
-    score[(overlap < 0.4 * rim.sum()) | (tested < _TESTED * detail.sum()) | (covered < 0.3)] = (
-        np.inf
-    )
+    gap = picture(ring1 * there - ring * there1) / overlap
+    error = picture(ring2 * there + ring * there2 - 2 * ring1 * there1) / overlap - gap * gap
+    covered = picture(spectrum(rim.hole).conj() * there) / rim.hole.sum()
+    tested = picture(spectrum(rim.detail).conj() * spectrum(inland))
+    misfit = (np.maximum(error, 0) + _FLAT) / (np.maximum(tested, 0) / overlap + _FLAT)
+    useful = (overlap >= 0.4 * rim.ring.sum()) & (covered >= 0.3)
+    useful &= tested >= _TESTED * rim.detail.sum()
+    return np.where(useful, (misfit + 0.01) / np.maximum(covered, 0.01) ** 1.5, np.inf)
 
+
+def _main_tone(rim: _Rim, level: Level) -> tuple[np.ndarray, np.ndarray]:
+    """The rim and the source in one plane each: the mix of colours that varies most on the rim."""
+    colors = rim.colors[rim.ring]
+    mean = colors.mean(axis=0)
+    mix = np.linalg.eigh(np.einsum("na,nb->ab", colors - mean, colors - mean))[1][:, -1]
+    ours, theirs = (
+        sum((image[..., channel] - mean[channel]) * share for channel, share in enumerate(mix))
+        for image in (rim.colors, level.source)
+    )
+    return ours * rim.ring, theirs * level.usable
+
+
+def _best_corners(misfits: np.ndarray, box_shape: tuple[int, ...]) -> np.ndarray:
+    """(shifts, 2): the deepest separate dips of `misfits`, which this uses up."""
     corners = []
     for _ in range(_SHIFTS):
-        row, col = np.unravel_index(score.argmin(), score.shape)
-        if score[row, col] > _WORST:
+        row, col = np.unravel_index(misfits.argmin(), misfits.shape)
+        if misfits[row, col] > _WORST:
             break
-        score[max(row - 4, 0) : row + 5, max(col - 4, 0) : col + 5] = np.inf
+        misfits[max(row - 4, 0) : row + 5, max(col - 4, 0) : col + 5] = np.inf
         corners.append((row, col))
     found = np.array(corners, int).reshape(-1, 2)
-    return np.where(
-        found > np.subtract(size, mask.shape) + np.array(mask.shape) // 4, found - size, found
-    )
+    wrapped = found > misfits.shape - np.array(box_shape) * 3 // 4
+    return np.where(wrapped, found - misfits.shape, found)
 
 
-def _local_fit(
-    target: np.ndarray,
-    copies: np.ndarray,
-    present: np.ndarray,
-    rim: np.ndarray,
-    detail: np.ndarray,
-    colors: int,
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each shift and pixel: the share of the nearby rim's detail that the shift leaves
-    unexplained (shifts, rows, cols), and the colour that it lacks there (..., colors)."""
-    rows, cols = np.nonzero(rim)
-    rows, cols = (each[:: 1 + len(each) // _MOST_RIM] for each in (rows, cols))
-    mesh = [-(-side // _MESH) for side in rim.shape]
-    y, x = ((np.arange(n) + 0.5) * side / n - 0.5 for n, side in zip(mesh, rim.shape, strict=True))
+def _crops(plane: np.ndarray, corners: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """(shifts, *shape, ...): the boxes at `corners`, zero outside `plane`."""
+    crops = np.zeros((len(corners), *shape, *plane.shape[2:]), plane.dtype)
+    whole = slice(0, plane.shape[0]), slice(0, plane.shape[1])
+    for crop, (top, left) in zip(crops, corners, strict=True):
+        if seen := overlap((slice(top, top + shape[0]), slice(left, left + shape[1])), whole):
+            crop[shift(seen, -top, -left)] = plane[seen]
+    return crops
+
+
+def _local_fit(rim: _Rim, copies: np.ndarray, present: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How each copy fits the rim near each pixel.
+
+    Returns the share of the detail that it leaves unexplained (shifts, rows, cols), and the
+    colour that it lacks (shifts, rows, cols, colors).
+    """
+    shape = rim.ring.shape
+    rows, cols = (each[:: 1 + len(each) // _MOST_RIM] for each in np.nonzero(rim.ring))
+    mesh = [-(-side // _MESH) for side in shape]
+    y, x = ((np.arange(n) + 0.5) * side / n - 0.5 for n, side in zip(mesh, shape, strict=True))
     away = (y[:, None, None] - rows) ** 2 + (x[:, None] - cols) ** 2
     nearness = (1 / (away.reshape(-1, len(rows)) + 36)).astype(np.float32)
-    gaps = target[rows, cols, :colors] - copies[:, rows, cols, :colors]
-    squares = np.vecdot(gaps, gaps)
-    terms = np.dstack(
-        [np.ones_like(squares), squares, np.broadcast_to(detail[rows, cols], squares.shape), gaps]
-    )
-    terms *= present[:, rows, cols, None]
-    terms = np.ascontiguousarray(terms.transpose(0, 2, 1))
+    gaps = rim.colors[rows, cols] - copies[:, rows, cols]
+    ones = np.ones(gaps.shape[:2], np.float32)
+    terms = np.dstack([ones, np.vecdot(gaps, gaps), ones * rim.detail[rows, cols], gaps])
+    terms = np.ascontiguousarray((terms * present[:, rows, cols, None]).transpose(0, 2, 1))
     sums = np.vecdot(nearness[:, None, None], terms)  # (mesh points, shifts, terms)
-    means = sums[..., 1:] / np.maximum(sums[..., :1], 1e-12)
-    gap = means[..., 2:]
-    error = np.maximum(means[..., 0] - np.vecdot(gap, gap), 0)
-    fits = np.dstack([np.log((error + _FLAT) / (means[..., 1] + _FLAT)), gap])
-    fits = resize(fits.reshape(*mesh, -1), rim.shape).reshape(*rim.shape, len(copies), -1)
-    fits = fits.transpose(2, 0, 1, 3)
+    means = sums / np.maximum(sums[..., :1], 1e-12)
+    squares, detail, gap = means[..., 1], means[..., 2], means[..., 3:]
+    error = np.maximum(squares - np.vecdot(gap, gap), 0)
+    fits = np.dstack([np.log((error + _FLAT) / (detail + _FLAT)), gap]).reshape(*mesh, -1)
+    fits = resize(fits, (shape[0], shape[1])).reshape(*shape, len(copies), -1).transpose(2, 0, 1, 3)
     return np.exp(fits[..., 0]), fits[..., 1:]

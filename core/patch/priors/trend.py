@@ -4,7 +4,6 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
 
-from ...shared.masks import bounds, widen
 from ...shared.resize import resize
 from ..pyramid import Level, halve
 from .sketch import Layer, draw_layer, fade
@@ -15,10 +14,8 @@ _SMOOTH, _ROUGH = 1.0 / 255, 2.5 / 255  # second differences around the rim, at 
 
 def continue_trend(level: Level) -> list[Layer]:
     """The plate, trusted as far as the rim is smooth."""
-    box = bounds(level.mask)
-    assert box is not None
     halvings = max(0, int(np.ceil(np.log2(level.mask.sum() / _MOST_UNKNOWNS) / 2)))
-    box = widen(box, 7 << halvings, level.mask.shape)
+    box = level.around_hole(7 << halvings)
     fixed, free = level.fixed[box], level.free[box]
     shape = free.shape
     for _ in range(halvings):
