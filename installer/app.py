@@ -15,12 +15,11 @@ from .source import ROOT, copy_source, fingerprint, source_files
 _INSTALL_PLUG_IN = """
 import json, pathlib, sys
 from texweave.core import TexweaveError
-from texweave.plugin import folders, install_gimp, installer
+from texweave.plugin.installer import folders_made_for, install_gimp
 try:
-    gimp_dir = pathlib.Path(sys.argv[1]) if sys.argv[1:] else None
-    places = map(installer.plug_in_folder, folders.user_folders(gimp_dir))
-    made = [parent for place in places for parent in place.parents if not parent.exists()]
-    print(json.dumps({"made": made, "folders": install_gimp(gimp_dir)}, default=str))
+    places = install_gimp(pathlib.Path(sys.argv[1]) if sys.argv[1:] else None)
+    made = [folder for place in places for folder in folders_made_for(place)]
+    print(json.dumps({"made": made, "folders": places}, default=str))
 except TexweaveError as error:
     print(json.dumps({"error": str(error)}))
 """

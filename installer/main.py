@@ -33,8 +33,14 @@ def _dispatch(arguments: Sequence[str]) -> int:
             return checkout.run(rest)
         case ["test", *rest]:
             return checkout.test(rest)
-    options = _parser().parse_args(arguments)
+    parser = _parser()
+    options = parser.parse_args(arguments)
     if options.action == "uninstall":
+        if options.gimp_dir:
+            parser.error(
+                "uninstall removes everything and takes no --gimp-dir; "
+                "`texweave install-gimp --uninstall --gimp-dir DIR` removes one plug-in"
+            )
         app.uninstall()
     else:
         app.install(options.gimp_dir and options.gimp_dir.expanduser().absolute())

@@ -1,7 +1,6 @@
 """The child process that GIMP starts: it answers one request, over its input and output."""
 
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -96,7 +95,3 @@ def main() -> int:
     except MemoryError:
         wire.send(answers, {"error": "There is not enough memory. Try a smaller area."})
     return 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())

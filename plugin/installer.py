@@ -1,5 +1,6 @@
 """Copy the plug-in into GIMP's user folders, and take it out again."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -19,7 +20,7 @@ PACKAGE = "texweave_gimp"
 _SCRIPT_TEXT = f'''#!/usr/bin/env python3
 """GIMP runs this file. `texweave install-gimp` wrote it and everything beside it."""
 
-from {PACKAGE}.main import main
+from {PACKAGE}.start import main
 
 main()
 '''
@@ -48,16 +49,29 @@ def uninstall_gimp(gimp_dir: Path | None = None) -> list[Path]:
     places = [plug_in_folder(folder) for folder in folders.known_folders(gimp_dir)]
     places = [place for place in places if _is_ours(place)]
     for place in places:
+        made = folders_made_for(place)
         try:
             shutil.rmtree(place)
         except OSError as error:
             raise TexweaveError(f"cannot remove {place}: {error.strerror or error}") from None
+        with contextlib.suppress(OSError):  # Something else lives there now.
+            for folder in made:
+                folder.rmdir()
     return places
 
 
 def plug_in_folder(user_folder: Path) -> Path:
     """Where the plug-in goes. GIMP wants the folder and the script to have one name."""
     return user_folder / "plug-ins" / Path(SCRIPT).stem
+
+
+def folders_made_for(place: Path) -> list[Path]:
+    """The folders above the plug-in that are there only for it, the innermost first."""
+    try:
+        count = json.loads((place / wire.MANIFEST).read_text(encoding="utf-8"))["folders-made"]
+        return list(place.parents[:count])
+    except (OSError, ValueError, LookupError, TypeError):
+        return [folder for folder in place.parents if not folder.exists()]
 
 
 def sources() -> list[Path]:
@@ -75,13 +89,14 @@ def _engine_record() -> dict[str, Any]:
     if "PYTHONPATH" in environment:
         entries = environment["PYTHONPATH"].split(os.pathsep)
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(e).absolute()) for e in entries)
-    command = [sys.executable, "-P", "-m", "texweave.plugin.engine"]
+    command = [sys.executable, "-P", str(Path(__file__).with_name("launch.py"))]
     return {"command": command, "environment": environment}
 
 
 def _install(place: Path) -> None:
     """Build the folder aside and then swap it in, so that GIMP never sees half a plug-in."""
     manifest = {"version": wire.VERSION, "engine": _engine_record(), "procedures": declare_suite()}
+    manifest["folders-made"] = len(folders_made_for(place))
     place.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".texweave-", dir=place.parent) as scratch:
         fresh = Path(scratch, "new")

@@ -56,7 +56,6 @@ def declare_suite() -> list[Declaration]:
     """Every procedure: its tool, label, help, second menu and arguments."""
     tool = {name: _arguments(options) for name, options in TOOL_OPTIONS.items()}
     output, join = _arguments([OUTPUT]), _arguments([JOIN])
-    apart = _arguments([replace(JOIN, default=False)])  # A foreign texture has nothing to join.
     methods = _arguments([METHOD, QUALITY, SEED]) + _variants(METHOD, METHOD_OPTIONS)
     pattern = _chooser("pattern", "pattern", "Pattern", "the texture, if there is no source", "")
     return [
@@ -73,7 +72,7 @@ def declare_suite() -> list[Declaration]:
         _procedure(
             "fill-with-texture", "Fill with Texture", "Edit/[Stroke]",
             "Fill the selection with new texture, grown from a layer or a pattern",
-            [_source("The pattern below"), pattern, *apart, *output, *methods],
+            [_source("The pattern below"), pattern, *output, *methods],
         ),
         _procedure(
             "uncrop", "Uncrop", "Filters/Enhance",

@@ -72,7 +72,7 @@ def fill(request: Request) -> Change:
     options["sample_from"] = _sample_from(request)
     if "input-map" in request.arrays:
         options["sample_map"], options["target_map"] = _maps(request, kind)
-    if options.pop("join"):
+    if options.pop("join", True):
         filled = core.fill(image, coverage > 0, sample, **options)
     else:  # With nothing known, there is nothing to join.
         filled = core.fill(image, np.ones(coverage.shape, bool), sample, **options)

@@ -1,5 +1,5 @@
 """The code that runs inside GIMP, where the installer copies it. It holds no algorithm.
 
 It imports only the standard library, `gi` and itself, and keeps to Python 3.10.
-`wire` and `bridge` do without `gi` too, so that the engine and the doctor can share them.
+`wire`, `bridge` and `box` do without `gi` too, so that code outside GIMP can share them.
 """

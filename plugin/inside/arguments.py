@@ -5,6 +5,8 @@ from typing import Any
 
 from gi.repository import Gimp, GObject
 
+from .canvas import is_present
+
 Declaration = dict[str, Any]
 _FLAGS = GObject.ParamFlags.READWRITE
 
@@ -74,5 +76,6 @@ def recall_drawables(name: str, config: Gimp.ProcedureConfig) -> None:
     """Choose again the remembered drawables that still exist."""
     if name in Gimp.get_parasite_list():
         for key, number in json.loads(bytes(Gimp.get_parasite(name).get_data())).items():
-            if config.get_property(key) is None and Gimp.Item.id_is_valid(number):
-                config.set_property(key, Gimp.Item.get_by_id(number))
+            item = Gimp.Item.get_by_id(number)
+            if config.get_property(key) is None and item and is_present(item):
+                config.set_property(key, item)

@@ -6,13 +6,21 @@ from typing import Any
 from gi.repository import Gimp
 
 from . import canvas, output
+from .box import Box
 from .bridge import Engine, Refusal
-from .canvas import Box
 from .wire import Block
 
 
 class Abandoned(Exception):
     """The user closed the dialog or the editor, and wants nothing changed."""
+
+
+class Outdated(Refusal):
+    """The drawable changed while the engine worked, so that `result` no longer fits it."""
+
+    def __init__(self, result: Block) -> None:
+        super().__init__("The layer was removed, resized or converted meanwhile: try again.")
+        self.result = result
 
 
 @dataclass
@@ -33,6 +41,11 @@ class Call:
         """Where the drawable lies."""
         return canvas.box_of(self.drawable)
 
+    @property
+    def locked(self) -> bool:
+        """Whether the drawable's pixels are locked."""
+        return any(item.get_lock_content() for item in lineage(self.drawable))
+
     def selected_box(self) -> Box:
         """The bounds of the selection on the drawable; all of it if nothing is selected."""
         box = (canvas.selection_of(self.image) or self.layer_box).within(self.layer_box)
@@ -41,9 +54,8 @@ class Call:
         return box
 
     def surroundings(self, box: Box, bounds: Box) -> Box:
-        """`box` and as much around it as the core may read, so that a crop changes no pixel."""
-        margin = self.options.get("context") or max(192, box.width, box.height)
-        return box.grown(margin, margin, margin, margin).within(bounds)
+        """`box` and the part of `bounds` around it that the core may read."""
+        return box.with_context(self.options.get("context")).within(bounds)
 
     def read(self, box: Box, selection: bool = True) -> dict[str, Block]:
         """The drawable's pixels in `box`, and the selection there if there is one."""
@@ -59,7 +71,7 @@ class Call:
                 raise Refusal("A mask or channel cannot go to a new layer: output to this layer.")
         elif self.drawable.is_group():
             raise Refusal("This is a layer group: choose a layer in it, or output to a new layer.")
-        elif any(item.get_lock_content() for item in lineage(self.drawable)):
+        elif self.locked:
             raise Refusal("This layer's pixels are locked: unlock them, or output to a new layer.")
 
     def ask(
@@ -82,8 +94,8 @@ class Call:
         result = self.engine.ask(request, blocks, Gimp.progress_update)
         if result is None:
             raise Abandoned
-        if not self.drawable.is_valid() or self._state() != before:
-            raise Refusal("The layer was removed, resized or converted meanwhile: try again.")
+        if self._state() != before:
+            raise Outdated(result)
         return result
 
     def change(self, blocks: dict[str, Block], sent: Box, area: Box) -> Gimp.Drawable:
@@ -104,6 +116,8 @@ class Call:
 
     def _state(self) -> tuple[object, ...]:
         """What must stay the same while the engine works, for its result to fit."""
+        if not canvas.is_present(self.drawable) or self.drawable.is_indexed():
+            return ()
         return self.layer_box[2:], canvas.format_of(self.drawable)
 
     def _locked_channels(self) -> list[int]:

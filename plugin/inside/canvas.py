@@ -4,38 +4,8 @@ from typing import NamedTuple
 
 from gi.repository import Babl, Gegl, Gimp
 
+from .box import Box
 from .wire import Block
-
-
-class Box(NamedTuple):
-    """A rectangle. It is empty if either side is zero."""
-
-    x: int
-    y: int
-    width: int
-    height: int
-
-    @property
-    def empty(self) -> bool:
-        """Whether it holds no pixel."""
-        return self.width <= 0 or self.height <= 0
-
-    def grown(self, top: int, right: int, bottom: int, left: int) -> "Box":
-        """This box with margins added."""
-        return Box(
-            self.x - left, self.y - top, self.width + left + right, self.height + top + bottom
-        )
-
-    def within(self, other: "Box") -> "Box":
-        """The part of this box that lies in `other`."""
-        x, y = max(self.x, other.x), max(self.y, other.y)
-        right = min(self.x + self.width, other.x + other.width)
-        bottom = min(self.y + self.height, other.y + other.height)
-        return Box(x, y, max(right - x, 0), max(bottom - y, 0))
-
-    def relative_to(self, other: "Box") -> "Box":
-        """This box, measured from the corner of `other`."""
-        return self._replace(x=self.x - other.x, y=self.y - other.y)
 
 
 class Format(NamedTuple):
@@ -73,6 +43,18 @@ def box_of(drawable: Gimp.Drawable) -> Box:
     """Where the drawable lies."""
     _, x, y = drawable.get_offsets()
     return Box(x, y, drawable.get_width(), drawable.get_height())
+
+
+def is_present(item: Gimp.Item) -> bool:
+    """Whether the item is still in an image. One that was deleted lives on in the undo history."""
+    if not item.is_valid():
+        return False
+    if item.is_layer_mask():
+        owner = Gimp.Layer.from_mask(item)
+        return owner is not None and is_present(owner) and owner.get_mask() == item
+    image = item.get_image()
+    find = image.get_layer_by_tattoo if item.is_layer() else image.get_channel_by_tattoo
+    return item.is_selection() or find(item.get_tattoo()) == item
 
 
 def canvas_of(image: Gimp.Image) -> Box:

@@ -2,12 +2,28 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from gi.repository import Gegl, Gimp
 
 from . import canvas
-from .canvas import Box
+from .box import Box
 from .wire import Block
+
+
+class Template(NamedTuple):
+    """What a new image takes from an old one. It outlasts any change to that image."""
+
+    base: Gimp.ImageBaseType
+    precision: Gimp.Precision
+    resolution: tuple[float, float]
+    profile: Gimp.ColorProfile | None
+
+    @classmethod
+    def of(cls, image: Gimp.Image) -> "Template":
+        """The image's settings as they are now."""
+        resolution, profile = image.get_resolution()[1:], image.get_color_profile()
+        return cls(image.get_base_type(), image.get_precision(), resolution, profile)
 
 
 @contextmanager
@@ -59,15 +75,14 @@ def add_layer(beside: Gimp.Drawable, name: str, box: Box, block: Block, on_top: 
     return layer
 
 
-def new_image(like: Gimp.Drawable, name: str, block: Block) -> Gimp.Layer:
-    """Put the pixels in a new image with the mode, precision and profile of `like`."""
-    source = like.get_image()
+def new_image(like: Template, name: str, block: Block) -> Gimp.Layer:
+    """Put the pixels in a new image with the precision, resolution and profile of `like`."""
     base = Gimp.ImageBaseType.GRAY if block.channels < 3 else Gimp.ImageBaseType.RGB
-    image = Gimp.Image.new_with_precision(block.width, block.height, base, source.get_precision())
+    image = Gimp.Image.new_with_precision(block.width, block.height, base, like.precision)
     image.undo_disable()
-    image.set_resolution(*source.get_resolution()[1:])
-    if base == source.get_base_type() and source.get_color_profile():
-        image.set_color_profile(source.get_color_profile())
+    image.set_resolution(*like.resolution)
+    if base == like.base and like.profile:
+        image.set_color_profile(like.profile)
     layer = _new_layer(image, name, block)
     image.insert_layer(layer, None, 0)
     put(layer, canvas.canvas_of(image), block)

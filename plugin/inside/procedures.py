@@ -5,9 +5,9 @@ from collections.abc import Callable
 from gi.repository import Gimp
 
 from . import canvas, output
+from .box import Box
 from .bridge import Refusal
-from .call import Call, lineage
-from .canvas import Box
+from .call import Call, Outdated, lineage
 from .wire import Block
 
 
@@ -61,7 +61,7 @@ def fill(call: Call) -> Gimp.Drawable:
     """Send the selection, the sample and any maps: Fill with Texture, and Resynthesize."""
     call.check_writable()
     area = call.selected_box()
-    sent = call.surroundings(area, call.layer_box) if call.options["join"] else area
+    sent = call.surroundings(area, call.layer_box) if call.options.get("join", True) else area
     if call.options.get("tile"):
         sent = call.layer_box
     blocks = call.read(sent) | _sample(call)
@@ -96,14 +96,32 @@ def make_seamless(call: Call) -> Gimp.Drawable:
 
 
 def edit(call: Call) -> Gimp.Drawable:
-    """Send the whole layer, its selection and its colour profile to the editor."""
+    """Send the whole layer, its selection and its colour profile to the editor.
+
+    The user may go on working in GIMP meanwhile. Neither that work nor the editor's is lost.
+    """
     call.check_writable()
     blocks, profile = call.read(call.layer_box), canvas.read_profile(call.drawable)
+    like, original = output.Template.of(call.image), blocks["image"]
     Gimp.progress_set_text("Waiting for Texweave: press Return to GIMP there")
-    result = call.ask(blocks | ({"profile": profile} if profile else {}))
-    if call.drawable.is_layer() and call.read(call.layer_box, False)["image"] != blocks["image"]:
-        call.new_layer = True  # Keep what was painted in GIMP while the editor was open.
+    try:
+        result = call.ask(blocks | ({"profile": profile} if profile else {}))
+    except Outdated as outdated:
+        return _open_apart(call, like, original, outdated.result)
+    if call.locked or call.read(call.layer_box, selection=False)["image"] != original:
+        if not call.drawable.is_layer():
+            return _open_apart(call, like, original, result)
+        call.new_layer = True
     return call.write(call.layer_box, result)
+
+
+def _open_apart(call: Call, like: output.Template, original: Block, result: Block) -> Gimp.Layer:
+    """Open the editor's picture as a new image, because it has no place in the old one."""
+    Gimp.message("The layer changed while Texweave was open, so the result is in a new image.")
+    if not call.new_layer:
+        return output.new_image(like, call.title, result)
+    under = output.new_image(like, "Original", original)  # The result holds only the changes.
+    return output.add_layer(under, call.title, canvas.box_of(under), result, on_top=True)
 
 
 def render_texture(call: Call) -> Gimp.Drawable:
@@ -111,7 +129,8 @@ def render_texture(call: Call) -> Gimp.Drawable:
     sample, ratio = call.selected_box(), call.options.pop("ratio")
     call.options.setdefault("width", max(1, round(sample.width * ratio)))
     call.options.setdefault("height", max(1, round(sample.height * ratio)))
-    return output.new_image(call.drawable, "Texture", call.ask(call.read(sample), replace=True))
+    like = output.Template.of(call.image)
+    return output.new_image(like, "Texture", call.ask(call.read(sample), replace=True))
 
 
 def uncrop(call: Call) -> Gimp.Drawable:

@@ -53,6 +53,11 @@ def test_uninstall_with_nothing_installed(user, root):
     assert tree(user.home) == []
 
 
+def test_uninstall_does_not_take_one_gimp_folder_to_mean_everything(user, root):
+    refusal = user.install_py(root, "uninstall", "--gimp-dir", "gimp", status=2).stderr
+    assert "install-gimp --uninstall" in refusal
+
+
 @pytest.fixture
 def desktop(load, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))

@@ -39,7 +39,9 @@ def gimp(session):
     start = log.stat().st_size
     yield session
     said = log.read_bytes()[start:].decode(errors="replace")
-    assert not re.search("GIMP-Error|GIMP-Warning|CRITICAL|Traceback", said), said
+    assert not re.search(
+        "GIMP-Error|GIMP-Warning|CRITICAL|Traceback|texweave.py: gimp_flush", said
+    ), said
 
 
 @pytest.fixture(scope="session")

@@ -173,18 +173,8 @@ class Desktop:
     PROGRAMS = ("Xvfb", "openbox", "xdotool")
 
     def __init__(self, size="1280x800"):
-        command = [
-            "Xvfb",
-            "-displayfd",
-            "1",
-            "-ac",
-            "-noreset",
-            "-nolisten",
-            "tcp",
-            "-screen",
-            "0",
-            f"{size}x24",
-        ]
+        options = f"-displayfd 1 -ac -noreset -nolisten tcp -screen 0 {size}x24"
+        command = ["Xvfb", *options.split()]
         self._server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         self.display = f":{int(self._server.stdout.readline())}"
         self.environment = os.environ | {"DISPLAY": self.display}

@@ -9,14 +9,16 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from texweave import core
 from texweave.core.methods import METHOD_OPTIONS
 from texweave.core.options import TOOL_OPTIONS
-from texweave.plugin import installer, pixels
+from texweave.plugin import installer, launch, pixels
 from texweave.plugin.inside import bridge, wire
+from texweave.plugin.inside.box import Box
 from texweave.plugin.suite import declare_suite
 from texweave.plugin.tools import TOOLS
 
-ENGINE = [sys.executable, "-m", "texweave.plugin.engine"]
+ENGINE = [sys.executable, "-P", launch.__file__]
 
 
 @pytest.mark.parametrize("kind", pixels.DTYPES)
@@ -70,10 +72,24 @@ def test_a_plug_in_from_another_version_is_told_to_reinstall():
         engine.ask({"tool": "retired"}, {}, print)
 
 
-def test_the_engine_starts_without_qt_or_codecs():
-    code = "import sys, texweave.plugin.engine; print(*sys.modules)"
-    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert not loaded & {"PyQt6", "PIL", "tifffile", "imagecodecs", "texweave.files"}
+def test_the_engine_starts_without_what_it_does_not_need():
+    command = [ENGINE[0], "-X", "importtime", *ENGINE[1:]]
+    report = subprocess.run(command, input="", capture_output=True, text=True).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in report.splitlines()}
+    assert "texweave.plugin.engine" in loaded and "Traceback" not in report
+    assert not loaded & {"PyQt6", "PIL", "tifffile", "imagecodecs", "numpy.f2py.f2py2e"}
+
+
+@pytest.mark.parametrize(("side", "context"), [(9, None), (9, 30), (190, None), (330, None)])
+def test_the_crop_that_gimp_sends_holds_all_that_the_core_reads(picture, side, context):
+    image, mask = picture(1200, 1200, 1), np.zeros((1200, 1200), bool)
+    mask[431 : 431 + side, 437 : 437 + side] = True
+    x, y, width, height = Box(437, 431, side, side).with_context(context)
+    crop, options = np.s_[y : y + height, x : x + width], {"quality": "draft"}
+    whole = core.heal(image, mask, context=context, **options)
+    assert_array_equal(core.heal(image[crop], mask[crop], context=context, **options), whole[crop])
+    whole = core.fill(image, mask, image[:40, :40], **options)
+    assert_array_equal(core.fill(image[crop], mask[crop], image[:40, :40], **options), whole[crop])
 
 
 def test_gimps_own_python_and_libraries_do_not_reach_the_engine():

@@ -79,6 +79,16 @@ def test_installing_again_and_uninstalling_touch_nothing_else(home):
     assert uninstall_gimp(home / "gimp") == uninstall_gimp() == []
 
 
+def test_uninstalling_removes_the_folders_that_installing_made_unless_they_are_in_use(home):
+    [user] = make(home, "settings/3.0")
+    for folder in (user, user, home / "new/3.0"):
+        install_gimp(folder)
+    [other] = make(home, "new/another")
+    uninstall_gimp(user)
+    uninstall_gimp(home / "new/3.0")
+    assert set(home.rglob("*")) == {user, user.parent, other, other.parent}
+
+
 def test_someone_elses_folder_is_left_alone(home):
     [place] = make(home, "gimp/plug-ins/texweave")
     with pytest.raises(TexweaveError, match="not made by Texweave"):

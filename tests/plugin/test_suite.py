@@ -44,7 +44,7 @@ def test_fill_from_the_selection_of_another_image(gimp, picture, disc):
     sample, usable = picture(40, 40, seed=3) // 2, disc(40, 40, 20, 20, 17)
     _, source = gimp.open(sample, usable)
     _, layer = gimp.open(picture(), disc())
-    result = gimp.pixels(gimp.apply("fill-with-texture", layer, source=source, join=True))
+    result = gimp.pixels(gimp.apply("fill-with-texture", layer, source=source))
     box = np.s_[3:38, 3:38]
     assert_array_equal(result, core.fill(picture(), disc(), sample[box], sample_from=usable[box]))
 
@@ -148,16 +148,13 @@ def test_resynthesize_follows_its_maps(gimp, picture, disc):
     wanted = np.where(disc(radius=15)[..., None], np.uint8([0, 0, 255]), np.uint8([255, 0, 0]))
     image, layer = gimp.open(picture(seed=5))
     maps = {"input_map": gimp.add_layer(home, regions), "output_map": gimp.add_layer(image, wanted)}
-    result = gimp.pixels(
-        gimp.apply("resynthesize", layer, source=source, method="harrison", **maps)
-    )
+    result = gimp.pixels(gimp.apply("resynthesize", layer, source=source, **maps))
     labels = {
         "sample_map": regions @ [1 << 16, 1 << 8, 1],
         "target_map": wanted @ [1 << 16, 1 << 8, 1],
     }
     assert_array_equal(
-        result,
-        core.fill(picture(seed=5), np.ones((48, 64), bool), sample, method="harrison", **labels),
+        result, core.fill(picture(seed=5), np.ones((48, 64), bool), sample, **labels)
     )
     assert result[disc(radius=11)].mean() > 150
     assert result[~disc(radius=19)].mean() < 100
@@ -168,6 +165,15 @@ def test_resynthesize_copies_from_around_the_selection_by_default(gimp, picture,
     result = gimp.pixels(gimp.apply("resynthesize", layer, tile=True))
     expected = core.fill(picture(), disc(col=3), picture(), sample_from=~disc(col=3), tile=True)
     assert_array_equal(result, expected)
+
+
+def test_resynthesize_can_ignore_the_surroundings(gimp, picture):
+    sample, box = picture(32, 32, seed=4), np.zeros((48, 64), bool)
+    box[8:40, 10:40] = True
+    (_, source), (_, layer) = gimp.open(sample), gimp.open(picture(), box)
+    result = gimp.pixels(gimp.apply("resynthesize", layer, source=source, join=False))
+    expected = core.fill(picture()[8:40, 10:40], np.ones((32, 30), bool), sample)
+    assert_array_equal(result[8:40, 10:40], expected)
 
 
 def test_generate_texture(gimp, picture):

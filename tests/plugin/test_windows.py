@@ -1,5 +1,6 @@
 """GIMP with its windows, worked by keyboard and mouse: dialogs, undo, Repeat Last and Cancel."""
 
+import contextlib
 import shutil
 import sys
 from pathlib import Path
@@ -120,14 +121,49 @@ def test_one_undo_takes_it_all_back(user, picture, disc, tool, arguments):
     assert_array_equal(gimp.pixels(result), made)
 
 
-def test_painting_in_gimp_while_the_editor_is_open_is_not_lost(user, picture, disc):
+@contextlib.contextmanager
+def editor_open(user):
+    """Edit in Texweave is open during the block. After it, the selection is healed and returned."""
     gimp, script = user.gimp, str(Path(__file__).with_name("editor_user.py"))
     gimp.record_engine([sys.executable, script, "linger", str(gimp.folder)])
-    image, layer = user.show(picture(), disc())
     user.press("F4")
     user.wait_for((gimp.folder / "away").exists, "the editor")
-    gimp.store(layer, picture(seed=1), "R'G'B' u8")
+    yield
     (gimp.folder / "away").unlink()
+
+
+MEANWHILE = {
+    "resized": lambda user, image, layer: image.scale(32, 24),
+    "indexed": lambda user, image, layer: image.convert_indexed(0, 0, 16, False, False, ""),
+    "deleted": lambda user, image, layer: image.remove_layer(layer),
+    "closed": lambda user, image, layer: close(user, image),
+}
+
+
+def close(user, image):
+    user.press("ctrl+w")
+    user.wait_for(lambda: not image.is_valid(), "the image to close")
+
+
+@pytest.mark.parametrize("change", MEANWHILE)
+def test_the_editors_result_opens_apart_if_its_layer_has_changed(user, picture, disc, change):
+    gimp = user.gimp
+    image, layer = user.show(picture(), disc())
+    with editor_open(user):
+        MEANWHILE[change](user, image, layer)
+        before = gimp.api.get_images()
+    [new] = user.wait_for(lambda: [i for i in gimp.api.get_images() if i not in before], "an image")
+    user.desktop.focus(f"]-{new.get_id()}\\.0 .*GIMP$")
+    result = gimp.pixels(new.get_layers()[0])
+    assert_array_equal(result[~disc(radius=13)], picture()[~disc(radius=13)])
+    assert (result != picture())[disc()].any()
+
+
+def test_painting_in_gimp_while_the_editor_is_open_is_not_lost(user, picture, disc):
+    gimp = user.gimp
+    image, layer = user.show(picture(), disc())
+    with editor_open(user):
+        gimp.store(layer, picture(seed=1), "R'G'B' u8")
     user.wait_for(lambda: len(image.get_layers()) == 2, "a new layer")
     assert_array_equal(gimp.pixels(layer), picture(seed=1))
     top = image.get_layers()[0]

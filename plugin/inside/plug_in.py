@@ -1,9 +1,9 @@
 """The plug-in itself: it registers the manifest's procedures and runs them."""
 
-import json
+import os
 import sys
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from typing import ClassVar
 
 import gi
 
@@ -12,9 +12,9 @@ gi.require_version("Gegl", "0.4")
 gi.require_version("Gimp", "3.0")
 from gi.repository import Gegl, Gimp, GLib, GObject  # noqa: E402
 
-from . import arguments, wire  # noqa: E402
+from . import arguments, canvas  # noqa: E402
 from .arguments import Declaration  # noqa: E402
-from .bridge import REINSTALL, Engine, Refusal  # noqa: E402
+from .bridge import Engine, Refusal  # noqa: E402
 from .call import Abandoned, Call  # noqa: E402
 from .procedures import PROCEDURES, check_start  # noqa: E402
 
@@ -24,7 +24,9 @@ _MENU = "<Image>/Filters/Texweave"
 class Texweave(Gimp.PlugIn):
     """The suite."""
 
-    manifest: dict[str, Any]
+    declared: ClassVar[dict[str, Declaration]]  # by the procedure's name
+    engine: Callable[[], Engine]
+    _has_answered = False
 
     def do_set_i18n(self, name: str) -> bool:
         """There are no translations for GIMP to look for."""
@@ -32,11 +34,11 @@ class Texweave(Gimp.PlugIn):
 
     def do_query_procedures(self) -> list[str]:
         """The names of the procedures."""
-        return list(self._declared())
+        return list(self.declared)
 
     def do_create_procedure(self, name: str) -> Gimp.Procedure:
         """Describe one procedure to GIMP."""
-        declared = self._declared()[name]
+        declared = self.declared[name]
         procedure = Gimp.ImageProcedure.new(self, name, Gimp.PDBProcType.PLUGIN, self._run, None)
         procedure.set_image_types("*")  # An indexed image gets a message, not a greyed-out entry.
         procedure.set_sensitivity_mask(Gimp.ProcedureSensitivityMask.DRAWABLE)
@@ -57,10 +59,14 @@ class Texweave(Gimp.PlugIn):
         )
         return procedure
 
-    def _declared(self) -> dict[str, Declaration]:
-        return {
-            f"texweave-{declared['tool']}": declared for declared in self.manifest["procedures"]
-        }
+    def do_quit(self) -> None:
+        """Leave at once after a run, because GIMP waits for this process to end.
+
+        GIMP has closed its pipe by then, so libgimp's farewell would only warn of a broken pipe.
+        """
+        if self._has_answered:
+            sys.stderr.flush()
+            os._exit(0)
 
     def _run(
         self,
@@ -71,10 +77,10 @@ class Texweave(Gimp.PlugIn):
         config: Gimp.ProcedureConfig,
         _: None,
     ) -> Gimp.ValueArray:
-        declared = self._declared()[procedure.get_name()]
+        declared, has_windows = self.declared[procedure.get_name()], bool(Gimp.default_display())
         try:
-            check_start(declared["tool"], image, drawables)
-            with Engine(self.manifest["engine"]) as engine:
+            with self.engine() as engine:
+                check_start(declared["tool"], image, drawables)
                 if mode != Gimp.RunMode.NONINTERACTIVE:
                     _settle_arguments(procedure, mode, config, declared)
                 result = _perform(declared, image, drawables[0], config, engine)
@@ -83,8 +89,10 @@ class Texweave(Gimp.PlugIn):
         except Refusal as refusal:
             error = GLib.Error(str(refusal))
             return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, error)
+        finally:
+            self._has_answered = True
         if mode != Gimp.RunMode.NONINTERACTIVE:
-            if result.get_image() != image and Gimp.default_display():
+            if result.get_image() != image and has_windows:
                 Gimp.Display.new(result.get_image())
             Gimp.displays_flush()
         values = procedure.new_return_values(Gimp.PDBStatusType.SUCCESS, None)
@@ -122,7 +130,8 @@ def _perform(
 ) -> Gimp.Drawable:
     options = arguments.options(config, declared["arguments"])
     chosen = arguments.chosen(config, declared["arguments"])
-    if not all(item.is_valid() for item in (drawable, *chosen.values()) if item):
+    items = [item for item in (drawable, *chosen.values()) if isinstance(item, Gimp.Item)]
+    if not all(map(canvas.is_present, items)):
         raise Refusal("A layer that was chosen has gone: choose again.")
     new_layer = options.pop("output", None) == "new-layer"
     tool, title = declared["tool"], _title(declared)
@@ -136,18 +145,8 @@ def _perform(
         Gimp.progress_end()
 
 
-def _read_manifest() -> dict[str, Any]:
-    path = Path(__file__).parent.with_name(wire.MANIFEST)
-    try:
-        manifest = json.loads(path.read_text(encoding="utf-8"))
-        if manifest["version"] == wire.VERSION:
-            return manifest
-    except (OSError, ValueError, KeyError):
-        pass
-    sys.exit(f"Texweave: {path} is missing or damaged. {REINSTALL}")
-
-
-def main() -> None:
-    """Hand control to GIMP."""
-    Texweave.manifest = _read_manifest()
+def serve(procedures: list[Declaration], engine: Callable[[], Engine]) -> None:
+    """Answer GIMP's query or call. `engine` gives the running engine, or raises Refusal."""
+    Texweave.declared = {f"texweave-{declared['tool']}": declared for declared in procedures}
+    Texweave.engine = staticmethod(engine)
     Gimp.main(Texweave.__gtype__, sys.argv)

@@ -1,0 +1,34 @@
+"""Where the plug-in begins. It starts the engine first, to load while GIMP's libraries do."""
+
+import contextlib
+import functools
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from . import wire
+from .bridge import REINSTALL, Engine, Refusal
+
+
+def main() -> None:
+    """Hand control to GIMP, which starts one process for each run of a procedure."""
+    manifest = _read_manifest()
+    engine = functools.cache(lambda: Engine(manifest["engine"]))
+    if "-run" in sys.argv:
+        with contextlib.suppress(Refusal):  # The procedure tries again, and can tell the user.
+            engine()
+    from .plug_in import serve
+
+    serve(manifest["procedures"], engine)
+
+
+def _read_manifest() -> dict[str, Any]:
+    path = Path(__file__).parent.with_name(wire.MANIFEST)
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+        if manifest["version"] == wire.VERSION:
+            return manifest
+    except (OSError, ValueError, KeyError):
+        pass
+    sys.exit(f"Texweave: {path} is missing or damaged. {REINSTALL}")
