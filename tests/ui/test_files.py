@@ -101,6 +101,20 @@ def test_another_programs_ora_is_never_saved_over_unasked(user, photo, tmp_path)
     assert path.read_bytes() == before and files.is_project(tmp_path / "mine.ora")
 
 
+@pytest.mark.parametrize("lacking", ["the project", "the export"])
+def test_work_stays_unsaved_while_a_file_lacks_some_of_it(user, photo, tmp_path, lacking):
+    user.open(photo.astype(np.uint16) * 257, brush=40)
+    if lacking == "the project":
+        user.will_choose(tmp_path / "work.ora")
+        user.key("Ctrl+S")
+    user.drag((150, 100))
+    user.key("Return")
+    path = tmp_path / ("out.png" if lacking == "the project" else "out.jpg")
+    user.will_choose(path)
+    user.key("Ctrl+E")
+    assert path.exists() and user.session.document.modified
+
+
 def test_export_writes_the_result_and_counts_as_saved(user, photo, tmp_path):
     user.open(photo, brush=40)
     user.drag((150, 100))

@@ -115,6 +115,26 @@ def test_the_sampling_area_limits_what_is_copied(user):
     assert user.read()[55:65, 105:112, 2].min() > 150
 
 
+def test_invert_turns_over_the_automatic_sampling_area(user):
+    user.open(noise((500, 500), (90, 120, 150)), brush=10)
+    user.drag((30, 30))
+    user.click("Sampling area")
+    user.key("Ctrl+I")
+    assert (user.read("sampling")[30, 45], user.read("sampling")[490, 490]) == (0, 255)
+    assert user.window.menus.by_name["none"].text() == "&Clear the sampling area"
+
+
+def test_a_new_photo_starts_on_the_selection_with_no_line_to_finish(user, photo):
+    user.open(photo)
+    user.drag((20, 20))
+    user.click("Depth")
+    user.will_answer("Discard")
+    user.open(photo, "other.png")
+    user.activate()
+    user.drag((200, 150), keys=Qt.KeyboardModifier.ShiftModifier)
+    assert user.read("selection")[150, 200] and not user.read("selection")[20, 20]
+
+
 def test_regions_steer_a_removal_and_a_missing_one_is_named(user, two_tone):
     user.open(two_tone, brush=24)
     user.session.choose("patch", "adapt_color", False)
@@ -189,6 +209,21 @@ def test_fill_from_each_source(user, photo, source):
     np.testing.assert_array_equal(result, photo)
 
 
+def test_a_fill_under_review_follows_a_new_sample(user, photo):
+    user.open(photo, brush=80)
+    user.key("Alt+2")
+    user.drag((230, 100))
+    user.will_choose(user.file(noise((40, 40), (30, 40, 220)), "blue.png"))
+    user.click("File…")
+    user.key("Return")
+    user.will_choose(user.file(noise((40, 40), (220, 40, 30)), "red.png"))
+    user.click("File…")
+    user.until(lambda: len(user.editor.reviewer.review.variations) == 2)
+    assert user.read()[100, 230].argmax() == 0
+    user.key("Left")
+    assert user.read()[100, 230].argmax() == 2
+
+
 @pytest.fixture
 def painter(user, two_tone):
     user.click("Paint by regions")
@@ -218,6 +253,36 @@ def test_paint_by_regions_drafts_then_refines_only_round_the_stroke(painter):
     np.testing.assert_array_equal(painter.read("region_result"), before)
     painter.key("Ctrl+Y")
     np.testing.assert_array_equal(painter.read("region_result"), after)
+
+
+def test_auto_regions_are_named_by_colour_unless_the_user_has_named_them(painter):
+    def label_at(row):
+        return painter.session.state.palette[painter.read("sample_labels")[row, 40] - 1]
+
+    assert (label_at(10).name, label_at(80).name) == ("Blue", "Orange")
+    assert label_at(10).color & 0xFF > 200 and label_at(80).color >> 16 > 200
+    painter.key(str(painter.read("sample_labels")[80, 40]))
+    painter.find("Palette").currentItem().setText("Sand")
+    painter.click("Auto regions")
+    assert (label_at(10).name, label_at(80).name) == ("Blue", "Sand")
+
+
+def test_the_repaint_after_an_option_can_be_undone(painter):
+    painter.key(str(painter.read("sample_labels")[80, 40]))
+    painter.drag((100, 18), (110, 18))
+    built_up = painter.read("region_result")
+    painter.click("Draft")
+    painter.until(lambda: not painter.editor.live.stale)
+    assert not np.array_equal(painter.read("region_result"), built_up)
+    painter.key("Ctrl+Z")
+    np.testing.assert_array_equal(painter.read("region_result"), built_up)
+
+
+def test_the_open_picture_is_offered_as_a_sample(user, photo):
+    user.open(photo)
+    user.click("Paint by regions")
+    user.click("Use the open picture")
+    np.testing.assert_array_equal(user.read("region_sample"), photo)
 
 
 def test_a_cancelled_draft_does_not_stay_on_screen(painter):

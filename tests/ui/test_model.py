@@ -2,15 +2,18 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from texweave.files import Picture
 from texweave.ui.model.history import History
+from texweave.ui.model.layer_files import export_layer, import_layer
+from texweave.ui.model.naming import named_by_color
 from texweave.ui.model.paint import SUBTRACT, Dab, Ink, Stroke
 from texweave.ui.model.raster import TILE, Box, Raster, bounds_of
-from texweave.ui.model.state import State
+from texweave.ui.model.state import State, padded_palette
 
 
 def test_the_model_loads_no_widgets():
@@ -64,3 +67,17 @@ def test_history_costs_only_the_changed_tiles_and_is_capped_in_bytes():
     assert history.undo()["picture"].read()[5, 5, 0] == 19
     history.record("All", state, state.with_image("picture", Picture(np.ones((2048, 2048)))))
     assert [step.title for step in history.done] == ["All"] and not history.undone
+
+
+@pytest.mark.parametrize("count", [1, 5, 32])
+@pytest.mark.parametrize("gray", [False, True])
+def test_found_regions_get_labels_that_survive_export(tmp_path, count, gray):
+    labels = np.arange(1, count + 1, dtype=np.uint8).repeat(12)[None].repeat(12, axis=0)
+    colors = np.random.default_rng(count).integers(0, 256, (count + 1, 1 if gray else 3), np.uint8)
+    rgb = np.broadcast_to(colors[labels], (*labels.shape, 3))
+    state = State({"sample_labels": Raster.layer(labels)}, palette=padded_palette((), count))
+    state = replace(state, palette=named_by_color(state, rgb, labels))
+    assert all(len(set(parts)) == count for parts in zip(*state.palette, strict=True))
+    export_layer(state, "sample_labels", tmp_path / "map.png")
+    back = import_layer(state, "sample_labels", tmp_path / "map.png")
+    np.testing.assert_array_equal(back["sample_labels"].read(), labels)

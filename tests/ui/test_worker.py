@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from texweave import core
+from texweave.core import heal
 from texweave.ui.model.worker import JOB
 
 
@@ -55,6 +56,28 @@ def test_a_newer_request_supersedes_the_older(busy, photo, gate):
     finish_threads(busy)
     assert busy.steps == ["Brush", "Remove"]
     assert [variation.seed for variation in busy.editor.reviewer.review.variations] == [5]
+
+
+def test_an_option_changed_during_a_job_restarts_it(busy, photo, gate):
+    first = busy.session.worker.running(JOB)
+    busy.session.choose("common", "quality", "draft")
+    busy.until(lambda: busy.session.worker.running(JOB) is not first)
+    gate.set()
+    finish_threads(busy)
+    expected = heal(photo, busy.read("selection"), quality="draft")
+    np.testing.assert_array_equal(busy.read(), expected)
+
+
+def test_undo_during_a_spot_heal_takes_back_only_that_spot(user, photo, gate):
+    user.open(photo)
+    user.drag((20, 20))
+    user.key("J")
+    user.drag((150, 100), wait=False)
+    user.until(lambda: user.session.preview)
+    user.key("Ctrl+Z")
+    finish_threads(user)
+    assert user.steps == ["Brush"] and user.editor.toolbox.spots is None
+    np.testing.assert_array_equal(user.read(), photo)
 
 
 def test_closing_during_a_job_leaves_no_thread(busy):

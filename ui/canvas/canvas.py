@@ -21,7 +21,8 @@ from ..model.editor import Editor
 from ..model.gestures import Pointer
 from ..model.signals import signal
 from ..model.toolbox import BRUSHES
-from .renderer import Renderer, draw_tag, draw_twice
+from .marks import draw_tag, draw_twice
+from .renderer import Renderer
 from .scene import Scene
 from .viewport import Viewport
 

@@ -1,14 +1,15 @@
 """Draws a scene."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
-from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPen
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QBrush, QColor, QImage, QPainter
 
 from texweave.files import to_display
 
 from ..model.raster import Box, Raster
+from .outline import Outline
 from .scene import Overlay, Scene, Shown, color_table
 from .sheet import Colorize, Sheet
 from .viewport import Viewport
@@ -26,24 +27,8 @@ def checkerboard() -> QBrush:
     return QBrush(image)
 
 
-def draw_tag(painter: QPainter, text: str, corner: QPointF, to_the_left: bool = False) -> None:
-    """A small label that can be read on any picture."""
-    metrics = painter.fontMetrics()
-    rect = QRectF(0, 0, metrics.horizontalAdvance(text) + 18, metrics.height() + 8)
-    rect.moveTopLeft(corner - QPointF(rect.width() * to_the_left, 0))
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(QColor(18, 20, 26, 190))
-    painter.drawRoundedRect(rect, 6, 6)
-    painter.setPen(QColor("white"))
-    painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, text)
-
-
-def draw_twice(painter: QPainter, draw: Callable[[], object]) -> None:
-    """Draw a line in white on black, so that it shows on any picture."""
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    for pen in (QPen(QColor(0, 0, 0, 150), 3), QPen(QColor("white"), 1.2)):
-        painter.setPen(pen)
-        draw()
+def _shows_through(image: Shown | None) -> bool:
+    return image is None or (image.raster.shape[2:] in ((2,), (4,)) and not image.format.cmyk)
 
 
 class Renderer:
@@ -52,6 +37,7 @@ class Renderer:
     def __init__(self, view: Viewport) -> None:
         self._view = view
         self._sheets: dict[str, tuple[object, Sheet]] = {}
+        self._outlines: dict[str, Outline] = {}
         self._checks = checkerboard()
         self.complete = True  # whether the last frame was drawn from up-to-date sheets
 
@@ -59,25 +45,31 @@ class Renderer:
         for _, sheet in self._sheets.values():
             sheet.drop()
         self._sheets.clear()
+        self._outlines.clear()
 
     def draw(self, painter: QPainter, scene: Scene, dirty: QRectF, divide: float | None) -> None:
         """Draw the part `dirty` of the screen. The original shows to the left of `divide`."""
         self.complete = True
-        if divide is None or scene.original is None:
-            self._draw_result(painter, scene, dirty)
-            if scene.original and scene.image and scene.original.raster is not scene.image.raster:
-                self._image_sheet("original", scene.original).show(
-                    scene.original.raster, Box(0, 0, 0, 0)
-                )
-            return
-        left = dirty.intersected(QRectF(0, 0, divide, self._view.window.height()))
-        self._draw_result(painter, scene, dirty.adjusted(left.width(), 0, 0, 0))
-        self._draw_original(painter, scene, scene.original, left)
+        original, right = scene.original, dirty
+        if original is not None and divide is not None:
+            left = dirty.intersected(QRectF(0, 0, divide, self._view.window.height()))
+            self._draw_original(painter, scene, original, left)
+            right = dirty.adjusted(left.width(), 0, 0, 0)
+        self._draw_result(painter, scene, right)
+        if not right.isEmpty():  # on both sides of a split, but not over the whole original
+            self._draw_overlays(painter, scene.overlays, dirty)
+        if (
+            divide is None
+            and original
+            and scene.image
+            and original.raster is not scene.image.raster
+        ):
+            self._image_sheet("original", original).show(original.raster, Box(0, 0, 0, 0))
 
     def _draw_result(self, painter: QPainter, scene: Scene, dirty: QRectF) -> None:
         view = self._view
         rows, cols = view.size
-        self._enter(painter, dirty, scene.image, view.extent)
+        self._enter(painter, dirty, view.extent, _shows_through(scene.image))
         box, beside = view.box_under(dirty), view.copies // 2
         if scene.image is not None:
             sheet = self._image_sheet("image", scene.image)
@@ -86,17 +78,26 @@ class Renderer:
                     painter.translate(across, down)
                     self._draw(painter, sheet, scene.image.raster, box.moved(-down, -across))
                     painter.translate(-across, -down)
-        for overlay in scene.overlays:
-            painter.setOpacity(overlay.opacity)
-            self._draw(painter, self._overlay_sheet(overlay), overlay.raster, box)
         painter.restore()
+
+    def _draw_overlays(self, painter: QPainter, overlays: Sequence[Overlay], dirty: QRectF) -> None:
+        view = self._view
+        self._enter(painter, dirty, view.extent)
+        for overlay in overlays:
+            painter.setOpacity(overlay.opacity)
+            self._draw(painter, self._overlay_sheet(overlay), overlay.raster, view.box_under(dirty))
+        painter.restore()
+        for overlay in overlays:
+            if overlay.line is not None and overlay.raster.tiles:
+                outline = self._outlines.setdefault(overlay.name, Outline(view))
+                outline.draw(painter, overlay, overlay.line)
 
     def _draw_original(
         self, painter: QPainter, scene: Scene, original: Shown, dirty: QRectF
     ) -> None:
         (rows, cols), (x, y, width, height) = self._view.size, scene.frame
         place = QRectF(x * cols, y * rows, width * cols, height * rows)
-        self._enter(painter, dirty, original, place)
+        self._enter(painter, dirty, place, _shows_through(original))
         raster = original.raster
         stretch = place.width() / raster.size[1], place.height() / raster.size[0]
         painter.translate(place.topLeft())
@@ -107,13 +108,13 @@ class Renderer:
         self._draw(painter, sheet, raster, box, stretch[0])
         painter.restore()
 
-    def _enter(self, painter: QPainter, dirty: QRectF, image: Shown | None, place: QRectF) -> None:
-        """Save the painter, lay the ground under `place`, and go over to the image's pixels."""
+    def _enter(self, painter: QPainter, dirty: QRectF, place: QRectF, checks: bool = False) -> None:
+        """Save the painter, clip it to `place`, and go over to the image's pixels."""
         view = self._view
         painter.save()
         ground = view.transform.mapRect(place).intersected(dirty).toRect()
         painter.setClipRect(ground)
-        if image is None or (image.raster.shape[2:] in ((2,), (4,)) and not image.format.cmyk):
+        if checks:
             painter.setBrushOrigin(view.origin)
             painter.fillRect(ground, self._checks)
         painter.setTransform(view.transform)

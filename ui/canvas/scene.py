@@ -9,10 +9,11 @@ from texweave.files import Picture
 
 from ..model.editor import Editor
 from ..model.raster import Raster, Size
-from ..model.state import LABELS, LAYERS, MASK, Label
+from ..model.state import LABELS, LAYERS, MASK, RAMP, Label
 from ..model.worker import EDIT, JOB
 
 _MASK_COLORS = {"selection": 0xFF2D78, "spots": 0xFF2D78, "sampling": 0x2BE06A, "source": 0x2BE06A}
+_LINE_COLORS = {"sampling": 0x7DFFA8, "source": 0x7DFFA8}
 _RAMP_COLORS = np.array([(48, 18, 110), (28, 130, 200), (70, 205, 130), (253, 231, 60)])
 Colors = int | tuple[int, ...] | None
 """A mask's colour, the colours of labels, or None for a ramp."""
@@ -28,6 +29,7 @@ class Overlay(NamedTuple):
     raster: Raster
     colors: Colors
     opacity: float
+    line: int | None  # the colour of its outline; a ramp has none
 
 
 class Scene(NamedTuple):
@@ -60,7 +62,8 @@ def color_table(colors: Colors) -> np.ndarray:
 def _overlay(name: str, raster: Raster, palette: tuple[Label, ...], opacity: float) -> Overlay:
     kind = LAYERS[name].kind if name in LAYERS else MASK
     labels = tuple(label.color for label in palette) if kind == LABELS else None
-    return Overlay(name, raster, _MASK_COLORS.get(name, labels), opacity)
+    line = None if kind == RAMP else _LINE_COLORS.get(name, 0xFFFFFF)
+    return Overlay(name, raster, _MASK_COLORS.get(name, labels), opacity, line)
 
 
 def _image(editor: Editor, name: str) -> Shown | None:
@@ -83,7 +86,7 @@ def _photo_overlays(editor: Editor) -> list[tuple[str, Raster | None, float]]:
     sampling = state["sampling"] if state.painted("sampling") else editor.survey.last_sampling
     idle = not session.worker.running(JOB) and toolbox.tool != "heal"
     opacities = {
-        "ramp": 0.25, "labels": 0.3, "source": 0.4, "selection": 0.5,
+        "ramp": 0.25, "labels": 0.3, "source": 0.4, "selection": 0.42,
         "sampling": 0.2 if session.choices["view", "sampling"] and idle else 0,
     }  # fmt: skip
     if bare:
@@ -133,7 +136,7 @@ def _regions(editor: Editor) -> tuple[Scene, Scene]:
         return Scene(size, image, overlays, layer, caption=_caption(title, size))
 
     return (
-        side("Sample", sample, _image(editor, "region_sample"), 0.4),
+        side("Sample", sample, _image(editor, "region_sample"), 0.5),
         side("Target", target, result, tint),
     )
 

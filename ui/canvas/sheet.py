@@ -16,7 +16,7 @@ from ..model.raster import TILE, Box, Key, Raster, Size
 Colorize = Callable[[np.ndarray], np.ndarray]
 """Turns a tile into uint8 RGBA (rows, cols, 4), with straight alpha."""
 
-_NATIVE = QImage.Format.Format_ARGB32_Premultiplied
+NATIVE = QImage.Format.Format_ARGB32_Premultiplied
 _FRAME_BUDGET = 0.006  # seconds of converting in one frame; the rest goes to the background
 _COARSEST_SIDE = 256
 _MOST_LEVELS = 8
@@ -26,7 +26,7 @@ _background = ThreadPoolExecutor(1, thread_name_prefix="texweave-display")
 def to_qimage(rgba: np.ndarray) -> QImage:
     """A premultiplied copy of uint8 RGBA pixels."""
     rgba = np.ascontiguousarray(rgba)
-    return _wrap(rgba, QImage.Format.Format_RGBA8888).convertToFormat(_NATIVE)
+    return wrap(rgba, QImage.Format.Format_RGBA8888).convertToFormat(NATIVE)
 
 
 def to_rgba(image: QImage) -> np.ndarray:
@@ -34,7 +34,7 @@ def to_rgba(image: QImage) -> np.ndarray:
     return _words(image.convertToFormat(QImage.Format.Format_RGBA8888))[..., None].view(np.uint8)
 
 
-def _wrap(pixels: np.ndarray, form: QImage.Format) -> QImage:
+def wrap(pixels: np.ndarray, form: QImage.Format) -> QImage:
     """An image that looks at the array's memory, and must not outlive it."""
     rows, cols = pixels.shape[:2]
     return QImage(sip.voidptr(pixels.ctypes.data), cols, rows, pixels.strides[0], form)  # type: ignore[call-overload]
@@ -102,7 +102,7 @@ class Sheet:
         top, left = box.top >> level, box.left >> level
         part = self._levels[level][top : -(-box.bottom >> level), left : -(-box.right >> level)]
         place = QRectF(left * step, top * step, part.shape[1] * step, part.shape[0] * step)
-        painter.drawImage(place, _wrap(part, _NATIVE))
+        painter.drawImage(place, wrap(part, NATIVE))
 
     def _stale(self, raster: Raster) -> list[Key]:
         held, tiles = dict(self._held), raster.tiles

@@ -1,4 +1,4 @@
-"""The parts of one editor, joined up, and what it suggests doing next."""
+"""The parts of one editor, joined up, and what its main keys do."""
 
 import math
 from functools import partial
@@ -10,14 +10,16 @@ from texweave.core.models import MODEL_OPTIONS
 
 from . import regions, requests
 from .gestures import Polygon
-from .live import OPTION_REST_MS, LivePainter, Survey
+from .live import OPTION_REST_MS, LivePainter
+from .raster import Raster
 from .recovery import Recovery
 from .requests import Request
 from .review import Reviewer
 from .session import JOBS, Session
 from .settings import Settings
 from .storage import Storage
-from .toolbox import TOOLS, Toolbox
+from .survey import Survey
+from .toolbox import Toolbox
 from .worker import JOB
 
 _METHODS = ("common", *METHOD_OPTIONS)
@@ -27,12 +29,6 @@ _SHAPING = {  # the groups of options that shape each job's result
     "texture": (*_METHODS, *MODEL_OPTIONS, "synthesize", "texture", "generator"),
 }
 _QUICK = 2048**2  # a larger texture is made only when it is asked for
-_LAYER_HINTS = {
-    "sampling": "Green may be copied from. Paint to add to it, and erase what must not appear.",
-    "labels": "Paint each region outside the selection, and on across it where it should go.",
-    "ramp": "Drag with the Gradient tool from far to near, across the selection.",
-    "source": "Paint over the part of the picture to copy from.",
-}
 
 
 class Editor:
@@ -51,6 +47,14 @@ class Editor:
         self._rest.setSingleShot(True)
         self._rest.timeout.connect(self._follow_options)
         self.session.chosen.connect(self._option_changed)
+        self._fill_sample: Raster | None = None
+        self.session.document.changed.connect(self._watch_sample)
+
+    def _watch_sample(self) -> None:
+        """A fill under review follows its sample, as it does its options."""
+        last, self._fill_sample = self._fill_sample, self.session.state.rasters.get("fill_sample")
+        if last is not self._fill_sample and self.reviewer.review:
+            self._option_changed("fill", "sample")
 
     def _option_changed(self, group: str, name: str) -> None:
         job = self.session.job
@@ -58,15 +62,20 @@ class Editor:
             self._rest.start(OPTION_REST_MS)
 
     def _follow_options(self) -> None:
-        """Redo the result under review with the new options. A generator needs no asking."""
+        """Redo the job or its result with the new options. A generator needs no asking."""
         review, session = self.reviewer.review, self.session
         if session.job not in _SHAPING or self.toolbox.gesture or self.lack:
             return
-        if session.job == "texture" and math.prod(requests.texture_size(session.choices)) > _QUICK:
+        task = session.worker.running(JOB)
+        running = task is not None and task.title == self.request.title
+        size = requests.texture_size(session.choices)
+        if session.job == "texture" and math.prod(size) > _QUICK:
+            if running:  # it would not be what the options now say
+                session.worker.cancel(JOB)
             return
         if review is not None and review.request is self.request:
             self.reviewer.try_again(same_seed=True)
-        elif self.request is requests.GENERATE:
+        elif running or self.request is requests.GENERATE:
             self.run()
 
     @property
@@ -132,6 +141,13 @@ class Editor:
         if not self.toolbox.cancel() and not self.session.cancel():
             self.reviewer.discard()
 
+    def undo(self) -> None:
+        """A spot that is still healing is the last thing done, so it alone is taken back."""
+        if self.toolbox.spots is None:
+            self.session.undo()
+        else:
+            self.escape()
+
     def close(self) -> None:
         self._rest.stop()
         self.settings.choices = self.session.choices
@@ -162,32 +178,8 @@ class Editor:
     def _regions_lack(self, kind: str) -> str | None:
         state = self.session.state
         if regions.SAMPLE not in state:
-            own = " The open picture is under “More”." if "picture" in state else ""
-            return f"Choose a sample to paint with, or drop one here.{own}"
+            return "Choose a sample to paint with, or drop one here."
         if not state.painted(f"sample_{kind}"):
             button = "Auto regions" if kind == "labels" else "Perspective"
             return f"Click “{button}”, or paint the sample's map yourself."
         return None if state.painted(f"target_{kind}") else "Now paint on the target."
-
-    @property
-    def hint(self) -> str:
-        """One line on what to do next."""
-        session, toolbox = self.session, self.toolbox
-        if isinstance(toolbox.gesture, Polygon):
-            return "Double-click or press Enter to close it. Backspace takes a corner back."
-        if (task := session.worker.running(JOB)) and session.job != "regions":
-            return f"{task.title}: working. Press Esc to cancel."
-        if toolbox.layer in _LAYER_HINTS:
-            again = "T to try again" if self.reviewer.review else "Enter"
-            return f"{_LAYER_HINTS[str(toolbox.layer)]} Then press {again}."
-        if toolbox.tool == "heal":
-            return TOOLS["heal"].help
-        if self.reviewer.review:
-            original = " Hold \\ to see the original." if self.output == "picture" else ""
-            return f"Enter applies this, T tries again and Esc discards it.{original}"
-        if lack := self.lack:
-            plain = toolbox.tool in ("brush", "hand") or not lack.startswith("Paint over")
-            return lack if plain else f"{TOOLS[toolbox.tool].help} Then press Enter."
-        if session.job == "regions":
-            return "Paint on the target, and the picture follows. Export saves it."
-        return f"Press Enter to {self.request.title.lower().removesuffix(' texture')}."

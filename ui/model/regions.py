@@ -13,6 +13,7 @@ from texweave.files import Picture, to_display
 
 from .choices import HEIGHT, WIDTH, Choices
 from .edits import ramp_bytes, stretched
+from .naming import named_by_color
 from .raster import Raster, Size, bounds_of
 from .requests import Preview, Request, call_keywords
 from .state import State, padded_palette
@@ -20,6 +21,7 @@ from .worker import Task
 
 RESULT, SAMPLE = "region_result", "region_sample"
 _MARGIN = 12  # pixels around a stroke that are redrawn with it, so that its edge looks natural
+_NAMING_SIDE = 256  # enough of the sample to tell each region's colour
 _DRAFT_TARGET, _DRAFT_SAMPLE = 272**2, 420**2  # the most pixels that a draft works with
 
 
@@ -55,6 +57,9 @@ def auto_regions(state: State, choices: Choices, task: Task) -> State:
     found = core.find_regions(pixels, count, seed=seed, progress=task.progress, cancel=task.cancel)
     labels = (found + 1).astype(np.uint8)
     state = replace(state, palette=padded_palette(state.palette, int(labels.max())))
+    step = max(1, max(labels.shape) // _NAMING_SIDE)
+    shown = to_display(sample.pixels[::step, ::step], sample)[..., :3]
+    state = replace(state, palette=named_by_color(state, shown, labels[::step, ::step]))
     layouts = [
         state["target_labels"].read(),
         stretched(state["sample_labels"].read(), _size(state)),

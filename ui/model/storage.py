@@ -1,23 +1,19 @@
 """Opening, saving, importing and exporting. All of it runs on the worker."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from texweave import files
-from texweave.core import InputError
 from texweave.files import Picture
 
-from . import edits, regions
+from . import regions
 from .choices import Choices
+from .layer_files import export_layer
 from .project import Work, from_project, to_project
-from .raster import Raster
 from .review import Reviewer
 from .session import JOBS, Session
 from .settings import Settings
-from .state import LABELS, LAYERS, MASK, MAX_LABELS, State, new_label
+from .state import LAYERS, State
 from .worker import EDIT, JOB, SAVE, Task
 
 EXAMPLES = {
@@ -39,43 +35,6 @@ def with_sample(state: State, image: str, picture: Picture) -> State:
 def selected_part(state: State) -> Picture:
     """The box around the selection, or the whole picture if there is none."""
     return state.formats["picture"].with_pixels(state["picture"].read(state["selection"].bounds))
-
-
-def import_layer(state: State, name: str, path: Path) -> State:
-    """Replace a layer with the mask or map in a file. New colours join the palette."""
-    layer, size = LAYERS[name], state[name].size
-    if layer.kind == MASK:
-        return state.with_rasters(
-            **{name: Raster.layer(edits.mask_bytes(files.read_mask(path, size)))}
-        )
-    (found,) = files.read_maps([path], kind="labels" if layer.kind == LABELS else "continuous")
-    if layer.image == regions.RESULT:
-        state = regions.with_target_size(state, found.shape[:2])
-    elif found.shape[:2] != size:
-        raise InputError(
-            f"{path.name} is {found.shape[1]}×{found.shape[0]}, "
-            f"but the picture is {size[1]}×{size[0]}"
-        )
-    if layer.kind != LABELS:
-        ramp = np.atleast_3d(found).mean(axis=2)
-        return state.with_rasters(**{name: Raster.layer(edits.ramp_bytes(ramp))})
-    colors, places = np.unique(found, return_inverse=True)
-    palette = state.palette
-    for color in colors[colors >= 0].tolist():
-        if len(palette) == MAX_LABELS:
-            raise InputError(f"{path.name} has too many colours for a map of regions")
-        if all(label.color != color for label in palette):
-            palette = (*palette, new_label(palette)._replace(color=color))
-    values = {label.color: index for index, label in enumerate(palette, 1)}
-    table = np.array([values.get(color, 0) for color in colors.tolist()], np.uint8)
-    labels = Raster.layer(table[places].reshape(found.shape))
-    return replace(state.with_rasters(**{name: labels}), palette=palette)
-
-
-def _write_layer(state: State, name: str, path: Path) -> list[str]:
-    if LAYERS[name].kind == MASK:
-        return files.write_mask(path, edits.core_mask(state[name]))
-    return files.write_map(path, state.core_map(name, state[name].read()))
 
 
 def _only_holds(state: State, image: str) -> bool:
@@ -201,11 +160,12 @@ class Storage:
 
             def write(_: Task) -> list[str]:
                 if name in LAYERS:
-                    return _write_layer(state, name, path)
+                    return export_layer(state, name, path)
                 return files.write_image(path, state.picture(name))
 
             def land(losses: list[str]) -> None:
-                if name not in LAYERS and document.state is state and _only_holds(state, name):
+                whole = name not in LAYERS and not losses and _only_holds(state, name)
+                if whole and document.state is state and not document.is_project:
                     document.mark_saved(state)
                 self._note(f"Exported {path.name}.", *losses)
 

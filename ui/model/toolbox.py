@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from . import edits, requests
 from .gestures import Brushing, Cover, Drag, Ellipse, Gesture, Lasso, Pointer, Polygon, Rectangle
-from .live import Survey, automatic_sampling
 from .paint import ADD, INTERSECT, SUBTRACT, Dab, Ink, Stroke
 from .raster import Raster
 from .review import Reviewer
 from .session import Session
 from .state import LABELS, LAYERS, MASK, State
+from .survey import Survey, automatic_sampling
 from .worker import JOB
 
 
@@ -55,6 +55,7 @@ class Toolbox:
         self._last_dab: tuple[str, Dab] | None = None
         session.interrupted.connect(self._finish)
         session.worker.changed.connect(self._drop_spots)
+        session.document.replaced.connect(lambda: self._set(_last_dab=None, _layer="selection"))
 
     @property
     def layers(self) -> tuple[str, ...]:
@@ -126,12 +127,13 @@ class Toolbox:
         return True
 
     def edit_mask(self, title: str, change: Callable[[State, str], State]) -> None:
-        """Change the whole of the layer in hand."""
+        """Change the whole of the layer in hand, as the user sees it."""
 
         def start() -> None:
             if name := self.layer:
                 self._before_painting(name)
-                self._session.start_edit(title, lambda state: change(state, name))
+                seen = {name: self._start_from(name)}
+                self._session.start_edit(title, lambda s: change(s.with_rasters(**seen), name))
 
         self._session.command(start)
 

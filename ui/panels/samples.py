@@ -51,12 +51,15 @@ class SamplePicker(QWidget):
             button("Paste", "Use the picture on the clipboard", self._paste, "content-paste"),
             more,
         )
+        tip = "Take the selection, or else the whole picture, as the sample"
+        self._offer = button("Use the open picture", tip, partial(self._use, selected_part))
         if self._thumbnail is None:
-            fill_window(self, row(*buttons, gap=4))
+            choices = row(*buttons, gap=4)
         else:
             self._thumbnail.setFixedSize(_SIDE, _SIDE)
             self._thumbnail.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            fill_window(self, row(self._thumbnail, column(*buttons, gap=4), gap=10))
+            choices = row(self._thumbnail, column(*buttons, gap=4), gap=10)
+        fill_window(self, column(choices, self._offer, gap=4))
         editor.session.updated.connect(self.refresh)
         self.refresh()
 
@@ -76,6 +79,9 @@ class SamplePicker(QWidget):
         if self._own is not None:
             self._own.setEnabled("picture" in state)
         raster = state.rasters.get(self._image)
+        self._offer.setVisible(
+            raster is None and "picture" in state and self._image != "fill_sample"
+        )
         if self._thumbnail is None or raster is self._shown:
             return
         self._shown, worker = raster, self._editor.session.worker

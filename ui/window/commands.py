@@ -105,8 +105,11 @@ def _edit(window: "MainWindow") -> Menu:
     def reviewing() -> object:
         return reviewer.review
 
+    def can_undo() -> object:
+        return document.history.done or editor.toolbox.spots
+
     return [
-        Command("undo", "&Undo", session.undo, "Ctrl+Z", "undo", lambda: document.history.done),
+        Command("undo", "&Undo", editor.undo, "Ctrl+Z", "undo", can_undo),
         Command(
             "redo",
             "&Redo",

@@ -12,9 +12,10 @@ from texweave import files
 
 from ..canvas.sheet import to_qimage
 from ..model.editor import Editor
+from ..model.layer_files import import_layer
 from ..model.session import JOBS
 from ..model.state import LAYERS
-from ..model.storage import Source, import_layer
+from ..model.storage import Source
 from ..model.worker import JOB, SAVE, Task
 from ..panels import pictures
 from . import dialogs

@@ -66,6 +66,9 @@ class MenuBar(QMenuBar):
         for name, steps in (("undo", history.done), ("redo", history.undone)):
             what = f" {steps[-1].title.lower()}" if steps else ""
             self.by_name[name].setText(f"&{sentence(name)}{what}")
+        layer = self._window.editor.toolbox.layer or "selection"
+        clear = "Select &none" if layer == "selection" else f"&Clear the {LAYERS[layer].title}"
+        self.by_name["none"].setText(clear)
 
     def shortcuts(self) -> dict[str, dict[str, str]]:
         """Every key and its meaning, in sections."""

@@ -7,6 +7,7 @@ from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from ..model.editor import Editor
+from ..model.hints import hint
 from ..model.worker import EDIT, JOB, SAVE
 from ..panels.widgets import action_button, button, fill_window, label, named, row
 from .stage import Stage
@@ -43,8 +44,8 @@ class StatusLine(QWidget):
         stage.zoomed.connect(self._show_zoom)
 
     def refresh(self) -> None:
-        self.hint.setText(self._editor.hint)
-        self.hint.setToolTip(self._editor.hint)
+        self.hint.setText(hint(self._editor))
+        self.hint.setToolTip(self.hint.text())
         if not self._editor.session.worker.running(JOB, EDIT, SAVE):
             self._show_progress()
         elif not self._poll.isActive():

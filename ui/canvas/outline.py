@@ -1,0 +1,95 @@
+"""The edges of a layer, as a light line beside a dark one, equally thin at every zoom.
+
+They are found in a grid of the screen's size, so a ragged edge on a large photo costs no more than
+a plain one.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QPainter
+
+from ..model.raster import TILE, Raster
+from .scene import Overlay
+from .sheet import NATIVE, wrap
+from .viewport import Viewport
+
+_OPAQUE, _SHADE = 0xFF000000, 0xB0000000
+_INSIDE = 128  # as in GIMP, a soft mask's line runs where it is half selected
+
+
+def _spans(places: np.ndarray, length: int) -> dict[int, tuple[slice, np.ndarray]]:
+    """For each tile along an axis: which of the rising `places` it has, and where within it."""
+    borders = [*range(0, length, TILE), length]
+    cuts = np.searchsorted(places, borders).tolist()
+    return {
+        tile: (slice(start, stop), places[start:stop] - tile * TILE)
+        for tile, (start, stop) in enumerate(pairwise(cuts))
+        if start < stop
+    }
+
+
+def sampled(layer: Raster, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+    """The layer where rising `rows` and `cols` cross, and zero outside it."""
+    grid = np.zeros((len(rows), len(cols)), np.uint8)
+    across = _spans(cols, layer.size[1])
+    for row, (down, own_rows) in _spans(rows, layer.size[0]).items():
+        for col, (along, own_cols) in across.items():
+            if (tile := layer.tiles.get((row, col))) is not None:
+                grid[down, along] = tile[own_rows][:, own_cols]
+    return grid
+
+
+def edges(grid: np.ndarray, color: int) -> np.ndarray:
+    """Premultiplied words: `color` on the higher side of each step in `grid`, shade on the lower.
+
+    The first and last rows and columns are only there to be compared with, and are cut off.
+    """
+    values, words = grid.ravel(), np.zeros(grid.size, np.uint32)
+    highs = []
+    for apart in (1, grid.shape[1]):
+        first = np.flatnonzero(values[:-apart] != values[apart:])
+        rises = apart * (values[first] < values[first + apart])
+        words[first + apart - rises] = _SHADE
+        highs.append(first + rises)
+    words[np.concatenate(highs)] = _OPAQUE | color
+    return words.reshape(grid.shape)[1:-1, 1:-1]
+
+
+class Outline:
+    """One layer's line. It is found again only when the layer or the view changes."""
+
+    def __init__(self, view: Viewport) -> None:
+        self._view = view
+        self._known: tuple[object, ...] = ()
+        self._words = np.zeros((0, 0), np.uint32)
+        self._place = QRectF()
+
+    def draw(self, painter: QPainter, overlay: Overlay, color: int) -> None:
+        """Draw with a painter that works in the screen's pixels."""
+        view = self._view
+        now = (overlay.raster, color, view.transform, view.window, view.pixel_ratio)
+        if now != self._known:
+            self._known = now
+            self._find(overlay, color)
+        if self._words.size:
+            painter.drawImage(self._place, wrap(self._words, NATIVE))
+
+    def _find(self, overlay: Overlay, color: int) -> None:
+        view, box = self._view, overlay.raster.tile_bounds
+        cell = max(1, int(view.pixel_ratio)) / view.pixel_ratio  # whole device pixels
+
+        def cells(low: int, high: int, origin: float, room: float) -> tuple[float, np.ndarray]:
+            """Where the line's image starts on one axis, and the pixel under each of its cells."""
+            first = math.floor(max(low * view.scale + origin, 0) / cell) - 2
+            last = math.ceil(min(high * view.scale + origin, room) / cell) + 2
+            middles = (np.arange(first, max(last, first + 2)) + 0.5) * cell
+            return (first + 1) * cell, np.floor((middles - origin) / view.scale).astype(np.intp)
+
+        top, rows = cells(box.top, box.bottom, view.origin.y(), view.window.height())
+        left, cols = cells(box.left, box.right, view.origin.x(), view.window.width())
+        grid = sampled(overlay.raster, rows, cols)
+        self._words = edges(grid >= _INSIDE if isinstance(overlay.colors, int) else grid, color)
+        self._place = QRectF(left, top, (len(cols) - 2) * cell, (len(rows) - 2) * cell)

@@ -1,0 +1,36 @@
+"""The line that says what to do next."""
+
+from .editor import Editor
+from .gestures import Polygon
+from .toolbox import TOOLS
+from .worker import JOB
+
+_LAYER_HINTS = {
+    "sampling": "Green may be copied from. Paint to add to it, and erase what must not appear.",
+    "labels": "Paint each region outside the selection, and on across it where it should go.",
+    "ramp": "Drag with the Gradient tool from far to near, across the selection.",
+    "source": "Paint over the part of the picture to copy from.",
+}
+
+
+def hint(editor: Editor) -> str:
+    """One line on what to do next."""
+    session, toolbox = editor.session, editor.toolbox
+    if isinstance(toolbox.gesture, Polygon):
+        return "Double-click or press Enter to close it. Backspace takes a corner back."
+    if (task := session.worker.running(JOB)) and session.job != "regions":
+        return f"{task.title}: working. Press Esc to cancel."
+    if toolbox.layer in _LAYER_HINTS:
+        again = "T to try again" if editor.reviewer.review else "Enter"
+        return f"{_LAYER_HINTS[str(toolbox.layer)]} Then press {again}."
+    if toolbox.tool == "heal":
+        return TOOLS["heal"].help
+    if editor.reviewer.review:
+        original = " Hold \\ to see the original." if editor.output == "picture" else ""
+        return f"Enter applies this, T tries again and Esc discards it.{original}"
+    if lack := editor.lack:
+        plain = toolbox.tool in ("brush", "hand") or not lack.startswith("Paint over")
+        return lack if plain else f"{TOOLS[toolbox.tool].help} Then press Enter."
+    if session.job == "regions":
+        return "Paint on the target, and the picture follows. Export saves it."
+    return f"Press Enter to {editor.request.title.lower().removesuffix(' texture')}."
