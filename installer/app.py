@@ -9,7 +9,7 @@ from . import desktop
 from .environment import Environment
 from .prerequisites import ensure_qt_libraries
 from .receipt import Receipt
-from .shell import InstallError, quoted, require, say
+from .shell import InstallError, capture, quoted, require, say
 from .source import ROOT, copy_source, fingerprint, source_files
 
 _INSTALL_PLUG_IN = """
@@ -22,6 +22,10 @@ try:
     print(json.dumps({"made": made, "folders": places}, default=str))
 except TexweaveError as error:
     print(json.dumps({"error": str(error)}))
+"""
+_REMOVE_PLUG_INS = """
+from texweave.plugin.installer import uninstall_own
+print(*uninstall_own(), sep="\\n")
 """
 
 
@@ -46,8 +50,12 @@ def install(gimp_dir: Path | None) -> None:
 
 
 def uninstall() -> None:
-    """Remove what `install` recorded, and nothing else."""
-    removed = Receipt.load(desktop.app_folder() / "receipt.json").remove_all()
+    """Remove what `install` recorded, and any later plug-in that has this app as its engine."""
+    folder = desktop.app_folder()
+    receipt = Receipt.load(folder / "receipt.json")
+    python = Environment(folder / "venv").python
+    plug_ins = capture([python, "-I", "-c", _REMOVE_PLUG_INS]).stdout if receipt.owned else ""
+    removed = [*map(Path, plug_ins.strip().splitlines()), *receipt.remove_all()]
     for path in removed:
         say(f"Removed {path}")
     if not removed:

@@ -1,6 +1,5 @@
 """Check an installed plug-in, and name the cure for each fault."""
 
-import json
 import os
 import shutil
 from collections.abc import Iterator
@@ -13,8 +12,6 @@ from . import folders, installer
 from .inside import wire
 from .inside.bridge import FLATPAK_CURE, Engine, Refusal
 from .suite import declare_suite
-
-_INSTALL = "run `texweave install-gimp`, then restart GIMP"
 
 
 class Finding(NamedTuple):
@@ -31,9 +28,8 @@ def diagnose(gimp_dir: Path | None = None) -> list[Finding]:
         found = folders.user_folders(gimp_dir)
     except TexweaveError as error:
         return [Finding(False, "there is no user folder of GIMP 3 to look in", str(error))]
-    cure = _INSTALL
-    if gimp_dir is not None:
-        cure = cure.replace("install-gimp", f"install-gimp --gimp-dir {found[0]}")
+    named = "" if gimp_dir is None else f" --gimp-dir {folders.quoted(found[0])}"
+    cure = f"run `{folders.install_command()}{named}`, then restart GIMP"
     findings = [f for folder in found for f in _check(installer.plug_in_folder(folder), cure)]
     return findings + list(_check_flatpak())
 
@@ -49,9 +45,9 @@ def _check(place: Path, cure: str) -> Iterator[Finding]:
     else:
         yield Finding(False, "the plug-in is not executable, so GIMP skips it", cure)
     try:
-        manifest = json.loads((place / wire.MANIFEST).read_text(encoding="utf-8"))
+        manifest = installer.read_manifest(place)
         python = manifest["engine"]["command"][0]
-    except (OSError, ValueError, LookupError, TypeError):
+    except installer.DAMAGED:
         yield Finding(False, f"{place / wire.MANIFEST} is missing or damaged", cure)
         return
     if not _is_current(place, manifest):

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -53,21 +54,21 @@ def _versions(major: str) -> list[Path]:
 
 def _first_folder() -> Path:
     """Where a GIMP 3 that has never been started will look."""
-    version, older = _program_version(), _versions("2")
+    version, older, command = _program_version(), _versions("2"), install_command()
     if version and version.startswith("3."):
         if older:  # GIMP imports the old settings only if the new folder does not exist yet.
             raise TexweaveError(
                 f"start GIMP {version} once, so that it imports your older settings, "
-                "then run `texweave install-gimp`"
+                f"then run `{command}`"
             )
         return _homes()[0] / version
     if version or older:
         raise TexweaveError(
             f"only GIMP {version or older[-1].name} was found, but Texweave needs GIMP 3: "
-            "install it and start it once, then run `texweave install-gimp`"
+            f"install it and start it once, then run `{command}`"
         )
     raise TexweaveError(
-        "no GIMP 3 was found: install it and start it once, then run `texweave install-gimp`, "
+        f"no GIMP 3 was found: install it and start it once, then run `{command}`, "
         "or name its user folder with --gimp-dir"
     )
 
@@ -78,6 +79,16 @@ def _program_version() -> str | None:
     for program in filter(None, map(shutil.which, _PROGRAMS)):
         versions += re.findall(r"\b(\d\.\d+)\.\d+", output_of(program, "--version"))
     return max(versions, default=None)
+
+
+def install_command() -> str:
+    """What to type to install the plug-in. `install.py run` puts no `texweave` on the PATH."""
+    return f"{os.environ.get('TEXWEAVE_COMMAND') or 'texweave'} install-gimp"
+
+
+def quoted(folder: Path) -> str:
+    """The folder as one word of a command."""
+    return subprocess.list2cmdline([folder]) if os.name == "nt" else shlex.quote(str(folder))
 
 
 def output_of(*command: str) -> str:

@@ -17,6 +17,7 @@ from .suite import declare_suite
 
 SCRIPT = "texweave.py"
 PACKAGE = "texweave_gimp"
+DAMAGED = (OSError, ValueError, LookupError, TypeError)
 _SCRIPT_TEXT = f'''#!/usr/bin/env python3
 """GIMP runs this file. `texweave install-gimp` wrote it and everything beside it."""
 
@@ -60,6 +61,21 @@ def uninstall_gimp(gimp_dir: Path | None = None) -> list[Path]:
     return places
 
 
+def uninstall_own() -> list[Path]:
+    """Remove the plug-ins whose engine is this Python, which is about to be removed itself."""
+    removed = []
+    for folder in folders.known_folders(None):
+        with contextlib.suppress(*DAMAGED):
+            if read_manifest(plug_in_folder(folder))["engine"]["command"][0] == sys.executable:
+                removed += uninstall_gimp(folder)
+    return removed
+
+
+def read_manifest(place: Path) -> dict[str, Any]:
+    """What was recorded about the plug-in in `place`. Using it may raise any of `DAMAGED`."""
+    return json.loads((place / wire.MANIFEST).read_text(encoding="utf-8"))
+
+
 def plug_in_folder(user_folder: Path) -> Path:
     """Where the plug-in goes. GIMP wants the folder and the script to have one name."""
     return user_folder / "plug-ins" / Path(SCRIPT).stem
@@ -68,9 +84,8 @@ def plug_in_folder(user_folder: Path) -> Path:
 def folders_made_for(place: Path) -> list[Path]:
     """The folders above the plug-in that are there only for it, the innermost first."""
     try:
-        count = json.loads((place / wire.MANIFEST).read_text(encoding="utf-8"))["folders-made"]
-        return list(place.parents[:count])
-    except (OSError, ValueError, LookupError, TypeError):
+        return list(place.parents[: read_manifest(place)["folders-made"]])
+    except DAMAGED:
         return [folder for folder in place.parents if not folder.exists()]
 
 

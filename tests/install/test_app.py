@@ -42,6 +42,10 @@ def test_the_app_outlives_its_clone_and_uninstalls_exactly(user, clone, tmp_path
     doctor = user.run(*check, QT_QPA_PLATFORM="offscreen").stdout
     assert "a test fill through the engine works" in doctor and "No faults" in doctor
 
+    (gimp / "3.4").mkdir()  # A GIMP that came later gets its plug-in from the app.
+    assert "3.4" in user.run(launcher, "install-gimp").stdout
+    before = sorted([*before, (gimp / "3.4").relative_to(user.home)])
+
     removal = report.splitlines()[-1].partition(": ")[2]
     removed = user.run("/bin/sh", "-c", removal, PATH=str(Path(sys.executable).parent)).stderr
     assert str(launcher) in removed

@@ -15,7 +15,7 @@ def home(tmp_path, monkeypatch):
     """An empty home folder, and a PATH with no GIMP on it."""
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.setenv("PATH", str(tmp_path / "bin"))
-    for name in ("XDG_CONFIG_HOME", "GIMP3_DIRECTORY", "APPDATA"):
+    for name in ("XDG_CONFIG_HOME", "GIMP3_DIRECTORY", "APPDATA", "TEXWEAVE_COMMAND"):
         monkeypatch.delenv(name, raising=False)
     return tmp_path
 
@@ -155,6 +155,12 @@ def test_the_doctor_names_each_fault_and_its_cure(home):
         assert f"install-gimp --gimp-dir {folder}" in fault.cure
     path.write_text("[")
     assert "damaged" in faults(folder)[-1].what
+
+
+def test_a_cure_can_be_pasted(home, monkeypatch):
+    monkeypatch.setenv("TEXWEAVE_COMMAND", "python3 install.py run")
+    assert "`python3 install.py run install-gimp`" in faults()[0].cure
+    assert f"run install-gimp --gimp-dir '{home}/my gimp'`" in faults(home / "my gimp")[0].cure
 
 
 def test_the_doctor_explains_flatpaks_permission(home):
