@@ -28,6 +28,13 @@ def as_array(value: Any, name: str) -> np.ndarray:
     return array
 
 
+def as_several(value: Any) -> list[Any]:
+    """The pictures in `value`: a list of arrays holds several, but a list of lists is one."""
+    if isinstance(value, list | tuple) and not (value and isinstance(value[0], list | tuple)):
+        return list(value)
+    return [value]
+
+
 def check_image(value: Any, name: str) -> np.ndarray:
     """`value` as an image array, or an error that says what an image is."""
     image = as_array(value, name)

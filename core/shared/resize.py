@@ -3,6 +3,9 @@
 import numpy as np
 from scipy import sparse
 
+from ..job import Job
+from .strips import strips
+
 
 def resize(image: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
     """A (rows, cols, channels) image at another size, by Lanczos filtering, in float32."""
@@ -10,6 +13,18 @@ def resize(image: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
         flat = _weights(len(image), size) @ image.reshape(len(image), -1)
         image = flat.reshape(size, *image.shape[1:]).swapaxes(0, 1)
     return np.ascontiguousarray(image, np.float32)
+
+
+def resize_large(image: np.ndarray, shape: tuple[int, int], job: Job) -> np.ndarray:
+    """`resize` for a picture of any size, which stops promptly when `job` is cancelled."""
+    down, across = _weights(len(image), shape[0]), _weights(image.shape[1], shape[1])
+    flat, channels = image.reshape(len(image), -1), image.shape[2]
+    result = np.empty((*shape, channels), np.float32)
+    for rows in strips((shape[0], max(shape[1], image.shape[1])), job):
+        columns = (down[rows] @ flat).reshape(-1, image.shape[1], channels).swapaxes(0, 1)
+        part = across @ columns.reshape(len(columns), -1)
+        result[rows] = part.reshape(shape[1], -1, channels).swapaxes(0, 1)
+    return result
 
 
 def _weights(old: int, new: int) -> sparse.csr_array:

@@ -36,21 +36,36 @@ class Surroundings:
     context: int | None
     direction: str
 
+    @property
+    def steered(self) -> bool:
+        """Whether the caller says what to copy, which may then lie far from a hole."""
+        return self.sample_from is not None or self.regions is not None
+
+    def is_stranded(self, hole: Hole) -> bool:
+        """Whether too little of what the hole may copy lies in its usual context."""
+        box = widen(hole.box, margin_around(hole, self.context), self.mask.shape)
+        return self._lack(self._cut(hole, box), self._enough(hole)) is not None
+
+    def cost(self, hole: Hole) -> int:
+        """How many pixels the hole's scene has."""
+        return self.scene(hole, margin_around(hole, self.context))[0].mask.size
+
     def scene(self, hole: Hole, margin: int) -> tuple[Scene, Box]:
         """The hole and its context, widened until there is something to copy, and their box."""
-        steered = self.sample_from is not None or self.regions is not None
-        enough = max(_ENOUGH, 2 * hole.area) if steered and self.context is None else 1
         whole = self.mask.shape
         while True:
             box = widen(hole.box, margin, whole)
             scene = self._cut(hole, box)
             last = extent(box) == whole
-            lack = self._lack(scene, 1 if last else enough)
+            lack = self._lack(scene, 1 if last else self._enough(hole))
             if lack is None:
                 return scene, box
             if last:
                 raise lack
             margin *= 2
+
+    def _enough(self, hole: Hole) -> int:
+        return max(_ENOUGH, 2 * hole.area) if self.steered and self.context is None else 1
 
     def _cut(self, hole: Hole, box: Box) -> Scene:
         pixels, outside = self.pixels[box], ~self.mask[box]

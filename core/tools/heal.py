@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..job import Job
 from ..shared.atlas import Atlas
 from ..shared.checks import check_finite, check_image, check_mask
 from ..shared.masks import Box, bounds
 from ..shared.pixels import blend, has_alpha
 from .context import Surroundings, margin_around
-from .holes import SPECK, Hole, find_holes
+from .holes import SPECK, Hole, find_holes, join
 from .maps import check_map
 from .request import Request, read_request
 from .scene import Scene, solve
@@ -59,7 +60,8 @@ def heal_holes(
     """`heal`, for arguments that are already checked."""
     hard = mask.astype(bool, copy=False)
     check_finite(image, "image", hard)
-    batches = _batches(find_holes(hard))
+    holes = find_holes(hard)
+    request.job.check()
     result = image.copy()
     around = Surroundings(
         np.atleast_3d(result),
@@ -73,6 +75,7 @@ def heal_holes(
     )
     if request.sources is not None:
         start_record(request.sources, mask, [image.shape], in_place=True)
+    batches = _plan(holes, around, request.job)
     done = np.cumsum([0] + [sum(hole.area for hole in batch) for batch in batches])
     for index, batch in enumerate(batches):
         part = request.part(done[index] / done[-1], done[index + 1] / done[-1], index)
@@ -89,6 +92,29 @@ def soften(result: np.ndarray, image: np.ndarray, mask: np.ndarray, alpha: bool)
     soft = (share > 0) & (share < 1)
     under, over = np.atleast_3d(image)[box][soft], filled[soft]
     filled[soft] = blend(np.where(np.isfinite(under), under, over), over, share[soft], alpha)
+
+
+def _plan(holes: list[Hole], around: Surroundings, job: Job) -> list[list[Hole]]:
+    """The holes that are solved together, in order.
+
+    Holes that must reach far for their source would each take in most of the picture. They stay
+    out of crowds, and become one hole if that is less work.
+    """
+    if len(holes) < 2 or not around.steered:
+        return _batches(holes)
+    near: list[Hole] = []
+    far: list[Hole] = []
+    for hole in holes:
+        job.check()
+        (far if around.is_stranded(hole) else near).append(hole)
+    if len(far) > 1 and around.direction == "around":  # a direction belongs to one hole
+        joined = join(far)
+        spare = around.cost(joined)
+        for hole in far:
+            job.check()
+            if (spare := spare - around.cost(hole)) < 0:
+                return [*_batches(near), [joined]]
+    return _batches(near) + [[hole] for hole in far]
 
 
 def _batches(holes: list[Hole]) -> list[list[Hole]]:

@@ -49,6 +49,18 @@ def find_holes(mask: np.ndarray) -> list[Hole]:
     return holes
 
 
+def join(holes: list[Hole]) -> Hole:
+    """Several holes as one."""
+    rows, cols = (
+        slice(min(side.start for side in sides), max(side.stop for side in sides))
+        for sides in zip(*(hole.box for hole in holes), strict=True)
+    )
+    mask = np.zeros(extent((rows, cols)), bool)
+    for hole in holes:
+        mask[shift(hole.box, -rows.start, -cols.start)] |= hole.mask
+    return Hole((rows, cols), mask, max(hole.thickness for hole in holes))
+
+
 def _thickness(part: np.ndarray, box: Box, shape: tuple[int, ...]) -> float:
     """A hole's thickness, in which the image's edge is no outline: nothing lies beyond it."""
     if max(part.shape) <= SPECK:

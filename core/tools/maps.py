@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, MissingLabelError
+from ..job import Job
 from ..problem import Guide
 from ..shared.checks import as_array, check_size
 from ..shared.pixels import brightness, split_alpha, to_unit
+from ..shared.strips import by_strips
 
 MAX_LABELS = 64
 _MAX_STRENGTH = 30.0
@@ -20,6 +22,8 @@ def check_map(value: Any, name: str, shape: tuple[int, ...] | None, owner: str) 
         raise InputError(
             f"{name} must have shape (rows, cols) or (rows, cols, 1..4), not {array.shape}"
         )
+    if holds_labels(array) and array.dtype == np.uint64 and int(array.max()) >= 2**63:
+        raise InputError(f"{name} has the label {array.max()}, but labels must be under 2**63")
     if shape is not None:
         check_size(array, name, shape, owner)
     return array
@@ -42,7 +46,8 @@ def plain_map(region_map: np.ndarray) -> np.ndarray:
     if holds_labels(region_map):
         return region_map.astype(np.int64)
     if region_map.dtype.kind != "u":
-        region_map = region_map.astype(np.float32)
+        with np.errstate(over="ignore"):  # a "no data" value beyond float32 is unpainted
+            region_map = region_map.astype(np.float32)
     values, opacity = split_alpha(to_unit(region_map))
     values = np.where(np.isfinite(values), values, np.float32("nan"))
     return values if opacity is None else np.where(opacity > 0, values, np.float32("nan"))
@@ -57,7 +62,12 @@ def missing_labels(
 
 
 def make_guide(
-    source: np.ndarray, usable: np.ndarray, target: np.ndarray, mask: np.ndarray, weight: float
+    source: np.ndarray,
+    usable: np.ndarray,
+    target: np.ndarray,
+    mask: np.ndarray,
+    weight: float,
+    job: Job,
 ) -> Guide | None:
     """The guide for two plain maps, or None if they ask for nothing."""
     if holds_labels(source) != holds_labels(target):
@@ -66,11 +76,11 @@ def make_guide(
             "they must be of one kind"
         )
     strength = min(weight / max(1 - weight, 1e-6), _MAX_STRENGTH)
-    painted = target >= 0 if holds_labels(target) else ~np.isnan(target).any(axis=2)
+    painted = by_strips(_painted, job, target)
     if strength == 0 or not painted.any():
         return None
     if not holds_labels(target):
-        return Guide(*_rescale(source, target), painted, False, strength)
+        return Guide(*_rescale(source, target, job), painted, False, strength)
     labels = np.unique(target[painted])
     if len(labels) > MAX_LABELS:
         raise InputError(
@@ -89,13 +99,21 @@ def make_guide(
     )
 
 
-def _rescale(source: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _painted(region_map: np.ndarray) -> np.ndarray:
+    return region_map >= 0 if holds_labels(region_map) else ~np.isnan(region_map).any(axis=2)
+
+
+def _rescale(source: np.ndarray, target: np.ndarray, job: Job) -> tuple[np.ndarray, np.ndarray]:
     """Bring two continuous maps to 0..1 together, with the same channels and no NaN."""
-    if np.isnan(source).all():
+    unpainted = np.isnan(source)
+    if unpainted.all():
         raise InputError("the sample's map is unpainted everywhere")
     if source.shape[2] != target.shape[2]:
-        source, target = brightness(source), brightness(target)
+        source, target = (by_strips(brightness, job, each) for each in (source, target))
     low = min(np.nanmin(source), np.nanmin(target))
     span = max(np.nanmax(source), np.nanmax(target)) - low or 1
-    source, target = (source - low) / span, (target - low) / span
-    return np.nan_to_num(source, nan=np.nanmean(source)), np.nan_to_num(target)
+    middle = (np.nanmean(source) - low) / span if unpainted.any() else 0
+    return (
+        by_strips(lambda part: np.nan_to_num((part - low) / span, nan=middle), job, source),
+        by_strips(lambda part: np.nan_to_num((part - low) / span), job, target),
+    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..shared.atlas import Atlas
-from ..shared.checks import check_finite, check_image, check_mask
+from ..shared.checks import as_several, check_finite, check_image, check_mask
 from ..shared.pixels import conform, split_alpha
 from .maps import check_map, plain_map
 
@@ -28,8 +28,7 @@ def read_samples(
     sample: Any, sample_from: Any, sample_map: Any, alpha: bool, like: np.ndarray | None = None
 ) -> Samples:
     """Check and pack samples, in the layout of `like` or else of the richest among them."""
-    several = isinstance(sample, list | tuple)
-    images = [check_image(each, "sample") for each in (sample if several else [sample])]
+    images = [check_image(each, "sample") for each in as_several(sample)]
     if not images:
         raise InputError("the list of samples is empty")
     limits = _one_each(sample_from, "sample_from", len(images))
@@ -52,7 +51,7 @@ def read_samples(
 def _one_each(value: Any, name: str, count: int) -> list[Any]:
     if value is None:
         return [None] * count
-    values = list(value) if isinstance(value, list | tuple) else [value]
+    values = as_several(value)
     if len(values) != count:
         raise InputError(f"{name} needs one array for each of {count} samples, not {len(values)}")
     return values

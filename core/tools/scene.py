@@ -39,7 +39,9 @@ def state(scene: Scene, request: Request) -> tuple[Problem, Coding]:
     guide = None
     if scene.source_map is not None and scene.target_map is not None:
         weight = request.options["map_weight"]
-        guide = make_guide(scene.source_map, scene.usable, scene.target_map, scene.mask, weight)
+        guide = make_guide(
+            scene.source_map, scene.usable, scene.target_map, scene.mask, weight, request.job
+        )
     problem = Problem(
         target, scene.mask, scene.known, source, scene.usable, guide, scene.wrap, in_place
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
-from ..shared.checks import check_image, check_size
+from ..shared.checks import as_several, check_image, check_size
 from ..shared.pixels import blend, conform, has_alpha
 
 
@@ -35,8 +35,7 @@ class Sources:
         """
         if not self._shapes:
             raise InputError("nothing to replay: pass this object to a tool as sources= first")
-        given = list(sample) if isinstance(sample, list | tuple) else [sample]
-        siblings = [check_image(each, "the sibling") for each in given]
+        siblings = [check_image(each, "the sibling") for each in as_several(sample)]
         if len(siblings) != len(self._shapes):
             raise InputError(f"replay needs {len(self._shapes)} siblings, not {len(siblings)}")
         for sibling, shape in zip(siblings, self._shapes, strict=True):

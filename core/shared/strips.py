@@ -1,0 +1,32 @@
+"""Work on a large picture a few rows at a time, so that a cancel is noticed promptly."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ..job import Job
+from .threads import chunks
+
+_PIXELS = 1 << 18
+
+
+def strips(shape: tuple[int, ...], job: Job, least: int = 1) -> Iterator[slice]:
+    """The rows of a picture of `shape`, in runs of at `least` so many. Stops if asked to."""
+    for rows in chunks(shape[0], max(_PIXELS // shape[1], least)):
+        job.check()
+        yield rows
+
+
+def by_strips(
+    work: Callable[..., np.ndarray], job: Job, *images: np.ndarray, reach: int = 0
+) -> np.ndarray:
+    """`work(*images)`, where no row of the result depends on rows further than `reach` away."""
+    result = None
+    for rows in strips(images[0].shape, job, max(4 * reach, 1)):
+        top = max(rows.start - reach, 0)
+        part = work(*(image[top : rows.stop + reach] for image in images))
+        if result is None:
+            result = np.empty((len(images[0]), *part.shape[1:]), part.dtype)
+        result[rows] = part[rows.start - top : rows.stop - top]
+    assert result is not None
+    return result
