@@ -15,6 +15,8 @@ from .pixels import full_scale, is_gray, split_alpha, to_depth, to_rgb
 
 _FEATHER_WIDTH = 2.0  # px between 20 and 80 percent; anti-aliasing and JPEG blur stay under it
 _NOISE = 0.08  # of full scale, in a lossy file
+_SOLID = 0.2  # outline per pixel of area: a painted shape has less, and noise has more
+_SPECKLE = 16  # px: a faint spot that is smaller than this, and stands alone, is noise
 
 
 def read_mask(path: StrPath, shape: tuple[int, ...], *, invert: bool = False) -> np.ndarray:
@@ -114,6 +116,9 @@ def _brightness(color: np.ndarray, lossy: bool) -> np.ndarray:
     if color.dtype.kind == "u" and not lossy and high < 16 and low <= 1:  # 0/1, or objects' numbers
         return (value > 0).astype(np.float32)
     if high - low <= (2 * _NOISE * white if lossy else 0):
+        faint = value >= (low + high) / 2  # 0/1, or a dark grey on black, in a JPEG
+        if low == 0 < high and _outline(faint) < _SOLID * np.count_nonzero(faint):
+            return faint.astype(np.float32)
         return np.full(value.shape, high >= white / 2, np.float32)
     if lossy:  # ringing overshoots the true levels
         middle = (low + high) / 2
@@ -129,15 +134,24 @@ def _is_flat_color(color: np.ndarray, stretched: np.ndarray) -> bool:
     """Whether the middle tones are strokes of darker colours, rather than the slope of an edge."""
     middle = (stretched[:, 1:] > 0.2) & (stretched[:, 1:] < 0.8)
     level = (color[:, 1:][middle] == color[:, :-1][middle]).all(axis=1)
-    return bool(level.size and level.mean() > 0.75)
+    few = len(np.unique(stretched[:, 1:][middle])) <= 4  # a thin stroke is all edge
+    return bool(level.size and (few or level.mean() > 0.75))
+
+
+def _outline(inside: np.ndarray) -> int:
+    down = np.count_nonzero(inside[1:] != inside[:-1])
+    return int(down + np.count_nonzero(inside[:, 1:] != inside[:, :-1]))
 
 
 def _is_feathered(strength: np.ndarray) -> bool:
-    inside = strength >= 0.5
-    outline = np.count_nonzero(inside[1:] != inside[:-1])
-    outline += np.count_nonzero(inside[:, 1:] != inside[:, :-1])
-    between = np.count_nonzero((strength > 0.2) & (strength < 0.8))
-    return bool(between > _FEATHER_WIDTH * outline)
+    """Whether there are more middle tones, noise apart, than a hard edge leaves."""
+    most = _FEATHER_WIDTH * _outline(strength >= 0.5)
+    between = (strength > 0.2) & (strength < 0.8)
+    if np.count_nonzero(between) <= most:
+        return False
+    parts, _ = ndimage.label(strength > 0.2)
+    real = np.bincount(parts[parts > 0]) >= _SPECKLE
+    return bool(np.count_nonzero(real[parts[between]]) > most)
 
 
 def _parse_color(text: str) -> tuple[int, ...]:

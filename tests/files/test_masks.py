@@ -138,3 +138,25 @@ def test_absent_or_misspelt_color(photo):
     for text in ("#ff00f", "300,0,0", "magneta", ""):
         with pytest.raises(TexweaveError, match="is not a colour"):
             files.mask_from_color(Picture(photo), text)
+
+
+@pytest.mark.parametrize(("level", "quality"), [(1, 100), (29, 75)])
+def test_a_faint_shape_in_a_jpeg(tmp_path, level, quality):
+    disc = HOLE & LEFT
+    Image.fromarray(disc * np.uint8(level)).save(tmp_path / "m.jpg", quality=quality)
+    mask = read_mask(tmp_path / "m.jpg", SHAPE)
+    assert np.count_nonzero(mask != disc) < 0.1 * disc.sum()
+
+
+def test_noise_around_a_small_spot_is_no_feather(tmp_path):
+    gray = np.random.default_rng(0).normal(0, 22, SHAPE).clip(0, 255).astype(np.uint8)
+    gray[40:43, 50:53] = 255
+    Image.fromarray(gray).save(tmp_path / "m.png")
+    assert np.array_equal(read_mask(tmp_path / "m.png", SHAPE), gray == 255)
+
+
+def test_a_thin_stroke_in_a_dark_colour_counts(tmp_path):
+    pixels = paint([255] * 3, [0] * 3)
+    pixels[5:90, 120] = 0, 0, 110
+    Image.fromarray(pixels).save(tmp_path / "m.png")
+    assert np.array_equal(read_mask(tmp_path / "m.png", SHAPE), pixels.any(axis=2))
