@@ -18,6 +18,8 @@ from .parser import Parser
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `texweave` with `argv`, by default the process's arguments. Return the exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] == ["help"] and not Path("help").is_file():
+        words = [*words[1:2], "--help"]
     with interrupt.handled():
         try:
             return _run_command(words) if words and words[0] in COMMANDS else _run_bare(words)
@@ -47,7 +49,7 @@ def _run_command(words: list[str]) -> int:
     with threads.blas_limit(limit) if limit else nullcontext():
         module = import_module(f".commands.{module_name}", __package__)
         module.configure(parser)
-        return module.run(parser.parse_intermixed_args(words[1:])) or 0
+        return module.run(parser.read(words[1:])) or 0
 
 
 def _run_bare(words: list[str]) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 from texweave.core.errors import OptionError
 from texweave.core.methods import METHOD_OPTIONS
-from texweave.core.options import COMMON, MAP_WEIGHT, METHOD, TOOL_OPTIONS, Option
+from texweave.core.options import AXES, COMMON, MAP_WEIGHT, METHOD, TILE, TOOL_OPTIONS, Option
 
 from .console import UsageError
 from .parser import Parser
@@ -69,6 +69,8 @@ def add_tool_options(parser: Parser, tool: str, *, maps: bool = False) -> None:
 def tool_keywords(args: argparse.Namespace, tool: str) -> dict[str, Any]:
     """The keywords for the core function `tool`, from the flags of `add_tool_options`."""
     keywords = given(args, (*TOOL_OPTIONS[tool], *COMMON))
+    if AXES.name in keywords and TILE in TOOL_OPTIONS[tool]:
+        keywords.setdefault(TILE.name, True)
     method = keywords.get(METHOD.name, METHOD.default)
     return keywords | given_in_family(args, METHOD_OPTIONS, method, "--method {}")
 

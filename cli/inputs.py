@@ -11,7 +11,7 @@ from texweave import files
 from texweave.core.shared.masks import grow
 
 from .console import CommandError, UsageError, warn
-from .parser import Parser, four_numbers
+from .parser import Once, Parser, four_numbers
 
 
 def read(path: Path, note: Callable[[str], None] = warn) -> files.Picture:
@@ -47,14 +47,15 @@ def add_mask_flags(
 ) -> None:
     """Add the three ways to say what to fill, and the two to adjust it."""
     group = parser.add_argument_group("what to fill (give --mask, --box or --mask-color)")
-    group.add_argument("--mask", type=Path, help=mask_help)
+    group.add_argument("--mask", type=Path, action=Once, help=mask_help)
     group.add_argument(
         "--box", type=four_numbers, action="append", default=[], metavar="X,Y,W,H",
         help="a rectangle, in pixels from the top left; repeat it for several",
     )  # fmt: skip
     group.add_argument(
-        "--mask-color", metavar="COLOR",
-        help="the colour that the object is painted over with in the picture, such as '#ff00ff'",
+        "--mask-color", action="append", default=[], metavar="COLOR",
+        help="the colour that the object is painted over with in the picture, such as '#ff00ff'; "
+        "repeat it for several",
     )  # fmt: skip
     group.add_argument("--invert-mask", action="store_true", help="fill the rest instead")
     group.add_argument(
@@ -64,9 +65,13 @@ def add_mask_flags(
 
 
 def check_mask_flags(args: argparse.Namespace) -> None:
-    """Refuse a command line that does not say what to fill."""
-    if args.mask is None and not args.box and args.mask_color is None:
+    """Refuse a command line that does not say what to fill, or could suit no picture."""
+    if args.mask is None and not args.box and not args.mask_color:
         raise UsageError("say what to fill, with --mask FILE, --box X,Y,W,H or --mask-color COLOR")
+    for *_, width, height in args.box:
+        files.mask_from_box((1, 1), 0, 0, width, height)
+    for color in args.mask_color:
+        files.mask_from_color(files.Picture(np.zeros((1, 1), np.uint8)), color)
 
 
 def build_mask(
@@ -75,8 +80,10 @@ def build_mask(
     """The union of all that `add_mask_flags` marks on `picture`, inverted and grown as asked."""
     shape = picture.pixels.shape[:2]
     parts = [files.mask_from_box(shape, *box) for box in args.box]
-    if args.mask_color is not None:
-        parts.append(files.mask_from_color(picture, args.mask_color))
+    for color in args.mask_color:
+        parts.append(files.mask_from_color(picture, color))
+        if not parts[-1].any():
+            note(f"nothing is painted in the colour {color}")
     if args.mask is not None:
         parts.append(files.read_mask(args.mask, shape))
     mask = parts[0]
@@ -118,7 +125,7 @@ def add_sample_flags(parser: Parser) -> None:
         help="the regions of the sample: flat colours, or smooth values such as depth",
     )  # fmt: skip
     group.add_argument(
-        "--target-map", type=Path, metavar="MAP",
+        "--target-map", type=Path, action=Once, metavar="MAP",
         help="where those regions go in the result; transparent parts may be anything",
     )  # fmt: skip
     add_map_kind(group)

@@ -9,12 +9,12 @@ from texweave import files
 from texweave.core.options import MAX_PIXELS
 
 from .console import CommandError, warn
-from .parser import Parser
+from .parser import Parser, output_name
 
 
 def add_output(parser: Parser, text: str = "the result; its extension picks the format") -> None:
     """Add `-o` and `--overwrite`. `args.output` is text, in which a closing slash survives."""
-    parser.add_argument("-o", "--output", required=True, metavar="OUT", help=text)
+    parser.add_argument("-o", "--output", type=output_name, required=True, metavar="OUT", help=text)
     parser.add_argument("--overwrite", action="store_true", help="allow OUT to replace an input")
     parser.set_defaults(also=[])
 

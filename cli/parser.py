@@ -2,8 +2,9 @@
 
 import argparse
 import re
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .console import UsageError
 
@@ -33,8 +34,35 @@ class Parser(argparse.ArgumentParser):
             help="GIMP's user folder, which holds plug-ins/ (default: that of every GIMP 3 found)",
         )  # fmt: skip
 
+    def read(self, words: Sequence[str]) -> argparse.Namespace:
+        """Parse `words`. A value such as -5,0,9,9 or -1e-3, which argparse takes for a flag, is
+        first tied to the flag before it."""
+        tied: list[str] = []
+        for word in words:
+            if tied and re.fullmatch(r"--[\w-]+", tied[-1]) and re.match(r"-\.?\d", word):
+                tied[-1] += f"={word}"
+            else:
+                tied.append(word)
+        return self.parse_intermixed_args(tied)
+
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+class Once(argparse.Action):
+    """A flag that names one file. argparse would drop all but the last of several, in silence."""
+
+    def __call__(self, parser: Any, args: Any, value: Any, flag: str | None = None) -> None:
+        if getattr(args, self.dest) is not None:
+            parser.error(f"{flag} takes one file, but is given twice")
+        setattr(args, self.dest, value)
+
+
+def output_name(text: str) -> str:
+    """Refuse the empty name that an unset shell variable leaves: it would mean this folder."""
+    if not text:
+        raise argparse.ArgumentTypeError("must not be empty")
+    return text
 
 
 def count(text: str) -> int:

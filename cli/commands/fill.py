@@ -10,7 +10,7 @@ from texweave import files
 from texweave.core import Sources, fill
 
 from .. import flags, inputs, outputs
-from ..parser import Parser
+from ..parser import Once, Parser
 from ..siblings import add_also
 from ..work import deliver
 
@@ -23,7 +23,9 @@ def configure(parser: Parser) -> None:
         "garden.jpg --box 200,340,300,120 --sample lawn.png --seed 2 -o greener.jpg",
     )
     parser.add_argument("image", type=Path, metavar="IMAGE", help="the picture to fill")
-    parser.add_argument("--sample", type=Path, required=True, help="the picture to copy from")
+    parser.add_argument(
+        "--sample", type=Path, action=Once, required=True, help="the picture to copy from"
+    )
     outputs.add_output(parser)
     inputs.add_mask_flags(parser)
     inputs.add_sample_flags(parser)

@@ -9,7 +9,7 @@ from texweave.core.models import FITTED_MODELS, MODEL_OPTIONS, RAMPS, generate
 from texweave.core.options import SEED
 
 from .. import flags, inputs, outputs
-from ..parser import Parser, size
+from ..parser import Once, Parser, size
 from ..work import compute
 
 _TITLE = "the model {}"
@@ -32,7 +32,7 @@ def configure(parser: Parser) -> None:
         help="the result's width and height (default: 256x256)",
     )  # fmt: skip
     parser.add_argument(
-        "--like", type=Path, metavar="SAMPLE",
+        "--like", type=Path, action=Once, metavar="SAMPLE",
         help=f"fit the model to this picture, in place of a preset ({', '.join(FITTED_MODELS)})",
     )  # fmt: skip
     parser.add_argument(

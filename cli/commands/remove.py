@@ -8,7 +8,7 @@ from texweave import files
 
 from .. import flags, inputs, outputs
 from ..console import UsageError, say, warn
-from ..parser import Parser, count
+from ..parser import Once, Parser, count
 from ..removal import prepare
 from ..siblings import add_also
 from ..work import deliver
@@ -32,10 +32,14 @@ def configure(parser: Parser) -> None:
     )
     group = parser.add_argument_group("where to copy from")
     group.add_argument(
-        "--sample-from", type=Path, metavar="MASK", help="a mask, white where pixels may be copied"
+        "--sample-from",
+        type=Path,
+        action=Once,
+        metavar="MASK",
+        help="a mask, white where pixels may be copied",
     )
     group.add_argument(
-        "--regions", type=Path, metavar="MAP",
+        "--regions", type=Path, action=Once, metavar="MAP",
         help="a map over the photo, hole included: each part is filled from its own region",
     )  # fmt: skip
     inputs.add_map_kind(group)

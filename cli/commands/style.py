@@ -8,7 +8,7 @@ from texweave import files
 from texweave.core import style
 
 from .. import flags, inputs, outputs
-from ..parser import Parser
+from ..parser import Once, Parser
 from ..siblings import add_also
 from ..work import deliver
 
@@ -21,7 +21,9 @@ def configure(parser: Parser) -> None:
         "portrait.jpg --sample gravel.png --match brightness --strength 0.8 -o mosaic.jpg",
     )
     parser.add_argument("image", type=Path, metavar="IMAGE", help="the picture to redraw")
-    parser.add_argument("--sample", type=Path, required=True, help="the texture to draw it in")
+    parser.add_argument(
+        "--sample", type=Path, action=Once, required=True, help="the texture to draw it in"
+    )
     outputs.add_output(parser)
     add_also(parser, "IN goes with SAMPLE; repeat it for several")
     flags.add_tool_options(parser, "style")
