@@ -1,6 +1,9 @@
 """Nothing is lost: projects, exports, questions, recovery, settings, and handing back to GIMP."""
 
 import json
+import signal
+import subprocess
+import sys
 import zipfile
 from dataclasses import replace
 
@@ -174,6 +177,37 @@ def test_work_is_offered_after_a_crash_but_not_while_its_window_lives(user, new_
     heir.window.close()
     heir.wait()
     assert not list((heir.editor.settings.folder / "recovery").iterdir())
+
+
+_KILLED = """
+import os, signal, sys
+from PyQt6.QtCore import QTimer
+from texweave.ui.window.application import application, run_editor
+
+def select_and_die():
+    window = next(w for w in app.topLevelWidgets() if hasattr(w, "editor"))
+    session = window.editor.session
+    window.menus.by_name["all"].trigger()
+    if session.document.modified:
+        timer.stop()
+        os.kill(os.getpid(), signal.SIGTERM)
+
+app, timer = application(), QTimer()
+timer.timeout.connect(select_and_die)
+timer.start(200)
+run_editor(sys.argv[1])
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal")
+def test_a_logout_leaves_the_work_to_be_recovered_under_its_name(user, new_user, photo):
+    path = user.file(photo)
+    ended = subprocess.run([sys.executable, "-c", _KILLED, path], timeout=60, check=False)
+    assert ended.returncode == -signal.SIGTERM
+    later = new_user()
+    later.click("Recover")
+    assert later.read("selection").all() and later.session.document.modified
+    assert later.session.document.path == path and not later.session.document.is_project
 
 
 def test_drop_opens_a_photo_and_copy_puts_it_on_the_clipboard(user, photo):

@@ -209,6 +209,11 @@ def test_every_job_fits_a_small_screen_and_every_button_has_a_tip(user):
         assert all(button.toolTip() for button in buttons if button.isVisible())
 
 
+def test_the_window_fits_a_small_screen_at_150_percent(user):
+    least = user.window.minimumSizeHint()
+    assert least.width() <= 1366 / 1.5 and least.height() <= 768 / 1.5
+
+
 def test_the_sheet_lists_every_shortcut_and_none_clash(user):
     keys = [key.toString() for action in user.window.actions() for key in action.shortcuts()]
     assert len(keys) == len(set(keys)) and all(keys)

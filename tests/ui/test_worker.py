@@ -114,3 +114,15 @@ def test_an_error_is_a_message_and_changes_nothing(user, photo, monkeypatch, err
     user.key("Return")
     assert user.window.banner.isVisible() and words in user.window.banner.message.text()
     assert user.session.state is state
+
+
+@pytest.mark.parametrize("text", ["Saved a.ora.", "A message that needs several lines. " * 6])
+def test_the_very_first_message_can_be_read(user, photo, text):
+    user.open(photo)
+    user.session.failed.emit(text)
+    user.wait()
+    message = user.window.banner.message
+    assert message.visibleRegion().boundingRect().height() >= message.heightForWidth(
+        message.width()
+    )
+    assert user.window.banner.height() < 140

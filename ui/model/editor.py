@@ -170,7 +170,7 @@ class Editor:
             what = "what you want gone" if job == "remove" else "the area to fill"
             return f"Paint over {what}, then press Enter."
         if job == "fill" and choices["mode", "fill"] == "sample" and "fill_sample" not in state:
-            return "Choose a sample to fill with."
+            return "Choose a sample: a file, the clipboard, or a generator under “More”."
         if job == "fill" and choices["mode", "fill"] == "part" and not state.painted("source"):
             return "Choose “Part to copy”, and paint over the part to copy from."
         return None

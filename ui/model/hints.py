@@ -8,7 +8,7 @@ from .worker import JOB
 _LAYER_HINTS = {
     "sampling": "Green may be copied from. Paint to add to it, and erase what must not appear.",
     "labels": "Paint each region outside the selection, and on across it where it should go.",
-    "ramp": "Drag with the Gradient tool from far to near, across the selection.",
+    "ramp": "Drag with the Gradient tool (G) from far to near, across the selection.",
     "source": "Paint over the part of the picture to copy from.",
 }
 

@@ -2,6 +2,7 @@
 
 import uuid
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtCore import QLockFile, QObject, QTimer
@@ -53,11 +54,15 @@ class Recovery(QObject):
         """Open a copy as unsaved work. It becomes this window's copy."""
         session = self._session
 
-        def read(_: Task) -> Work:
-            return from_project(files.load_project(copy), session.choices, "the recovered work")
+        def read(_: Task) -> tuple[Work, Path | None]:
+            project = files.load_project(copy)
+            work = from_project(project, session.choices, "the recovered work")
+            source = project.settings.get("source")
+            return work, Path(source) if isinstance(source, str) else None
 
-        def land(work: Work) -> None:
-            self._storage.adopt(work, saved=False)
+        def land(found: tuple[Work, Path | None]) -> None:
+            work, source = found
+            self._storage.adopt(work, source, saved=False)
             if self._claim():
                 with suppress(OSError):
                     copy.replace(self._path)
@@ -81,19 +86,31 @@ class Recovery(QObject):
             self._drop_if_saved()
 
         if self._claim():
-            task = Task(
-                "Autosave", lambda _: files.save_project(self._path, to_project(work)), land
-            )
+            source = session.document.path
+            task = Task("Autosave", lambda _: self._write(work, source), land)
             task.failed = self._warn
             session.worker.start(AUTOSAVE, task)
         else:
             self._warn(OSError(f"cannot write to {self._folder}"))
+
+    def rescue(self) -> None:
+        """Stop the worker and copy unsaved work aside at once, as the process is about to end."""
+        document, work = self._session.document, self._storage.work
+        self._session.close()
+        if document.modified and work.state.rasters and self._claim():
+            self._write(work, document.path)
 
     def close(self) -> None:
         """Remove this window's copy. Call it once the worker has stopped."""
         self._timer.stop()
         self.discard(self._path)
         self._lock.unlock()
+
+    def _write(self, work: Work, source: Path | None) -> None:
+        """The copy remembers its `source`, so that recovered work keeps its name and folder."""
+        project = to_project(work)
+        settings = {**project.settings, "source": source and str(source.absolute())}
+        files.save_project(self._path, replace(project, settings=settings))
 
     def _claim(self) -> bool:
         with suppress(OSError):

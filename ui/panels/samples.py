@@ -24,6 +24,7 @@ _BUNDLED = {
     "Lawn": "lawn.png",
     "Meadow": "meadow.jpg",
 }
+_OFFERS = ("Use the open picture", "Use the picture's selection")
 _SIDE = 104
 
 
@@ -52,7 +53,7 @@ class SamplePicker(QWidget):
             more,
         )
         tip = "Take the selection, or else the whole picture, as the sample"
-        self._offer = button("Use the open picture", tip, partial(self._use, selected_part))
+        self._offer = button(_OFFERS[False], tip, partial(self._use, selected_part))
         if self._thumbnail is None:
             choices = row(*buttons, gap=4)
         else:
@@ -82,6 +83,7 @@ class SamplePicker(QWidget):
         self._offer.setVisible(
             raster is None and "picture" in state and self._image != "fill_sample"
         )
+        self._offer.setText(_OFFERS[state.painted("selection")])
         if self._thumbnail is None or raster is self._shown:
             return
         self._shown, worker = raster, self._editor.session.worker

@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 
@@ -26,6 +27,7 @@ from .main_window import MainWindow
 
 _SWITCH_INTERVAL = 0.0002  # a frame takes the GIL back many times, and must not wait 5 ms each time
 _SIGNAL_POLL_MS = 250
+_SIGNALS = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 _applications: list[QApplication] = []  # Qt needs its application to outlive every widget
 
 
@@ -55,7 +57,7 @@ def responsive() -> Iterator[None]:
 
 @contextmanager
 def _guarded(window: MainWindow) -> Iterator[None]:
-    """Show a fault instead of letting PyQt abort, and let Ctrl-C ask to close the window."""
+    """Show a fault instead of letting PyQt abort."""
     hook = sys.excepthook
 
     def report(
@@ -65,25 +67,45 @@ def _guarded(window: MainWindow) -> Iterator[None]:
         if isinstance(error, Exception):
             window.editor.session.failed.emit(explain(error))
 
-    poll = QTimer()  # Python handles a signal only while it is running
-    poll.timeout.connect(lambda: None)
-    poll.start(_SIGNAL_POLL_MS)
-    main = threading.current_thread() is threading.main_thread()
-    handler = main and signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     sys.excepthook = report
     try:
         yield
     finally:
         sys.excepthook = hook
-        if main:
-            signal.signal(signal.SIGINT, handler or signal.SIG_DFL)
+
+
+@contextmanager
+def _heeding_signals(window: MainWindow) -> Iterator[None]:
+    """Ctrl-C asks to close the window. A logout or a kill leaves unsaved work to be recovered."""
+
+    def end(number: int) -> None:
+        try:
+            window.editor.recovery.rescue()
+        finally:
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
+
+    def handle(number: int, _: object) -> None:
+        QTimer.singleShot(0, window.close if number == signal.SIGINT else partial(end, number))
+
+    poll = QTimer()  # Python handles a signal only while it is running
+    poll.timeout.connect(lambda: None)
+    poll.start(_SIGNAL_POLL_MS)
+    main = threading.current_thread() is threading.main_thread()
+    heeded = [n for n in _SIGNALS if main and signal.getsignal(n) != signal.SIG_IGN]
+    handlers = {number: signal.signal(number, handle) for number in heeded}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler or signal.SIG_DFL)
 
 
 def _show_until_closed(window: MainWindow) -> None:
     loop = QEventLoop()
     window.closed.connect(loop.quit)
     window.show()
-    with responsive(), _guarded(window):
+    with responsive(), _guarded(window), _heeding_signals(window):
         loop.exec()
     window.deleteLater()
 

@@ -39,8 +39,8 @@ class Banner(QWidget):
         self._timer.stop()
         if not error:
             self._timer.start(_NOTE_MS + _NOTE_MS_PER_LETTER * len(text))
+        self.show()  # first, since a layout that has never been shown has no height
         self.place()
-        self.show()
         self.raise_()
 
     def clear_error(self) -> None:

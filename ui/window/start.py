@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QRectF, QSize, Qt
 from PyQt6.QtGui import QIcon, QImage, QPainter, QPainterPath, QPaintEvent
-from PyQt6.QtWidgets import QPushButton, QWidget
+from PyQt6.QtWidgets import QPushButton, QScrollArea, QWidget
 
 from texweave.files import sample_path
 
@@ -22,7 +22,7 @@ _COVERS = {
     "regions": "meadow.jpg",
     "texture": "gravel.png",
 }
-_COVER = QSize(216, 136)
+_COVER = QSize(184, 124)
 _MOST_RECENT = 4
 
 
@@ -64,7 +64,9 @@ def _card(job: str, files: FileCommands) -> QPushButton:
     return card
 
 
-class StartScreen(QWidget):
+class StartScreen(QScrollArea):
+    """It scrolls, so that its row of cards does not hold the window wider than a small screen."""
+
     def __init__(self, editor: Editor, files: FileCommands) -> None:
         super().__init__()
         logo = label()
@@ -88,7 +90,9 @@ class StartScreen(QWidget):
             None,
             gap=8,
         )
-        fill_window(self, row(None, content, None, margins=(8,)))
+        self.setWidget(row(None, content, None, margins=(8,)))
+        self.setWidgetResizable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def _short(self, path: Path) -> str:
         name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 190)
