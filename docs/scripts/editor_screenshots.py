@@ -62,7 +62,7 @@ class Tour:
 
     def shoot(self, name: str) -> None:
         QApplication.sendEvent(self.window.stage.main, QEvent(QEvent.Type.Leave))
-        self.window.grab().save(str(self.folder / f"editor-{name}.jpg"), quality=78)
+        self.window.grab().save(str(self.folder / f"editor-{name}.jpg"), quality=82)
 
 
 def remove(tour: Tour) -> None:
