@@ -14,6 +14,8 @@ from .request import read_request
 from .scene import Scene, solve
 from .sources import crop_record, start_record
 
+_ALPHA_NOISE = 0.03  # lossy codecs and cut-out tools leave solid areas this far short of opaque
+
 
 def heal_transparency(image: np.ndarray, **options: Any) -> np.ndarray:
     """Fill what has been erased, so that the picture is opaque.
@@ -29,6 +31,9 @@ def heal_transparency(image: np.ndarray, **options: Any) -> np.ndarray:
     if opacity.max() <= 0:
         raise InputError("there is no usable source to copy from: the image is wholly transparent")
     erased = 1 - (opacity[..., 0].astype(np.float32) / np.float32(opacity.max())).clip(0, 1)
+    nearly_whole = erased <= _ALPHA_NOISE
+    if 2 * np.count_nonzero(erased == 0) < np.count_nonzero(nearly_whole):
+        erased[nearly_whole] = 0
 
     def opaque(pixels: np.ndarray) -> np.ndarray:
         return np.dstack([pixels, np.full_like(pixels[..., :1], white(image.dtype))])

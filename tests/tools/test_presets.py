@@ -14,6 +14,14 @@ def test_heal_transparency_fills_erased_and_half_erased_pixels(method):
     assert np.array_equal(result, image)
 
 
+def test_heal_transparency_copies_from_nearly_opaque_pixels(texture):
+    image = texture((60, 60, 4))
+    image[..., 3], image[0, 0, 3], image[20:40, 20:40, 3] = 253, 255, 0
+    result = core.heal_transparency(image)
+    assert np.array_equal(result[:20, :, :3], image[:20, :, :3])
+    assert result[20:40, 20:40, 0].std() > 0.5 * image[..., 0].std()
+
+
 def test_uncrop_extends_the_picture_around_itself(texture, method):
     image = texture((60, 80, 3)) // 2
     image[30:] += 120

@@ -104,7 +104,10 @@ def test_unpainted_target_may_be_anything(texture):
     red = synthesize(sample, sample_map=labels, target_map=target)[..., 0] > 120
     assert red[:, :26].mean() > 0.97
     assert red[:, -26:].mean() < 0.03
-    assert 0.02 < red[:, 34:-34].mean() < 0.98
+    # Unpainted is no label in disguise: what goes there does not depend on their numbers.
+    swapped = np.where(target < 0, -1, 1 - target)
+    again = synthesize(sample, sample_map=1 - labels, target_map=swapped)[..., 0] > 120
+    assert abs(again[:, 34:-34].mean() - red[:, 34:-34].mean()) < 0.25
 
 
 def test_a_continuous_map_is_followed(texture, method):
