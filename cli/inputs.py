@@ -9,6 +9,7 @@ import numpy as np
 
 from texweave import files
 from texweave.core.shared.masks import grow
+from texweave.core.shared.pixels import split_alpha
 
 from .console import CommandError, UsageError, warn
 from .parser import Once, Parser, four_numbers
@@ -140,14 +141,29 @@ def check_sample_flags(args: argparse.Namespace, samples: int) -> None:
             raise UsageError(f"give {name} once for each sample: {samples}, not {len(paths)}")
 
 
-def read_sample_flags(args: argparse.Namespace, samples: Sequence[files.Picture]) -> dict[str, Any]:
-    """The core's keywords for `add_sample_flags`, with a mask and a map for each of `samples`."""
+def read_sample_flags(
+    args: argparse.Namespace, samples: Sequence[files.Picture], result: files.Picture
+) -> dict[str, Any]:
+    """The core's keywords for `add_sample_flags`, with a mask and a map for each of `samples`.
+
+    The samples will be converted to the colour space of `result`.
+    """
     keywords: dict[str, Any] = {}
     if args.sample_from:
         keywords["sample_from"] = [*map(read_sampling_area, args.sample_from, samples)]
+    if result.cmyk:  # which has no alpha to tell the core what is hidden
+        areas = keywords.get("sample_from", [True] * len(samples))
+        keywords["sample_from"] = [
+            _visible(sample) & (area > 0) for sample, area in zip(samples, areas, strict=True)
+        ]
     if args.target_map:
         *maps, target = files.read_maps([*args.sample_map, args.target_map], kind=args.map_kind)
         for path, array, sample in zip(args.sample_map, maps, samples, strict=True):
             require_size(path, array, sample.pixels.shape, "its sample")
         keywords |= {"sample_map": maps, "target_map": target}
     return keywords
+
+
+def _visible(picture: files.Picture) -> np.ndarray:
+    _, opacity = split_alpha(picture.pixels, not picture.cmyk)
+    return np.ones(picture.pixels.shape[:2], bool) if opacity is None else opacity[..., 0] > 0

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageCms
 
 from .picture import Picture
-from .pixels import channels, join_alpha, split_alpha, to_depth, to_rgba
+from .pixels import channels, join_alpha, over_white, split_alpha, to_depth, to_rgba
 
 _SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 _MODES = {1: "L", 3: "RGB", 4: "CMYK"}
@@ -27,14 +27,17 @@ def to_display(pixels: np.ndarray, picture: Picture) -> np.ndarray:
 def convert_like(sample: Picture, picture: Picture) -> np.ndarray:
     """The pixels of `sample` in the colour space of `picture`, at their own depth.
 
-    No profile means sRGB. The sample's alpha is kept, unless the result is CMYK.
+    No profile means sRGB. The sample's alpha is kept. CMYK has none: there, the sample is
+    laid over white.
     """
     color, alpha = split_alpha(sample.pixels, sample.cmyk)
     count = split_alpha(picture.pixels, picture.cmyk)[0].shape[2]
     source, target = profile_of(sample), profile_of(picture)
     if source == target and sample.cmyk == picture.cmyk:
         return sample.pixels
-    return join_alpha(_convert(color, source, target, count), None if picture.cmyk else alpha)
+    if picture.cmyk and alpha is not None:
+        color, alpha = over_white(color, alpha), None
+    return join_alpha(_convert(color, source, target, count), alpha)
 
 
 def to_srgb(picture: Picture) -> np.ndarray:

@@ -10,7 +10,16 @@ from .formats import Format
 from .metadata import exif, photoshop, xmp
 from .metadata.directory import Directory
 from .picture import Picture
-from .pixels import channels, full_scale, join_alpha, split_alpha, to_depth, to_rgb, turn_back
+from .pixels import (
+    channels,
+    full_scale,
+    join_alpha,
+    over_white,
+    split_alpha,
+    to_depth,
+    to_rgb,
+    turn_back,
+)
 
 _IDLE_KEYWORDS = ("date:", "Software")  # about the old file, not about the picture
 
@@ -67,8 +76,7 @@ def _fit_alpha(picture: Picture, format: Format, notes: list[str]) -> Picture:
         return picture
     if (alpha < full_scale(alpha.dtype)).any():
         notes.append(f"{format.name} cannot hold transparency (alpha), so it was filled with white")
-        cover = to_depth(alpha, np.float32)[..., None]
-        light = to_depth(to_depth(light, np.float32) * cover + (1 - cover), light.dtype)
+        light = over_white(light, alpha)
     return replace(picture, pixels=join_alpha(light, None))
 
 

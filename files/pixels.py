@@ -55,6 +55,12 @@ def join_alpha(color: np.ndarray, alpha: np.ndarray | None) -> np.ndarray:
     return color[..., 0] if color.shape[2:] == (1,) else color
 
 
+def over_white(color: np.ndarray, alpha: np.ndarray) -> np.ndarray:
+    """`color` as it looks on white paper, through an `alpha` of (rows, cols)."""
+    cover = to_depth(alpha, np.float32)[..., None]
+    return to_depth(to_depth(color, np.float32) * cover + (1 - cover), color.dtype)
+
+
 def to_rgb(pixels: np.ndarray) -> np.ndarray:
     """Grey as RGB, and grey+alpha as RGBA."""
     if channels(pixels) > 2:

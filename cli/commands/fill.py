@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
     outputs.check_outputs(args)
     picture, sample = inputs.read(args.image), inputs.read(args.sample)
     mask = inputs.build_mask(args, picture)
-    keywords |= inputs.read_sample_flags(args, [sample])
+    keywords |= inputs.read_sample_flags(args, [sample], picture)
     if args.target_map:
         inputs.require_size(args.target_map, keywords["target_map"], mask.shape, args.image)
     tool = partial(fill, picture.pixels, mask, files.convert_like(sample, picture), **keywords)

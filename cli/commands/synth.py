@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
     model = files.load_model(args.samples[0]) if from_model else None
     samples = [files.Picture(model.sample)] if model else [*map(inputs.read, args.samples)]
     leader = next((sample for sample in samples if not inputs.is_gray(sample)), samples[0])
-    keywords |= inputs.read_sample_flags(args, samples)
+    keywords |= inputs.read_sample_flags(args, samples, leader)
     shape = shape or keywords["target_map"].shape[:2]
     if args.target_map:
         inputs.require_size(args.target_map, keywords["target_map"], shape, "the size asked for")

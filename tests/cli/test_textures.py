@@ -146,3 +146,15 @@ def test_also_keeps_a_sibling_aligned(texweave, save, line, originals):
 def test_also_splits_at_the_right_colon(folder, source, output):
     (folder / "at 12:30.png").touch()
     assert parse_sibling(f"{source}:{output}") == (Path(source), Path(output))
+
+
+def test_hidden_colour_of_a_sample_stays_out_of_a_cmyk_picture(texweave, save):
+    sample = np.full((32, 32, 4), (255, 0, 255, 0), np.uint8)
+    sample[:, :12] = 0, 0, 255, 255
+    save("cutout.png", sample)
+    paper = files.Picture(np.zeros((30, 30, 4), np.uint8), cmyk=True)
+    files.write_image("paper.tif", paper)
+    inks = files.convert_like(files.Picture(sample), paper)
+    assert not inks[:, 12:].any()
+    result = texweave.makes("fill paper.tif --box 5,5,20,20 --sample cutout.png", "out.tif")
+    assert (result[5:25, 5:25] == inks[0, 0]).all()
