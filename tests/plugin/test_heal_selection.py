@@ -144,6 +144,14 @@ def test_a_layer_mask_can_be_healed(gimp, picture, disc):
     assert_array_equal(gimp.pixels(gimp.apply("heal-selection", mask)), heal(shades, disc()))
 
 
+def test_a_channel_can_be_healed(gimp, picture, disc):
+    image, _ = gimp.open(picture(), picture(channels=1)[..., 0])
+    channel = gimp.invoke(gimp.api, "Selection.save", image)
+    before = gimp.pixels(channel)
+    gimp.select(image, disc())
+    assert_array_equal(gimp.pixels(gimp.apply("heal-selection", channel)), heal(before, disc()))
+
+
 def test_script_fu_can_call_it_with_named_arguments(gimp, picture, disc):
     image, layer = gimp.open(picture(), disc())
     code = f"""(texweave-heal-selection #:run-mode RUN-NONINTERACTIVE #:image {image.get_id()}

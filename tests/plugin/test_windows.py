@@ -3,6 +3,7 @@
 import contextlib
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ SHORTCUTS = """(file-version 1)
 (action "texweave-fill-with-texture" "F9")
 (action "texweave-render-texture" "F7")
 (action "texweave-edit" "F4")
+(action "image-rotate-90" "F3")
 """
 
 
@@ -121,15 +123,20 @@ def test_one_undo_takes_it_all_back(user, picture, disc, tool, arguments):
     assert_array_equal(gimp.pixels(result), made)
 
 
+def linger(gimp):
+    script = str(Path(__file__).with_name("editor_user.py"))
+    gimp.record_engine([sys.executable, script, "linger", str(gimp.folder)])
+
+
 @contextlib.contextmanager
 def editor_open(user):
     """Edit in Texweave is open during the block. After it, the selection is healed and returned."""
-    gimp, script = user.gimp, str(Path(__file__).with_name("editor_user.py"))
-    gimp.record_engine([sys.executable, script, "linger", str(gimp.folder)])
+    away = user.gimp.folder / "away"
+    linger(user.gimp)
     user.press("F4")
-    user.wait_for((gimp.folder / "away").exists, "the editor")
+    user.wait_for(away.exists, "the editor")
     yield
-    (gimp.folder / "away").unlink()
+    away.unlink()
 
 
 MEANWHILE = {
@@ -157,6 +164,29 @@ def test_the_editors_result_opens_apart_if_its_layer_has_changed(user, picture, 
     result = gimp.pixels(new.get_layers()[0])
     assert_array_equal(result[~disc(radius=13)], picture()[~disc(radius=13)])
     assert (result != picture())[disc()].any()
+
+
+def test_changes_meant_for_a_new_layer_open_apart_over_the_original(user, picture, disc):
+    gimp, away = user.gimp, user.gimp.folder / "away"
+    linger(gimp)
+    _, layer = user.show(picture(), disc())
+    with ThreadPoolExecutor() as script:
+        running = script.submit(gimp.apply, "edit", layer, output="new-layer")
+        user.wait_for(away.exists, "the editor")
+        user.press("F3")
+        user.desktop.focus("48x64 .*GIMP$")
+        away.unlink()
+    changes, original = map(gimp.pixels, running.result().get_image().get_layers())
+    assert_array_equal(original, picture())
+    assert changes[disc(), 3].any() and not changes[~disc(radius=13), 3].any()
+
+
+def test_a_layer_locked_while_the_editor_is_open_is_left_alone(user, picture, disc):
+    image, layer = user.show(picture(), disc())
+    with editor_open(user):
+        layer.set_lock_content(True)
+    user.wait_for(lambda: len(image.get_layers()) == 2, "a new layer")
+    assert_array_equal(user.gimp.pixels(layer), picture())
 
 
 def test_painting_in_gimp_while_the_editor_is_open_is_not_lost(user, picture, disc):
