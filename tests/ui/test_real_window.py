@@ -22,6 +22,7 @@ pytestmark = [
 @pytest.fixture
 def display():
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"]
+    command.append("-noreset")  # or each screenshot's leaving resets it, under a client connecting
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
             number = server.stdout.readline().decode().strip()
@@ -59,6 +60,7 @@ def test_remove_an_object_and_export_it(display, photo, tmp_path):
         return xdotool("search", "--onlyvisible", "--name", title)
 
     def red_square():
+        assert editor.poll() is None, "the editor has ended"
         screen = np.asarray(ImageGrab.grab(xdisplay=display))
         rows, cols = np.nonzero((screen[..., 0] > 200) & (screen[..., 1] < 40))
         return (cols.min(), rows.min(), cols.max(), rows.max()) if len(rows) > 400 else None
