@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..shared.threads import chunks
-from .shortlist import nearest
+from .shortlist import Shortlist
 from .stage import Stage
 from .windows import per_channel
 
@@ -52,21 +52,22 @@ def _lookalikes(stage: Stage, count: int, weights: np.ndarray | None) -> np.ndar
     sources = _thumbnails(stage, stage.patches[drawn])
     if guidance is not None:
         sources = np.hstack([sources, guidance.offered(drawn)])
-    found = []
+    painted = None if guidance is None else guidance.painted
+    weighted = weights is not None or painted is not None
+    shortlist, found = Shortlist(sources, weighted), []
     for part in chunks(grid.count, _PATCHES_AT_ONCE):
         targets = _thumbnails(stage, grid.patches[grid.corners[part]])
         colors = targets.shape[1]
         if guidance is not None:
             targets = np.hstack([targets, guidance.wanted[part]])
-        painted = None if guidance is None else guidance.painted
         sureness = None
-        if weights is not None or painted is not None:
+        if weighted:
             sureness = np.ones_like(targets)
             if weights is not None:
                 sureness[:, :colors] = _pool(weights[part], stage.size).repeat(stage.features, 1)
             if painted is not None:
                 sureness[:, colors:] = painted[part]
-        found.append(drawn[nearest(targets, sources, sureness, stage.job)])
+        found.append(drawn[shortlist.nearest(targets, sureness, stage.job)])
     return np.concatenate(found)
 
 

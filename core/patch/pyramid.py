@@ -9,6 +9,7 @@ from ..problem import Guide, Problem
 from ..shared.masks import Box, blocks, bounds, widen
 from .plan import Plan
 from .variants import Source
+from .windows import in_strips
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Level:
 
 def finest_level(problem: Problem, source: Source, plan: Plan, job: Job) -> Level:
     """The problem at full size."""
-    features = _features(source.pixels, source.usable, plan)
+    features = _features(source.pixels, source.usable, plan, job)
     job.check()
     same = source.pixels is problem.target
     return Level(
@@ -67,7 +68,7 @@ def finest_level(problem: Problem, source: Source, plan: Plan, job: Job) -> Leve
         features,
         source.usable,
         source.homes,
-        features if same else _features(problem.target, problem.known, plan),
+        features if same else _features(problem.target, problem.known, plan, job),
         (~problem.known).astype(np.float32),
         problem.mask,
         source.guide,
@@ -86,20 +87,33 @@ def halve(image: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(image)
 
 
-def _features(pixels: np.ndarray, valid: np.ndarray, plan: Plan) -> np.ndarray:
+def _features(pixels: np.ndarray, valid: np.ndarray, plan: Plan, job: Job) -> np.ndarray:
     """The colours, and the local gradient magnitude.
 
     Averaged down with the colours, that keeps smooth patches from winning in textured places.
     """
     rows, cols, colors = pixels.shape
     features = np.zeros((rows, cols, colors + 1), np.float32)
-    if not valid.any():
-        return features
-    grey = np.zeros((rows, cols), np.float32)
-    for channel in range(colors):
-        features[..., channel] = pixels[..., channel]
+
+    def describe(strip: slice) -> None:
+        wider = slice(max(strip.start - 1, 0), strip.stop + 1)
+        slope = _slope(pixels[wider], valid[wider])[strip.start - wider.start :]
+        for channel in range(colors):
+            features[strip, :, channel] = pixels[strip, :, channel]
+        features[strip, :, colors] = slope[: strip.stop - strip.start] * weight
+
+    weight = 2 * plan.texture / (3 * colors) ** 0.5
+    if valid.any():
+        in_strips(describe, rows, features[0].size, job)
+    return features
+
+
+def _slope(pixels: np.ndarray, valid: np.ndarray) -> np.ndarray:
+    """The mean step in summed colour from each valid pixel to its valid neighbours."""
+    grey = np.zeros(valid.shape, np.float32)
+    for channel in range(pixels.shape[2]):
         grey += pixels[..., channel]
-    total, count = np.zeros_like(grey), np.zeros((rows, cols), np.uint8)
+    total, count = np.zeros_like(grey), np.zeros(valid.shape, np.uint8)
     for before, after in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
         both = valid[before] & valid[after]
         step = np.abs(grey[after] - grey[before])
@@ -107,6 +121,4 @@ def _features(pixels: np.ndarray, valid: np.ndarray, plan: Plan) -> np.ndarray:
         for side in (before, after):
             total[side] += step
             count[side] += both
-    total /= np.maximum(count, 1)
-    np.multiply(total, 2 * plan.texture / (3 * colors) ** 0.5, out=features[..., colors])
-    return features
+    return total / np.maximum(count, 1)

@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from ..shared.threads import chunks
 from .setting import sample_side
-from .shortlist import distances
+from .shortlist import Shortlist
 from .stage import Stage
 from .windows import Windows, whole_patches
 
@@ -48,7 +48,7 @@ class _Chooser:
         corners = np.flatnonzero(whole_patches(usable, size))
         if len(corners) > _MOST_SOURCES:
             corners = stage.rng.choice(corners, _MOST_SOURCES, replace=False)
-        self._blocks = Windows(source, size)[corners]
+        self._blocks = Shortlist(Windows(source, size)[corners], weighted=True)
         steps = np.arange(size)
         self._pixels = corners[:, None] + (steps[:, None] * stage.width + steps).ravel()
         self._probes = self._pixels[:, :: size // 3 + 1]
@@ -62,9 +62,7 @@ class _Chooser:
     def choose(self, wanted: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """The flat source pixels (n, pixels) that best fit (n, pixels, channels) blocks."""
         count = len(wanted)
-        costs = 1e-4 + distances(
-            wanted.reshape(count, -1), self._blocks, weights.reshape(count, -1)
-        )
+        costs = 1e-4 + self._blocks.distances(wanted.reshape(count, -1), weights.reshape(count, -1))
         used = self._use[self._probes].mean(axis=1)
         costs *= 1 + 0.5 * (used - used.min()) / max(1.0, used.mean())
         if self._unguided:  # a map says itself how much of each part to use

@@ -10,7 +10,7 @@ from ..problem import Problem
 from ..shared.masks import thickness
 from .plan import GROWING, HEALING, Effort, Plan
 from .pyramid import Level, halve
-from .shortlist import nearest
+from .shortlist import Shortlist
 from .windows import whole_patches
 
 _THINNEST = 3  # pixels across that a hole keeps at the coarsest level
@@ -63,7 +63,7 @@ def without_foreign_rim(problem: Problem, job: Job) -> Problem:
     colors = colors[seen] / share[seen, None]
     places = np.flatnonzero(problem.usable)
     palette = problem.source.reshape(problem.usable.size, -1)[places[:: 1 + len(places) // 500]]
-    gaps = colors - palette[nearest(colors, palette, None, job)]
+    gaps = colors - palette[Shortlist(palette, weighted=False).nearest(colors, None, job)]
     seen[seen] = np.square(gaps).mean(axis=1) < _FOREIGN**2
     rows, cols = problem.known.shape
     known = problem.known & seen.repeat(4, axis=0).repeat(4, axis=1)[:rows, :cols]

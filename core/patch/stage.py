@@ -39,6 +39,7 @@ class Stage:
         self.width, self.features = level.source.shape[1:]
         self.valid = whole_patches(level.usable, self.size).ravel()
         self.choices = np.flatnonzero(self.valid)
+        job.check()
         self.patches = Windows(level.source, self.size)
         self.cell_windows = Windows(level.source, effort.stride)
         self.means = window_means(level.source, self.size, job).reshape(-1, self.features)

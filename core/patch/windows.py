@@ -54,17 +54,22 @@ def whole_patches(usable: np.ndarray, size: int) -> np.ndarray:
 
 
 def window_means(image: np.ndarray, size: int, job: Job) -> np.ndarray:
-    """The mean of each window, at its top-left pixel. Strips keep the sums in the cache."""
-    means = np.zeros_like(image)
+    """The mean of each window, at its top-left pixel."""
+    means = np.zeros(image.shape, image.dtype)
 
     def average(rows: slice) -> None:
         down = _runs(image[rows.start : rows.stop + size - 1], size, np.add)
         sums = _runs(down.swapaxes(0, 1), size, np.add).swapaxes(0, 1)
         np.multiply(sums, np.float32(1 / size**2), out=means[rows, : sums.shape[1]])
 
-    strips = chunks(len(image) - size + 1, max(16, _STRIP // image[0].size))
-    spread(average, strips, job if image.size > 8 * _STRIP else replace(job, threads=1))
+    in_strips(average, len(image) - size + 1, image[0].size, job)
     return means
+
+
+def in_strips(work: Callable[[slice], None], rows: int, row_length: int, job: Job) -> None:
+    """Do `work` on strips of rows that fit the cache, on several threads if there are many."""
+    strips = chunks(rows, max(16, _STRIP // row_length))
+    spread(work, strips, job if len(strips) > 8 else replace(job, threads=1))
 
 
 def _runs(values: np.ndarray, size: int, merge: Callable[..., np.ndarray]) -> np.ndarray:

@@ -11,7 +11,7 @@ from ..shared.masks import Box, blocks, bounds, extent, shift, thickness, widen
 SPECK = 24  # the longest side of a hole that is quick to fill together with others like it
 _CELL = 4  # parts of a mask in touching cells of this size are one hole
 _LONG = 400_000  # a thin hole whose box is larger than this is cut into lengths
-_LENGTH = 384
+_LENGTH, _LONGEST = 384, 800
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,8 @@ def _thickness(part: np.ndarray, box: Box, shape: tuple[int, ...]) -> float:
 
 
 def _lengths(hole: Hole) -> list[Hole]:
-    """The hole itself, or its pieces if it is a wire across a large box."""
-    step = max(_LENGTH, int(24 * hole.thickness))
+    """The hole itself, or its pieces if it is a wire or a frame across a large box."""
+    step = max(_LENGTH, int(min(24 * hole.thickness, _LONGEST + hole.thickness * 2)))
     if hole.mask.size < max(_LONG, 4 * step**2):
         return [hole]
     pieces = []
