@@ -15,12 +15,15 @@ class Effort:
     wide: bool = True  # look all over the source, and not just near the inherited matches
 
 
+_ONCE = Effort(8, 4, 1, wide=False)
+
+
 @dataclass(frozen=True)
 class Plan:
     """The tuned numbers that differ between qualities, or between healing and growing."""
 
     efforts: tuple[Effort, ...]  # from the finest level up; the last entry repeats
-    touch_up: Effort = Effort(8, 4, 2, wide=False)  # for a large level that inherits a layout
+    touch_up: Effort = _ONCE  # for a large level that inherits a layout
     start_rounds: int = 3  # in which the first guess goes from barely trusted to trusted
     starts: int = 1  # coarse solutions that are averaged
     shortlist: int = 400_000  # pairs of patches compared by matrix product in one round
@@ -49,12 +52,11 @@ class Plan:
         return replace(effort, wide=True) if coarsest else effort
 
 
-_ONCE = Effort(8, 4, 1, wide=False)
 HEALING = {
     "draft": Plan(
-        (_ONCE, Effort(6, 3, 1, wide=False), Effort(6, 2, 2)),
-        touch_up=_ONCE, shortlist=150_000, start_rounds=2, repeats=False, grain=5, crispness=1,
-        bias_steps=(1, 8), rim=0,
+        (_ONCE, Effort(6, 3, 1, wide=False), Effort(6, 3, 1), Effort(6, 2, 2)),
+        shortlist=150_000, start_rounds=2, repeats=False, grain=5, crispness=1,
+        study=44, bias_steps=(1, 6), rim=0,
     ),
     "normal": Plan((Effort(6, 3, 1, wide=False), Effort(6, 2, 3))),
     "best": Plan(
@@ -67,6 +69,7 @@ HEALING = {
 
 _GROWN = Plan(
     (_ONCE, Effort(8, 2, 2), Effort(8, 2, 6), Effort(6, 1, 5)),
+    touch_up=Effort(8, 4, 2, wide=False),
     shortlist=1_000_000, texture=1.0, grain=3, forgiven=0, crowding=0.5, coherence=0.02, inward=0,
     crispness=1, bias_limit=0.05, stiffness=1, smooth=0.001, bias_steps=(0, 6), rim=0,
 )  # fmt: skip

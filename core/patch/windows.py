@@ -69,7 +69,7 @@ def window_means(image: np.ndarray, size: int, job: Job) -> np.ndarray:
 def in_strips(work: Callable[[slice], None], rows: int, row_length: int, job: Job) -> None:
     """Do `work` on strips of rows that fit the cache, on several threads if there are many."""
     strips = chunks(rows, max(16, _STRIP // row_length))
-    spread(work, strips, job if len(strips) > 8 else replace(job, threads=1))
+    spread(work, strips, job if len(strips) > 24 else replace(job, threads=1))
 
 
 def _runs(values: np.ndarray, size: int, merge: Callable[..., np.ndarray]) -> np.ndarray:

@@ -20,7 +20,7 @@ def spread(work: Callable[[Item], Result], items: Sequence[Item], job: Job) -> l
             results.append(work(item))
         return results
 
-    threads = min(job.threads, len(items))
+    threads = min(job.threads, len(items) // 2)  # starting a thread for one item does not pay
     if threads <= 1:
         return run(items)
     cuts = [len(items) * part // threads for part in range(threads + 1)]

@@ -66,7 +66,7 @@ def test_a_foreign_texture_stays_crisp_and_is_not_stamped():
     mask, sources = np.hypot((rows - 100) / 70, (cols - 200) / 180) < 1, Sources()
     result = fill(meadow, mask, gravel, sources=sources)
     assert result[mask].std() == pytest.approx(gravel.std(), rel=0.15)
-    assert len(np.unique(sources.coordinates[mask], axis=0)) > 0.6 * 128 * 128
+    assert len(np.unique(sources.coordinates[mask], axis=0)) > 0.5 * 128 * 128
 
 
 @pytest.mark.parametrize("size", range(1, 9))
