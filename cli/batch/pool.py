@@ -1,5 +1,6 @@
 """Worker processes that stop cleanly at Ctrl-C, and whose death costs only the task in hand."""
 
+import atexit
 import multiprocessing
 import os
 import signal
@@ -110,6 +111,7 @@ def _start_worker(stopping: Any) -> None:
     global _stopping
     _stopping = stopping
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides, and sets the flag
+    atexit.register(os._exit, 0)  # its files are closed by then, and unloading scipy takes long
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -28,8 +28,8 @@ def propose(stage: Stage, turn: int, weights: np.ndarray | None) -> np.ndarray:
     count = min(plan.shortlist // grid.count, _MOST)
     if stage.guidance is not None:
         count = max(count, _FEWEST)
-        if stage.guidance.guide.labelled:
-            columns.append(stage.guidance.of_own_label(stage.random(_MOST), stage.rng))
+        if stage.guidance.guide.labelled and turn == 0:
+            columns.append(stage.guidance.of_own_label(stage.random(_MOST // 2), stage.rng))
     if stage.wide and count >= _FEWEST and (turn % 2 == 0 or weights is not None):
         columns.append(_lookalikes(stage, count, weights))
     corners = np.column_stack(columns).clip(0, stage.valid.size - 1)

@@ -40,7 +40,9 @@ def choose_plan(problem: Problem, quality: str, healing: bool) -> Plan:
     if problem.guide is None:
         return plan
     finest = replace(plan.efforts[0], rounds=max(plan.efforts[0].rounds, 2))
-    plan = replace(plan, efforts=(finest, *plan.efforts[1:]))
+    # The map settles the layout, so the coarse levels need fewer rounds; its borders need more.
+    coarser = (replace(each, rounds=each.rounds - each.rounds // 3) for each in plan.efforts[1:])
+    plan = replace(plan, efforts=(finest, *coarser))
     return replace(plan, bias_limit=0.05, rim=0, starts=1)
 
 
