@@ -28,7 +28,7 @@ def propose(stage: Stage, turn: int, weights: np.ndarray | None) -> np.ndarray:
     count = min(plan.shortlist // grid.count, _MOST)
     if stage.guidance is not None:
         count = max(count, _FEWEST)
-        if stage.guidance.guide.labelled and turn == 0:
+        if stage.guidance.guide.labelled and (turn == 0 or stage.level.number == 0):
             columns.append(stage.guidance.of_own_label(stage.random(_MOST // 2), stage.rng))
     if stage.wide and count >= _FEWEST and (turn % 2 == 0 or weights is not None):
         columns.append(_lookalikes(stage, count, weights))

@@ -75,14 +75,32 @@ def tile(image: np.ndarray, **options: Any) -> np.ndarray:
     image = check_image(image, "image")
     check_finite(image, "image")
     mask = _edge_band(image.shape[:2], request.options["band"], request.wrap)
-    result = image.copy()
-    pixels, kept = np.atleast_3d(result), ~mask
-    scene = Scene(pixels, mask, kept, pixels, kept, wrap=request.wrap)
-    pixels[mask], origins = solve(scene, request, (0, 0))
+    # Rolled by half, each join lies mid-picture, where light is evened out across it.
+    half = np.array(mask.shape) // 2 * request.wrap
+
+    def roll(array: np.ndarray, way: int) -> np.ndarray:
+        return np.roll(array, tuple(way * half), (0, 1))
+
+    rolled, hole = roll(image, 1), roll(mask, 1)
+    pixels, kept = np.atleast_3d(rolled), ~hole
+
+    def unroll(top: int, left: int, block: np.ndarray) -> None:
+        shown = pixels.copy()
+        shown[top : top + block.shape[0], left : left + block.shape[1]] = block
+        if request.preview is not None:
+            request.preview(0, 0, roll(shown, -1))
+
+    scene = Scene(pixels, hole, kept, pixels, kept, wrap=request.wrap)
+    previews = None if request.preview is None else (0, 0)
+    pixels[hole], origins = solve(scene, replace(request, preview=unroll), previews)
     if request.sources is not None:
         start_record(request.sources, mask, [image.shape], in_place=True)
-        request.sources.coordinates[mask, 1:] = np.column_stack(np.divmod(origins, mask.shape[1]))
-    return request.finish(result)
+        filled, copied = (
+            (np.column_stack(np.divmod(places, mask.shape[1])) - half) % mask.shape
+            for places in (np.flatnonzero(hole), origins)
+        )
+        request.sources.coordinates[filled[:, 0], filled[:, 1], 1:] = copied
+    return request.finish(roll(rolled, -1))
 
 
 def _edge_band(shape: tuple[int, ...], band: int | None, wrap: tuple[bool, bool]) -> np.ndarray:

@@ -86,7 +86,7 @@ def test_a_thin_stroke_in_the_map_shows(texture, quality):
     away = np.abs(np.subtract(*np.indices((160, 160))))
     result = synthesize(sample, sample_map=labels, target_map=away < 6, quality=quality)
     assert (result[away < 3, 0] > 120).mean() > 0.9
-    assert (result[away > 10, 0] < 120).all()
+    assert (result[away > 5.5 + 4 * 2**0.5, 0] < 120).all()  # over 4 px from the diagonal border
 
 
 def test_which_numbers_the_labels_have_does_not_matter(texture):
