@@ -1,20 +1,8 @@
-"""Small array helpers that keep work on large pictures in short steps."""
+"""Small array helpers."""
 
 from collections.abc import Iterator
 
 import numpy as np
-
-from ..job import Job
-
-_BAND_PIXELS = 1 << 18
-
-
-def bands(shape: tuple[int, ...], job: Job) -> Iterator[slice]:
-    """Runs of rows that cover a picture, each of even height, checking for cancellation."""
-    step = max(_BAND_PIXELS // shape[1] // 2, 1) * 2
-    for top in range(0, shape[0], step):
-        job.check()
-        yield slice(top, min(top + step, shape[0]))
 
 
 def pieces(items: np.ndarray, size: int) -> Iterator[np.ndarray]:

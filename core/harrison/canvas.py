@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..job import Job
+from ..shared.strips import strips
 from . import tuning
-from .arrays import bands, ring, spread, window_offsets
+from .arrays import ring, spread, window_offsets
 from .sample import Sample
 from .scene import WORST, Scene
 
@@ -32,7 +33,7 @@ class Canvas:
         inner = self.inner(self.state)
         trust_known = tuning.TRUST_KNOWN if adapted else tuning.TRUST_FILLED
         trust_map = _map_trust(scene, adapted, job)
-        for rows in bands(inner.shape, job):
+        for rows in strips(inner.shape, job):
             inner[rows, :, 0] = scene.target[rows]
             inner[rows, :, 1] = scene.known[rows, :, None] * np.int16(trust_known)
             inner[rows, :, 1, scene.maps] = trust_map[rows, :, None]

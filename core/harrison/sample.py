@@ -5,8 +5,9 @@ from numpy.lib.stride_tricks import as_strided
 from scipy import ndimage
 
 from ..job import Job
+from ..shared.strips import strips
 from . import tuning
-from .arrays import bands, window_offsets
+from .arrays import window_offsets
 from .scene import LABEL_STEP, WORST, Scene
 
 MISSING = -WORST
@@ -25,7 +26,7 @@ class Sample:
         self.height, self.width = usable.shape
         values = np.full((*usable.shape, self.channels), MISSING, np.int16)
         inner = values[radius:-radius, radius:-radius]
-        for rows in bands(inner.shape, job):
+        for rows in strips(inner.shape, job):
             np.copyto(inner[rows], scene.source[rows], where=scene.usable[rows, :, None])
         self.guessed: np.ndarray | None = None
         """For each spot, the share of its window that is a guess, if there are guesses."""
@@ -78,7 +79,7 @@ class Sample:
     def some_spots(self, most: int, rng: np.random.Generator, job: Job) -> np.ndarray:
         """All usable spots in order, or if there are more than `most`, about that many."""
         found = []
-        for rows in bands((self.height, self.width), job):
+        for rows in strips((self.height, self.width), job):
             spots = self._spots_in(rows)
             if self.count > most and len(spots):
                 share = -(-len(spots) * most // self.count)
@@ -89,7 +90,7 @@ class Sample:
     def label_spots(self, channel: int, job: Job) -> np.ndarray:
         """A few usable spots of every label, however rare it is."""
         found = []
-        for rows in bands((self.height, self.width), job):
+        for rows in strips((self.height, self.width), job):
             spots = self._spots_in(rows)
             labels = self.values[spots, channel] // LABEL_STEP
             for label in np.flatnonzero(np.bincount(labels)):

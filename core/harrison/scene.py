@@ -6,8 +6,9 @@ import numpy as np
 
 from ..job import Job
 from ..problem import Problem
+from ..shared.strips import strips
 from . import tuning
-from .arrays import bands, spread
+from .arrays import spread
 
 WORST = 255
 """The most that two values differ by. Anything further apart counts as this."""
@@ -68,7 +69,7 @@ def to_scene(problem: Problem, job: Job) -> Scene:
 def _levels(pixels: np.ndarray, regions: np.ndarray | None, labels: int, job: Job) -> np.ndarray:
     """A picture and its map as the channels of one int16 array."""
     parts = []
-    for rows in bands(pixels.shape, job):
+    for rows in strips(pixels.shape, job):
         layers = [_to_8_bits(pixels[rows])]
         if regions is not None:
             layers.append(_numbered(regions[rows]) if labels else _to_8_bits(regions[rows]))
@@ -134,7 +135,7 @@ def _halved(scene: Scene, usable: np.ndarray, job: Job) -> Scene:
 def _halved_picture(picture: np.ndarray, scene: Scene, job: Job) -> np.ndarray:
     """Block means. The first halving adds the roughness that it averages away as a channel."""
     parts = []
-    for rows in bands(picture.shape, job):
+    for rows in strips(picture.shape, job, even=True):
         a, b, c, d = _corners(picture[rows])
         half = (a + b + c + d + 2) >> 2
         if scene.labels:

@@ -10,9 +10,13 @@ from .threads import chunks
 _PIXELS = 1 << 18
 
 
-def strips(shape: tuple[int, ...], job: Job, least: int = 1) -> Iterator[slice]:
-    """The rows of a picture of `shape`, in runs of at `least` so many. Stops if asked to."""
-    for rows in chunks(shape[0], max(_PIXELS // shape[1], least)):
+def strips(shape: tuple[int, ...], job: Job, least: int = 1, even: bool = False) -> Iterator[slice]:
+    """The rows of a picture of `shape`, or a flat run of pixels, in runs. Stops if asked to.
+
+    Each run but the last has at `least` so many, and an `even` number if it is to be halved.
+    """
+    step = max(_PIXELS // (shape[1] if len(shape) > 1 else 1), least)
+    for rows in chunks(shape[0], step + (even and step % 2)):
         job.check()
         yield rows
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..job import Job
 from ..problem import Problem
+from ..shared.strips import strips
 from . import pyramid, tuning
 from .layer import Layer, Window
-from .pieces import strips
 from .sample import Sample, SampleLayer, map_levels
 
 NOWHERE = 0

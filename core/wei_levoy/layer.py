@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..job import Job
+from ..shared.strips import strips
 from . import pyramid, tuning
-from .pieces import strips
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,9 @@
-"""Work on huge planes a piece at a time, so that it can be cancelled and needs little memory."""
-
-from collections.abc import Iterator
+"""Draw from a huge mask a piece at a time, so that it can be cancelled and needs little memory."""
 
 import numpy as np
 
 from ..job import Job
-from . import tuning
-
-
-def strips(shape: tuple[int, ...], job: Job) -> Iterator[slice]:
-    """Cut the rows of a picture, or a flat run of pixels, into pieces of work."""
-    step = max(1, tuning.STRIP_PIXELS // (shape[1] if len(shape) > 1 else 1))
-    for top in range(0, shape[0], step):
-        job.check()
-        yield slice(top, min(top + step, shape[0]))
+from ..shared.strips import strips
 
 
 def some_of(mask: np.ndarray, limit: int, job: Job) -> np.ndarray:

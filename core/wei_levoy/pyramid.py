@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..job import Job
+from ..shared.strips import strips
 from . import tuning
-from .pieces import some_of, strips
+from .pieces import some_of
 
 LIMIT = 127
 """Pixels are compared as whole numbers within this of zero, whose sums of products are exact."""

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..job import Job
 from ..problem import Guide, Problem
+from ..shared.strips import strips
 from . import plan as planning
 from . import pyramid, tuning
 from .layer import Layer, Window
-from .pieces import some_of, strips
+from .pieces import some_of
 from .plan import Plan
 
 _MAP_UNIT = 2048  # a map's 1 while it is averaged down

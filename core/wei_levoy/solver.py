@@ -7,13 +7,13 @@ import numpy as np
 from ..job import Job
 from ..options import resolve
 from ..problem import Problem, Solution
+from ..shared.strips import strips
 from . import order, painters, tuning
 from .canvas import Canvas, target_levels
 from .index import Indexes, name_of, train_indexes
 from .layer import Window
 from .model import TextureModel, indexes_for
 from .options import OPTIONS
-from .pieces import strips
 from .sample import Sample
 from .search import Search
 

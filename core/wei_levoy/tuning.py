@@ -78,5 +78,4 @@ RIM_COMPARISONS = 30_000_000  # and in all
 
 # Memory, and the time between two reports. The pixels depend on the first.
 BATCH_VALUES = 400_000  # numbers in the neighbourhoods of one batch of pixels
-STRIP_PIXELS = 250_000
 CACHE_BYTES = 128_000_000  # of neighbourhoods kept ready for exact search

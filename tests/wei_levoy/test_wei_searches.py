@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from texweave.core.job import Job
 from texweave.core.options import resolve
 from texweave.core.problem import Problem
+from texweave.core.shared import strips
 from texweave.core.wei_levoy import OPTIONS, axes, exact, order, som, tuning
 from texweave.core.wei_levoy.canvas import Canvas, target_levels
 from texweave.core.wei_levoy.index import train_indexes
@@ -112,7 +113,7 @@ def test_levels_and_neighbourhood_follow_the_sample(blobs):
 
 def test_a_large_sample_is_subsampled_evenly(blobs, monkeypatch):
     monkeypatch.setattr(tuning, "TRAINING_WINDOWS", 512)
-    monkeypatch.setattr(tuning, "STRIP_PIXELS", 1000)
+    monkeypatch.setattr(strips, "_PIXELS", 1000)
     sample = prepare(blobs(96, 96))[1]
     places = train_indexes(sample, JOB)["square0"].places
     assert len(set(places)) == 512
@@ -121,7 +122,7 @@ def test_a_large_sample_is_subsampled_evenly(blobs, monkeypatch):
 
 def test_the_size_of_strips_changes_nothing(blobs, monkeypatch):
     whole = prepare(blobs(45, 51))[1]
-    monkeypatch.setattr(tuning, "STRIP_PIXELS", 150)
+    monkeypatch.setattr(strips, "_PIXELS", 150)
     for one, other in zip(whole.layers, prepare(blobs(45, 51))[1].layers, strict=True):
         assert np.array_equal(one.pixels, other.pixels)
         assert np.array_equal(one.parent, other.parent)
