@@ -13,6 +13,8 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
+from texweave.core.shared.threads import usable_cores
+
 from ..console import debugging, describe
 from ..threads import blas_limit
 
@@ -35,8 +37,7 @@ class Outcome(NamedTuple):
 
 def default_jobs() -> int:
     """One worker to a core, within reason."""
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_JOBS)
+    return min(usable_cores(), _MOST_JOBS)
 
 
 def run_tasks(

@@ -8,7 +8,7 @@ from ..shared.checks import check_finite, check_image, check_mask
 from ..shared.masks import bounds, widen
 from ..shared.pixels import has_alpha
 from .heal import soften
-from .holes import Hole, find_holes
+from .holes import Hole, find_holes, join
 from .maps import check_map, check_pair, plain_map
 from .request import Request, read_request
 from .samples import Samples, read_samples
@@ -53,9 +53,7 @@ def fill(
     result = image.copy()
     pending = hard.copy()
     holes = _holes(hard, together=any(request.wrap))
-    done = np.cumsum([0] + [hole.area for hole in holes])
-    for index, hole in enumerate(holes):
-        part = request.part(done[index] / done[-1], done[index + 1] / done[-1], index)
+    for hole, part in zip(holes, request.parts([hole.area for hole in holes]), strict=True):
         _fill_hole(np.atleast_3d(result), pending, hole, samples, target_map, part)
     soften(result, image, mask, request.alpha and has_alpha(image))
     return request.finish(result)
@@ -70,7 +68,7 @@ def _holes(mask: np.ndarray, together: bool) -> list[Hole]:
     cost = sum((len(hole.mask) + 8 * _RIM) * (hole.mask.shape[1] + 8 * _RIM) for hole in holes)
     if not together and _SPARSE * cost < mask[box].size:
         return holes
-    return [Hole(box, mask[box], max(hole.thickness for hole in holes))]
+    return [join(holes)]
 
 
 def _fill_hole(

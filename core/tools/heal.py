@@ -76,9 +76,8 @@ def heal_holes(
     if request.sources is not None:
         start_record(request.sources, mask, [image.shape], in_place=True)
     batches = _plan(holes, around, request.job)
-    done = np.cumsum([0] + [sum(hole.area for hole in batch) for batch in batches])
-    for index, batch in enumerate(batches):
-        part = request.part(done[index] / done[-1], done[index + 1] / done[-1], index)
+    areas = [sum(hole.area for hole in batch) for batch in batches]
+    for batch, part in zip(batches, request.parts(areas), strict=True):
         _heal_batch(batch, around, part)
     soften(result, image, mask, around.alpha)
     return result

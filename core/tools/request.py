@@ -1,7 +1,7 @@
 """A tool's keywords, checked once."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from ..errors import OptionError
 from ..job import Job, watch
 from ..methods import METHOD_OPTIONS, SOLVERS, Solver
 from ..options import COMMON, METHOD, TOOL_OPTIONS, Option, resolve
+from ..shared.threads import usable_cores
 from .sources import Sources
 
 _ALPHA = Option("alpha", "Alpha", bool, True, "whether a second or fourth channel is opacity")
@@ -38,10 +39,12 @@ class Request:
         axes = self.options.get("axes") if self.options.get("tile", True) else None
         return axes in ("both", "down"), axes in ("both", "across")
 
-    def part(self, start: float, end: float, index: int) -> "Request":
-        """The request for the `index`-th of several problems, which gets a seed of its own."""
-        job = self.job.part(start, end)
-        return replace(self, job=replace(job, seed=job.seed + (index << 64)))
+    def parts(self, areas: list[int]) -> Iterator["Request"]:
+        """A request for each problem, with its own seed and share of the progress."""
+        done = np.cumsum([0, *areas])
+        for index in range(len(areas)):
+            job = self.job.part(done[index] / done[-1], done[index + 1] / done[-1])
+            yield replace(self, job=replace(job, seed=job.seed + (index << 64)))
 
     def finish(self, result: np.ndarray) -> np.ndarray:
         """Report that the work is done, and hand back its result."""
@@ -77,5 +80,4 @@ def _default_threads() -> int:
     limit = os.environ.get("OMP_NUM_THREADS", "")
     if limit.isdecimal() and int(limit) > 0:
         return int(limit)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
+    return min(usable_cores(), _MOST_THREADS)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from texweave.core.shared import masks
+
 TILE = 256
 Key = tuple[int, int]
 Size = tuple[int, int]
@@ -68,10 +70,10 @@ class Box(NamedTuple):
 
 def bounds_of(values: np.ndarray) -> Box | None:
     """The box around the non-zero entries of a 2-D array."""
-    rows, cols = np.flatnonzero(values.any(axis=1)), np.flatnonzero(values.any(axis=0))
-    if not rows.size:
+    if (found := masks.bounds(values)) is None:
         return None
-    return Box(int(rows[0]), int(cols[0]), int(rows[-1]) + 1, int(cols[-1]) + 1)
+    rows, cols = found
+    return Box(rows.start, cols.start, rows.stop, cols.stop)
 
 
 class Raster:
