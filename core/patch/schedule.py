@@ -48,7 +48,8 @@ class Schedule:
     reuse_penalty: float = 0.1  # The cost of each extra use of a source.
     coherence: float = 0.1  # The reward for each further neighbour that a source continues.
     falloff: float = 2  # How quickly a patch's vote weakens with its distance from the boundary.
-    contrast_gain: float = 1.3  # How much of the contrast that voting cancels is put back.
+    # How much of the contrast that voting cancels is put back: in a cell's slopes, and finer.
+    contrast_gains: tuple[float, float] = (0.65, 1.85)
 
     bias_limit: float = 0.4  # The most that adaptation changes a colour.
     stiffness: float = 0.03  # How strongly a textured patch keeps its own colour.
@@ -73,12 +74,12 @@ _INPAINTING = {
     "draft": Schedule(
         (_ONCE, _LOCAL, *_levels((6, 3, 1), (6, 2, 2))), initial_iterations=2,
         brute_force_pairs=150_000, prior_thickness=44, mean_gradient_weight=5,
-        contrast_gain=1, bias_steps=(1, 6), seam_width=0,
+        contrast_gains=(1, 1), bias_steps=(1, 6), seam_width=0,
     ),
     "normal": Schedule((_LOCAL, LevelSchedule(6, 2, 3))),
     "best": Schedule(
         _levels((6, 3, 3), (6, 2, 4)), touch_up=replace(_LOCAL, iterations=2), starts=4,
-        brute_force_pairs=1_500_000, mean_gradient_weight=20, contrast_gain=1.4,
+        brute_force_pairs=1_500_000, mean_gradient_weight=20,
     ),
 }  # fmt: skip
 """For a hole that is filled from its own context."""
@@ -86,7 +87,7 @@ _INPAINTING = {
 _TEXTURE = Schedule(
     (_ONCE, *_levels((8, 2, 2), (8, 2, 6), (6, 1, 5))), touch_up=replace(_ONCE, iterations=2),
     brute_force_pairs=1_000_000, gradient_weight=1.0, mean_gradient_weight=3, bias_discount=0,
-    reuse_penalty=0.5, coherence=0.02, falloff=0, contrast_gain=1, bias_limit=_SAMPLE_BIAS,
+    reuse_penalty=0.5, coherence=0.02, falloff=0, contrast_gains=(1, 1), bias_limit=_SAMPLE_BIAS,
     stiffness=1, smooth_gradient=0.001, bias_steps=(0, 6), seam_width=0, follows_rim=False,
 )  # fmt: skip
 _SYNTHESIS = {
@@ -141,8 +142,9 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
     # voting does not blur them, and freer biases hide the joins between them in a sky.
     bias_limit = _SAMPLE_BIAS if problem.known.any() else 0.2  # A rim must not recolour the sample.
     return replace(
-        schedule, coherence=0.6, gradient_weight=1.5, mean_gradient_weight=15, contrast_gain=1.5,
-        bias_limit=bias_limit, smooth_gradient=0.03, stiffness=0.5, bias_steps=(2, 8),
+        schedule, coherence=0.6, gradient_weight=1.5, mean_gradient_weight=15,
+        contrast_gains=(1.5, 1.5), bias_limit=bias_limit, smooth_gradient=0.03, stiffness=0.5,
+        bias_steps=(2, 8),
     )  # fmt: skip
 
 

@@ -82,11 +82,12 @@ def _render(field: PatchField, blocks: np.ndarray, part: slice) -> np.ndarray:
     weights /= np.einsum("cvp->cp", weights)[:, None]
     mixed = np.einsum("cvd,cvd->cd", blocks, weights.repeat(field.features, axis=2))
     # Contrast cancels where the blocks disagree, so it is put back, in each band apart.
-    for band in _bands(grid.stride, field.features):
+    bands = _bands(grid.stride, field.features)  # A small cell has fewer bands.
+    for band, restored in zip(bands, field.schedule.contrast_gains, strict=False):
         before, after = blocks @ band, mixed[:, None] @ band
         wanted = np.vecdot(shares, np.sqrt(np.einsum("cvd,cvd->cv", before, before)))
         gain = (wanted + _FLAT) / (np.sqrt(np.einsum("cvd,cvd->c", after, after)) + _FLAT)
-        boost = field.schedule.contrast_gain * (gain.clip(1, _MOST_GAIN) - 1)
+        boost = restored * (gain.clip(1, _MOST_GAIN) - 1)
         mixed += (after @ band.T)[:, 0] * boost[:, None]
     biases = field.biases.take(grid.voters[part], axis=0)
     return mixed + (weights.transpose(0, 2, 1) @ biases).reshape(mixed.shape)
