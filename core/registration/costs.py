@@ -7,18 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..shared.products import product
+from .convolution import Convolution
+from .flow import optical_flow
 from .homography import project
+from .mesh import Mesh
 from .ring import Ring
 
-_POINTS, _BIN = 1500, 5  # So many of the ring's points are judged, in bins, to bound the time.
-_NEAR = 6  # A point this far from the hole counts half.
-_SOFT, _FALL = 6, 1.5  # The kernel is flat for this many pixels, then falls as this power.
-_KERNEL_STEPS, _TERM_STEPS = 2**20, 2**22  # Whole numbers make BLAS's sums exact.
+_POINTS = 1500  # So many of the ring's points are judged, to bound the time.
+_KERNEL = 6, 1.5  # It is flat for this many pixels, then falls as this power.
 _EXCUSED = 0.7  # This share of a difference in brightness is excused, since it will be matched.
 _UNSEEN = 0.8  # Where a fit cannot be checked, it is taken to leave this share of the variance.
 _NOISE = 2e-5  # A variance this small is rounding.
-_LIGHT = 0.5  # Only this share of it is added, as the rest may be a difference of content.
+_LIGHT = 0.85  # Only this share of it is added, as the rest may be a difference of content.
 _FLATNESS = 4.0  # A blank source has a small squared error, so the slope that it lacks counts too.
 _SLIP = 3  # A fit must beat a plain shift of this many pixels, which is what patches can do.
 _FLOW_DAMPING, _MOST_FLOW = 3.0, 1.5  # One step of optical flow holds for about a pixel.
@@ -29,31 +29,18 @@ _FLOW_CREDIT = 0.5  # The flow was fitted to the ring, so inside it gains less t
 class Forecast:
     """What each homography gives at each node of a mesh."""
 
+    homographies: np.ndarray
     costs: np.ndarray  # (homographies, nodes): the expected error, over the ring's variance
     sources: np.ndarray  # (3, homographies, nodes): the row and column, and the light to add
 
 
-def forecast(
-    ring: Ring, homographies: np.ndarray, nodes: tuple[np.ndarray, np.ndarray]
-) -> Forecast:
-    """The forecast at the float32 (rows, cols) of `nodes`."""
-    rows, cols, distance = (each[:_POINTS] for each in ring.points)
-    weights = 1 / (1 + distance / _NEAR)
-    bins = rows // _BIN * ring.hole.shape[1] + cols // _BIN
-    order = np.argsort(bins, kind="stable")
-    rows, cols, weights = rows[order], cols[order], weights[order]
-    starts = np.flatnonzero(np.diff(bins[order], prepend=-1))
-    sizes = np.diff(starts, append=len(rows))
-    down, across = (
-        np.square((np.add.reduceat(each, starts) / sizes).astype(np.float32)[:, None] - at)
-        for each, at in zip((rows, cols), nodes, strict=True)
-    )
-    kernel = (1 + (down + across) / _SOFT**2) ** np.float32(-_FALL)  # (bins, nodes)
-    kernel = np.rint(kernel * (_KERNEL_STEPS / kernel.max(axis=0)), dtype=np.float64)
+def forecast(ring: Ring, mesh: Mesh, homographies: np.ndarray) -> Forecast:
+    """The forecast for (n, 3, 3) homographies."""
+    convolution = Convolution(ring, mesh, _POINTS)
+    rows, cols = convolution.rows, convolution.cols
 
     def convolve(terms: np.ndarray) -> np.ndarray:
-        binned = np.add.reduceat(terms * weights, starts, axis=-1)
-        return product(np.rint(binned * _TERM_STEPS, dtype=np.float64), kernel).astype(np.float32)
+        return convolution.around(convolution.bin(terms), *_KERNEL)
 
     grey, chroma = ring.soft[rows, cols], ring.chroma_at(rows, cols)
     squares = grey**2 + np.square(chroma).mean(axis=1)
@@ -63,19 +50,20 @@ def forecast(
     variance = np.maximum(square - (mean**2 + np.square(tints).mean(axis=0)) / total, 0) / total
 
     terms = _residuals(ring, homographies, rows, cols)
-    seen, *sums = convolve(terms.reshape(-1, len(rows))).reshape(*terms.shape[:2], -1)
-    offsets, error, lacking, *moments = (each / (seen + 1) for each in sums)
+    seen, *sums = convolve(terms)
+    offsets, error, lacking, *moments = (each / (seen + 1e-6 * total) for each in sums)
     error = np.maximum(error - _EXCUSED * offsets**2, 0)
-    flow_down, flow_across, gain = _flow(error, *moments)
+    flow_down, flow_across = optical_flow(moments, error / _FLOW_DAMPING, _MOST_FLOW)
+    gain = flow_down * moments[3] + flow_across * moments[4]
     error = np.maximum(error - _FLOW_CREDIT * gain, error / 4)
     error += _FLATNESS * np.maximum(lacking, 0) ** 2
     share = seen / total
     error = share * error + (1 - share) * np.maximum(error, _UNSEEN * variance)
-    y, x = project(homographies, *nodes)
+    y, x = project(homographies, *mesh.nodes)
     y, x = y + flow_down * share, x + flow_across * share
     variance = np.minimum(variance, _SLIP**2 * slip / total) + _NOISE
     costs = np.where(ring.may_copy(y, x), (error + _NOISE) / variance, np.inf)
-    return Forecast(costs, np.array([y, x, _LIGHT * offsets * share]))
+    return Forecast(homographies, costs, np.array([y, x, _LIGHT * offsets * share]))
 
 
 def _residuals(
@@ -92,15 +80,3 @@ def _residuals(
     lacking = (own - np.sqrt(down * down + across * across)) * ~lost
     moments = down * down, across * across, down * across, down * residual, across * residual
     return np.array([~lost, residual, squares, lacking, *moments], np.float32)
-
-
-def _flow(error: np.ndarray, *moments: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Lucas and Kanade's local shift, down and across, and the error that it removes."""
-    down2, across2, both, down_error, across_error = moments
-    damping = error / _FLOW_DAMPING + _NOISE
-    down2, across2 = down2 + damping, across2 + damping
-    determinant = np.maximum(down2 * across2 - both * both, _NOISE**2)
-    down = across2 * down_error - both * across_error
-    across = down2 * across_error - both * down_error
-    down, across = ((each / determinant).clip(-_MOST_FLOW, _MOST_FLOW) for each in (down, across))
-    return down, across, down * down_error + across * across_error

@@ -14,7 +14,8 @@ _UNIT = 50  # Fits are made in units of this many pixels, so that all eight para
 _FEWEST_POINTS = 24  # A fit that keeps fewer points on known pixels is lost.
 _NOISE = 0.01  # Residuals this small are never outliers.
 _AREAS = 0.35, 2.8  # A fit that shrinks or grows areas more than this would blur or alias.
-_RESTRAINT = np.array([1, 1, 0, 1, 1, 0, 8, 8], np.float32)  # Perspective is the least likely.
+_STEEPEST = 3  # A fit is steeper than this only near its horizon, where it is of no use.
+_RESTRAINT = np.array([1, 1, 0, 1, 1, 0, 24, 24], np.float32)  # Perspective is the least likely.
 _PHASES = 64  # Positions between pixels are rounded to this many steps, which is too fine to see.
 _POINTS_AT_ONCE = 4096  # The windows of so many fit the processor's cache.
 _DAMPING = 0.01  # A shift along a straight edge is free, and must not run away.
@@ -30,6 +31,13 @@ def project(
         h[..., i, 0, :] * rows + h[..., i, 1, :] * cols + h[..., i, 2, :] for i in (0, 1)
     )
     return down / depth, across / depth
+
+
+def jacobians(homographies: np.ndarray, row: float, col: float) -> np.ndarray:
+    """(n, 2, 2): how the source's row and column change with the target's, at one point."""
+    points = np.array([[row, row + 1, row], [col, col, col + 1]], np.float32)
+    sources = np.stack(project(homographies, *points), axis=1)
+    return (sources[..., 1:] - sources[..., :1]).clip(-_STEEPEST, _STEEPEST)
 
 
 def similarity(

@@ -1,8 +1,10 @@
-"""First guesses: where windows on the rim find themselves again, as they are or mirrored."""
+"""First guesses: where windows on the rim find themselves again, also mirrored or resized."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from ..job import Job
 from ..shared.products import product
@@ -15,12 +17,26 @@ from .ring import Ring
 _SIDE = 10  # A window's side, at half the ring's scale; a larger one would feel the perspective.
 _LEVELS = 60  # Grey is rounded to this many steps each way, so that float32 sums are exact.
 _LEAST_KNOWN, _LEAST_USABLE = 0.7, 0.8  # These shares of a pixel, and of a source window, will do.
-_DOUBLING_DISTANCE = 75  # A match this far away, at half scale, counts as twice as unlike.
+_DOUBLING_DISTANCE = 35  # A match this far away, at half scale, counts as twice as unlike.
 _MISFIT_FLOOR = 0.02  # Among matches that are all this good, the nearest win.
 _CELL = 3  # Each cell of this side gives at most one match.
 _SHOULDER = 3  # A cell beside a better one is seldom another repeat, so it ranks this much lower.
 _RIM_POINTS = 300  # Seeds are chosen from so many.
 _WINDOWS_AT_ONCE = 2048  # So many fit the processor's cache.
+
+
+@dataclass(frozen=True)
+class Look:
+    """One way to look for a seed: `zoom` times as large, perhaps mirrored, for `count` matches."""
+
+    count: int
+    zoom: float = 1
+    mirrored: bool = False
+
+    @property
+    def scales(self) -> np.ndarray:
+        """The factors down and across."""
+        return np.array([self.zoom, -self.zoom if self.mirrored else self.zoom])
 
 
 class Matcher:
@@ -57,46 +73,52 @@ class Matcher:
     def least_misfits(self, seeds: np.ndarray, job: Job) -> np.ndarray:
         """Roughly how well each seed's best match fits, from every other window."""
         indices = np.flatnonzero(self._valid)[::2]
-        return np.min(
-            [each.min(axis=0) for _, each in self._misfits(*self._windows(seeds), indices, job)], 0
-        )
+        values, weights = self._windows(seeds)
+        runs = self._misfits(values, weights, indices, job)
+        return np.min([misfits.min(axis=0) for _, misfits in runs], axis=0)
 
     def find(
-        self, seeds: np.ndarray, plain: int, mirrored: int, job: Job
+        self, seeds: np.ndarray, looks: Sequence[Look], job: Job
     ) -> tuple[np.ndarray, np.ndarray]:
-        """So many matches for each seed, as homographies at the ring's scale, and their seeds."""
-        values, weights = (
-            np.vstack([each, each.reshape(-1, _SIDE, _SIDE)[..., ::-1].reshape(each.shape)])
-            for each in self._windows(seeds)
-        )
+        """The seeds' matches, as homographies at the ring's scale, and the seed of each."""
+        values, weights = np.hstack([self._windows(seeds, look.scales) for look in looks])
         misfits = np.full((len(values), self._grey.size), np.inf, np.float32)
         for indices, found in self._misfits(values, weights, np.flatnonzero(self._valid), job):
             misfits[:, indices] = found.T
-        misfits = misfits.reshape(2, len(seeds), *self._grey.shape)
         homographies, owners = [], []
-        for among, count, sign in ((misfits[0], plain, 1), (misfits[1], mirrored, -1)):
-            numbers, rows, cols = _best_matches(among, seeds, count)
+        for look, among in zip(looks, np.split(misfits, len(looks)), strict=True):
+            among = among.reshape(len(seeds), *self._grey.shape)
+            numbers, *matches = _best_matches(among, seeds, look.count)
             # A window's centre lies half a pixel before its index, at either scale.
-            across = 2 * (cols - sign * seeds[numbers, 1]) - (sign < 0)
-            homographies.append(similarity(1, 2 * (rows - seeds[numbers, 0]), across))
-            homographies[-1][:, 1, 1] = sign
+            target, source = 2 * seeds[numbers] - 0.5, 2 * np.column_stack(matches) - 0.5
+            homographies.append(similarity(1, *(source - target * look.scales).T))
+            homographies[-1][:, :2, :2] *= look.scales
             owners.append(2 * seeds[numbers])
         return np.concatenate(homographies), np.concatenate(owners)
 
-    def _windows(self, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The known pixels of some windows less their mean, and which those are."""
-        indices = centres @ (self._grey.shape[1], 1)
-        weights = Windows(self._known[..., None], _SIDE)[indices].astype(np.float32)
-        values = Windows(self._grey[..., None], _SIDE)[indices]
-        means = np.rint(values.sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True))
-        return (values - means) * weights, weights
+    def _windows(self, centres: np.ndarray, scales: np.ndarray | None = None) -> np.ndarray:
+        """(2, n, pixels): the known pixels of some windows less their mean, and which those are."""
+        planes = self._grey, self._known.astype(np.float32)
+        if scales is None:
+            indices = centres @ (self._grey.shape[1], 1)
+            values, weights = (Windows(each[..., None], _SIDE)[indices] for each in planes)
+        else:
+            middle = (_SIDE - 1) / 2
+            steps = (np.indices((_SIDE, _SIDE)).reshape(2, -1) - middle) / scales[:, None]
+            at = centres.T[..., None] + middle + steps[:, None]
+            values, weights = (ndimage.map_coordinates(each, at, order=1) for each in planes)
+            weights = (weights > 0.99).astype(np.float32)
+            values = np.rint(values) * weights
+        means = values.sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True).clip(1)
+        return np.array([(values - np.rint(means)) * weights, weights])
 
     def _misfits(
         self, values: np.ndarray, weights: np.ndarray, indices: np.ndarray, job: Job
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Runs of `indices`, and their mean-free squared differences over each seed's variance."""
         windows, both = Windows(self._grey[..., None], _SIDE), np.vstack([-2 * values, weights]).T
-        counts, sums, squares = weights.sum(axis=1), values.sum(axis=1), np.vecdot(values, values)
+        counts = weights.sum(axis=1).clip(1)
+        sums, squares = values.sum(axis=1), np.vecdot(values, values)
         for part in chunks(len(indices), _WINDOWS_AT_ONCE):
             job.check()
             theirs = windows[indices[part]]

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..job import Job
 from ..shared.masks import block_any, bounds, widen
+from ..shared.products import product
 from ..shared.threads import chunks, parallel_map
 from ..shared.windows import dilate
 
@@ -53,6 +54,20 @@ class Mesh:
     def interpolate(self, values: np.ndarray, scale: int) -> np.ndarray:
         """Values at the nodes, as a picture of the mesh's box, `scale` times the ring's size."""
         return self._lay(_between(values[self.corners], scale * CELL)[..., None])[..., 0]
+
+    def spots(self, values: np.ndarray) -> np.ndarray:
+        """(..., nodes) values at four spots in each cell, as (..., spots)."""
+        corners = values.take(self.corners, axis=-1)
+        return _between(corners.reshape(-1, 4), 2).reshape(*values.shape[:-1], -1)
+
+    def pool(self, values: np.ndarray, sigma: float) -> np.ndarray:
+        """The (..., nodes) sums of the (..., spots) values around each node, over `sigma` cells."""
+        (rows, cols), spots = self.cells.shape, values.reshape(-1, len(self.corners), 4)
+        planes = np.zeros((rows, cols, len(spots)), np.float32)
+        planes[self.cells] = np.einsum("vcs->cv", spots)
+        planes = product(_bell(rows, sigma), planes.reshape(rows, -1))
+        planes = _bell(cols, sigma) @ planes.reshape(rows + 1, cols, -1)
+        return planes[self.is_node].T.reshape(*values.shape[:-1], -1)
 
     def near(self, chosen: np.ndarray) -> np.ndarray:
         """The nodes that share a cell with one of the `chosen`."""
@@ -116,6 +131,13 @@ class Mesh:
         return picture.reshape(rows * side, cols * side, -1)
 
 
+def _bell(cells: int, sigma: float) -> np.ndarray:
+    """(cells + 1, cells): the weight of each cell of a row at each of its nodes."""
+    away = np.subtract.outer(np.arange(cells + 1), np.arange(cells) + 0.5)
+    bell = np.exp(-(away**2) / (2 * sigma**2 + 0.5))
+    return (bell * (bell > 0.01)).astype(np.float32)
+
+
 def _contrast(blocks: np.ndarray, side: int) -> np.ndarray:
     """The mean second difference, down plus across, of each of (n, side * side) blocks."""
     blocks = blocks.reshape(-1, side, side)
@@ -127,4 +149,4 @@ def _between(corners: np.ndarray, side: int) -> np.ndarray:
     """(n, side * side): bilinear interpolation between the (n, 4) corners of cells."""
     far = (np.arange(side, dtype=np.float32) + 0.5) / side
     line = np.array([1 - far, far])
-    return np.einsum("nk,kp->np", corners, np.kron(line, line))
+    return product(corners, np.kron(line, line))

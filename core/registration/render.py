@@ -9,27 +9,32 @@ from ..shared.pixels import cast
 from ..shared.pyramid import block_means
 from ..shared.resize import resize_large
 from ..shared.windows import dilate
-from .costs import Forecast
 from .homography import sample_cubic
+from .kriging import krige
 from .mesh import Mesh
-from .ring import Ring
+from .ring import BRIGHTEST, Ring
 from .transfer import Transfer
+
+SMALL = 3
+"""Up to this reduction the fits agree to a fraction of a pixel, so they can be mixed."""
 
 _SHARPENING = 0.6  # Weights are raised to this power for each step of the reduction.
 _FAINT = 0.1  # After that, a weight under this is dropped, to sample fewer copies at full size.
-_SMALL = 3  # Up to this reduction the fits agree to a fraction of a pixel, so they can be mixed.
-_SNAP = 0.4  # Beyond it, samples move so much of the way to a whole pixel, which keeps the grain.
+_SNAP = 0.4  # Past SMALL, samples move so much of the way to a whole pixel, which keeps the grain.
+_KRIGED_RIM = 4  # Errors are read this many pixels beyond the hole.
 _RIM_SIGMAS = 1, 4, 12  # An error at the rim fades over so many pixels: sharply, and then slowly.
 _RIM_FADE = 2e-4  # Where the rim weighs less than this, its correction dies away.
 _MOST_ERROR = 3  # A rim pixel that is off by more than this many medians is a scrap, or an edge.
 _CONTRAST, _MOST_GAIN = 1.25, 2.5  # Sampling between pixels also loses contrast, so aim above 1.
+_FINEST = 0.55  # The detail whose contrast is restored is what a blur of this sigma takes away.
+_FINEST_GAIN = 2.1  # So many times that detail has the contrast of the whole picture.
 _CONTRAST_WINDOW = 13  # Contrast is compared over this many pixels, so that one edge cannot ring.
 
 
 def render(
     ring: Ring,
     mesh: Mesh,
-    expected: Forecast,
+    sources: np.ndarray,
     weights: np.ndarray,
     trusted: np.ndarray,
     pixels: np.ndarray,
@@ -48,23 +53,23 @@ def render(
 
     def enlarged(lines: np.ndarray) -> np.ndarray:
         lines = (lines + 0.5) * side - 0.5
-        return lines + _SNAP * (np.rint(lines) - lines) if side > _SMALL else lines
+        return lines + _SNAP * (np.rint(lines) - lines) if side > SMALL else lines
 
     def full(rows: np.ndarray, cols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         with np.errstate(invalid="ignore", over="ignore"):  # What may not be copied may be NaN.
             values = sample_cubic(pixels, *(enlarged(each) for each in (rows, cols)))
             return (values - ring.black) / ring.span, ring.may_copy(rows, cols)
 
-    power = max(_SHARPENING * side, 1)
-    sharp = weights
-    if side > _SMALL:
+    power, sharp = 1.0, weights
+    if side > SMALL:
+        power = _SHARPENING * side
         sharp = np.maximum((weights / (weights.max(axis=0) + 1e-20)) ** power - _FAINT, 0)
-    fine = mesh.blend(sharp, expected.sources, full, side, power, job)
+    fine = mesh.blend(sharp, sources, full, side, power, job)
     small, share = block_means(fine.colors, fine.covered, side, job)
     whole = (share == 1) & (mesh.interpolate(trusted.astype(np.float32), 1) > 0.5)
     change = np.zeros_like(small)
-    if side > _SMALL:
-        broad = mesh.blend(weights, expected.sources, reduced, 1, 1, job)
+    if side > SMALL:
+        broad = mesh.blend(weights, sources, reduced, 1, 1, job)
         change = ndimage.gaussian_filter((broad.colors - small) * whole[..., None], (1, 1, 0))
     else:
         _restore_contrast(fine.colors, fine.covered, fine.contrast)
@@ -76,10 +81,14 @@ def render(
     box = overlap(frame, (slice(0, len(mask)), slice(0, mask.shape[1])))
     assert box is not None
     inside, covered = shift(box, -top, -left), np.zeros_like(mask)
-    chosen = fine.covered & (mesh.interpolate(trusted.astype(np.float32), side) > 0.5)
-    covered[box] = chosen = chosen[inside] & mask[box]
-    if not chosen.any():
+    chosen = (fine.covered & (mesh.interpolate(trusted.astype(np.float32), side) > 0.5))[inside]
+    covered[box] = chosen & mask[box]
+    if not covered[box].any():
         return None
+    if side <= SMALL:
+        known = ring.known[np.ix_(*(np.arange(each.start, each.stop) // side for each in box))]
+        _carry_along_lines(ring, colors[inside], chosen, pixels[box], known, job)
+    chosen = covered[box]
     origins = fine.origins[inside][chosen].astype(np.intp)
     copied = pixels[origins[:, 0], origins[:, 1]]  # Their range bounds the result, as in a method.
     values = colors[inside][chosen] * np.float64(ring.span) + ring.black
@@ -89,7 +98,8 @@ def render(
 def _restore_contrast(colors: np.ndarray, covered: np.ndarray, wanted: np.ndarray) -> None:
     """Put back, in place, the finest contrast that mixing cancelled."""
     inner = ndimage.minimum_filter(covered, 3, mode="constant")
-    detail = (colors - ndimage.uniform_filter(colors, (3, 3, 1))) * inner[..., None]
+    detail = colors - ndimage.gaussian_filter(colors, (_FINEST, _FINEST, 0), radius=1)
+    detail *= np.float32(_FINEST_GAIN) * inner[..., None]
     grey = np.pad(colors.mean(axis=2), 1)
     found = np.abs(np.diff(grey, 2, axis=0))[:, 1:-1] + np.abs(np.diff(grey, 2, axis=1))[1:-1]
     wanted, found = (
@@ -97,6 +107,23 @@ def _restore_contrast(colors: np.ndarray, covered: np.ndarray, wanted: np.ndarra
     )
     gain = (_CONTRAST * wanted + 2e-4) / (np.maximum(found, 0) + 2e-4)
     colors += detail * (gain.clip(1, _MOST_GAIN) - 1)[..., None]
+
+
+def _carry_along_lines(
+    ring: Ring,
+    colors: np.ndarray,
+    covered: np.ndarray,
+    pixels: np.ndarray,
+    known: np.ndarray,
+    job: Job,
+) -> None:
+    """Correct the brightness of `colors`, in place, by kriging from the `pixels` on the rim."""
+    grey = np.einsum("rcf->rc", colors) / np.float32(colors.shape[2])
+    picture = grey.copy()
+    true = ((pixels[known] - ring.black) / ring.span).mean(axis=1)
+    picture[known] = true.clip(-BRIGHTEST, BRIGHTEST)
+    rim = known & covered & dilate(~known, _KRIGED_RIM)
+    colors += krige(picture, picture - grey, rim, job)[..., None]
 
 
 def _rim_correction(ring: Ring, mesh: Mesh, colors: np.ndarray, covered: np.ndarray) -> np.ndarray:

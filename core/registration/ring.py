@@ -13,10 +13,15 @@ from .homography import Bilinear
 WIDTH = 14
 """The ring is this many pixels wide, which holds a good part of a repeated thing."""
 
+BRIGHTEST = 4
+"""Highlights are held to this many whites, or one would outweigh the whole ring."""
+
 _BAND = 12  # A square of this radius is quicker to draw than the ring, and covers about as much.
 _STRAIGHT = 7  # An edge counts as straight if it keeps its direction over this many pixels.
 _FLAT_CHANCE = 0.3  # Flat parts are drawn for a fit too, with this share of the mean chance.
 _NEAR = 8  # A point this far from the hole is half as likely to be drawn.
+_BLUR = 2  # The sigma of `blurred`.
+_DENSE = 0.26  # With this share of the ring on edges, patches lose their way.
 _EDGE = 0.04  # A step of this share of white is an edge, and not noise or a gradient.
 
 
@@ -56,6 +61,14 @@ class Ring:
         """What may be copied, to fit against."""
         return Bilinear(self.soft, self.usable)
 
+    def blurred(self) -> Bilinear:
+        """`source`, blurred so that its slopes reach over a few pixels."""
+        total, weight = (
+            ndimage.gaussian_filter(each, _BLUR, truncate=2.5)
+            for each in (self.soft * self.usable, self.usable.astype(np.float32))
+        )
+        return Bilinear(total / np.maximum(weight, np.float32(1e-6)), self.usable)
+
     @cached_property
     def points(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The ring's rows, columns and distances from the hole, in a fixed random order."""
@@ -81,6 +94,11 @@ class Ring:
         down, across, band = self._band
         edges = band & (down * down + across * across > _EDGE**2)
         return int(np.count_nonzero(edges)) / max(int(np.count_nonzero(band)), 1)
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether the ring is full of edges, as on a façade, and not crossed by a few."""
+        return self.edge_share > _DENSE
 
     @cached_property
     def coherence(self) -> float:

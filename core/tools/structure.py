@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..job import Job
-from ..registration.itself import has_edges, is_coherent, reduction, register_onto_itself, repeats
-from ..registration.ring import WIDTH, Ring
+from ..registration.consensus import merge
+from ..registration.gates import SPARSE, Gates, choose_gates, repeats
+from ..registration.itself import reductions, register_onto_itself
+from ..registration.ring import BRIGHTEST, WIDTH, Ring
 from ..registration.transfer import Transfer
 from ..shared.masks import Box, block_any, extent, overlap
 from ..shared.pixels import split_alpha, white
 from ..shared.pyramid import block_means
+from ..shared.threads import parallel_map
 from ..shared.windows import dilate
 from .coding import usual_range
 from .context import Surroundings
@@ -18,41 +21,55 @@ from .holes import Hole
 from .outliers import without_outliers
 from .raw import RawProblem
 
-_BRIGHTEST = 4  # Highlights are held to this many whites, or one would outweigh the whole ring.
-
 
 def carry_on_structure(hole: Hole, around: Surroundings, job: Job) -> tuple[Transfer, Box] | None:
     """What repeats around the hole, copied into it, and the box that this was done in."""
     box, alpha = around.reach(hole), around.alpha
-    side = reduction(hole.area, extent(box), hole.thickness, job.quality)
-    if side is None or any(around.domain.closes(hole.box, box)):
+    sides = reductions(hole.area, extent(box), hole.thickness, job.quality)
+    if not sides or any(around.domain.closes(hole.box, box)):
         return None
-
-    def within(margin: int) -> Ring | None:
-        near = overlap(around.domain.widen(hole.box, margin * side), box)
-        return near and _reduced(around.cut(hole, near), side, alpha, job)
-
-    # Most scenes are turned away by their ring alone, before the rest of the reach is read.
-    ring = within(WIDTH + 2)
-    if ring is None or not has_edges(ring, hole.thickness):
+    if (gates := _screen(hole, around, sides, job)) is None:
         return None
-    if not is_coherent(ring):  # A fine mesh is a jumble of edges too, but it repeats close by.
-        close = within(2 * WIDTH)
-        if close is None or not repeats(close, job, exactly=True):
-            return None
     raw = around.cut(hole, box)
-    whole = _reduced(raw, side, alpha, job)
-    if whole is None or not repeats(whole, job):
+    whole = _reduced(raw, sides[0], alpha, job)
+    if whole is None or not repeats(whole, gates, job):
         return None
     # What is foreign to the rim is not copied, so one window of a row, wholly masked, stays gone.
-    known, usable = _whole_blocks(without_outliers(raw, hole.thickness, around, job), side, alpha)
+    clean = without_outliers(raw, hole.thickness, around, job)
     colors, opacity = split_alpha(raw.target, alpha)
-    clean = replace(whole, known=known, usable=usable)
-    transfer = register_onto_itself(clean, colors, raw.mask, job)
-    if transfer is not None and opacity is not None:
+
+    def register(number: int) -> Transfer | None:
+        side = sides[number]
+        if (ring := whole if side == whole.side else _reduced(raw, side, alpha, job)) is None:
+            return None
+        known, usable = _whole_blocks(clean, side, alpha)
+        ring = replace(ring, known=known, usable=usable, seed=job.seed + (number << 32))
+        return register_onto_itself(ring, gates, colors, raw.mask, job)
+
+    found = [each for each in parallel_map(register, range(len(sides)), job) if each is not None]
+    if 2 * len(found) < len(sides):
+        return None
+    transfer = merge(found, whole, colors, clean.known, job)
+    if opacity is not None:
         solid = np.full_like(transfer.pixels[:, :1], white(opacity.dtype))
         transfer = replace(transfer, pixels=np.hstack([transfer.pixels, solid]))
-    return None if transfer is None else (transfer, box)
+    return transfer, box
+
+
+def _screen(hole: Hole, around: Surroundings, sides: list[int], job: Job) -> Gates | None:
+    """The hole's gates, unless its ring alone turns it away, as in most scenes it does."""
+
+    def within(margin: int) -> Ring | None:
+        near = overlap(around.domain.widen(hole.box, margin * sides[0]), around.reach(hole))
+        return near and _reduced(around.cut(hole, near), sides[0], around.alpha, job)
+
+    ring = within(WIDTH + 2)
+    if ring is None or (gates := choose_gates(ring, hole.thickness, len(sides) > 1)) is None:
+        return None
+    if ring.coherence > gates.least_coherence:
+        return gates
+    close = within(2 * WIDTH)  # A fine mesh is a jumble of edges too, but it repeats close by.
+    return gates if close is not None and repeats(close, SPARSE, job) else None
 
 
 def _reduced(raw: RawProblem, side: int, alpha: bool, job: Job) -> Ring | None:
@@ -73,7 +90,7 @@ def _reduced(raw: RawProblem, side: int, alpha: bool, job: Job) -> Ring | None:
     with np.errstate(over="ignore"):
         means -= black
         means /= span
-    np.clip(means, -_BRIGHTEST, _BRIGHTEST, out=means)
+    np.clip(means, -BRIGHTEST, BRIGHTEST, out=means)
     means[np.isnan(means)] = 0
     return Ring(means, known, usable, hole, side, black, span, job.seed)
 

@@ -134,3 +134,14 @@ def test_a_fit_finds_a_random_homography_from_a_rough_shift(seed):
     found, misfit = fit(start, (rows, cols, wanted), Bilinear(grey, grey < 9), 8, 1)
     assert np.abs(np.subtract(project(found[0], rows[0], cols[0]), (y, x))).max() < 0.2
     assert misfit[0] < 0.01
+
+
+def test_best_keeps_the_promises_when_it_merges_registrations():
+    crop, sources = np.s_[150:270, 180:300], Sources()
+    deep, mask = FLOOR[crop] * 40.0, np.hypot(ROWS - 210, COLS - 240)[crop] < 22
+    damaged = np.where(mask[..., None], np.nan, deep)
+    result = heal(damaged, mask, quality="best", threads=2, sources=sources)
+    assert np.array_equal(result, heal(deep, mask, quality="best", threads=1))
+    assert deep[~mask].min() <= result.min() <= result.max() <= deep[~mask].max()
+    assert not mask[tuple(sources.coordinates[mask][:, 1:].T)].any()
+    assert error(result / 40, FLOOR[crop], mask) < 10
