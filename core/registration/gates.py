@@ -10,6 +10,7 @@ import numpy as np
 
 from ..job import Job
 from .matches import Matcher
+from .render import SMALL
 from .ring import Ring
 
 
@@ -28,6 +29,7 @@ class Gates:
 SPARSE = Gates(20, 0.78, 0.04, 0.5, 0.15, 0.5)
 DENSE = Gates(9, 0.58, 0.4, 0.25, 0.35, 2)
 _BOLD = replace(DENSE, least_coherence=0.55, most_cost=3)
+_UNMIXED = replace(DENSE, proof_share=0.5, proof_cost=0.45, most_cost=1)
 
 _LEAST_EDGES = 0.1  # With a smaller share of the ring on edges, nothing is tried.
 _THICK, _BOLD_EDGES = 55, 0.14  # In a hole so many full-size pixels thick, fewer edges are dense,
@@ -38,11 +40,13 @@ _PROBES = 8  # So many seeds tell whether anything repeats.
 def choose_gates(ring: Ring, thickness: float, merged: bool) -> Gates | None:
     """The gates for a ring, or None if it has too few edges for patches to lose their way.
 
-    Where several registrations will be `merged`, their errors fade, so rougher fits will do.
+    Where several registrations will be `merged`, their errors fade, so rougher fits will do. In a
+    large hole the fits are not mixed, so rough ones would meet in hard seams.
     """
     if ring.edge_share <= _LEAST_EDGES:
         return None
-    gates = DENSE if ring.is_dense else SPARSE
+    dense = DENSE if ring.side <= SMALL else _UNMIXED
+    gates = dense if ring.is_dense else SPARSE
     thick = thickness >= _THICK and ring.edge_share > _BOLD_EDGES
     if merged and (ring.is_dense or (thick and ring.coherence < _PARALLEL)):
         gates = _BOLD

@@ -55,6 +55,13 @@ def test_a_large_floor_is_copied_with_its_grain_and_not_averaged():
     assert grain[0] == pytest.approx(grain[1], rel=0.3)
 
 
+def test_a_large_hole_in_streaks_that_only_look_alike_is_left_to_patches(monkeypatch):
+    monkeypatch.setattr("texweave.core.registration.itself.render", None)
+    streaks = ndimage.gaussian_filter(np.random.default_rng(1).normal(size=(800, 800)), (45, 5))
+    bark = (128 + 45 * streaks / streaks.std()).clip(0, 255).astype(np.uint8)
+    assert not np.array_equal(heal(bark, np.hypot(*np.indices(bark.shape) - 400) < 170), bark)
+
+
 @pytest.mark.parametrize("centre", [(20, 240), (390, 470)])
 def test_it_works_at_the_edge_and_in_a_corner(centre):
     mask = np.hypot(ROWS - centre[0], COLS - centre[1]) < 60
