@@ -4,6 +4,8 @@ from functools import cache
 
 import numpy as np
 
+from ..shared.nearest import squared_lengths
+from ..shared.products import product
 from ..shared.threads import even_chunks, parallel_map
 from ..shared.windows import Windows
 from .blending import blend_seam, fit_biases
@@ -84,11 +86,11 @@ def _render(field: PatchField, blocks: np.ndarray, part: slice) -> np.ndarray:
     # Contrast cancels where the blocks disagree, so it is put back, in each band apart.
     bands = _bands(grid.stride, field.features)  # A small cell has fewer bands.
     for band, restored in zip(bands, field.schedule.contrast_gains, strict=False):
-        before, after = blocks @ band, mixed[:, None] @ band
-        wanted = np.vecdot(shares, np.sqrt(np.einsum("cvd,cvd->cv", before, before)))
-        gain = (wanted + _FLAT) / (np.sqrt(np.einsum("cvd,cvd->c", after, after)) + _FLAT)
-        boost = restored * (gain.clip(1, _MOST_GAIN) - 1)
-        mixed += (after @ band.T)[:, 0] * boost[:, None]
+        before, after = product(blocks.reshape(-1, len(band)), band), product(mixed, band)
+        wanted = np.vecdot(shares, np.sqrt(squared_lengths(before)).reshape(shares.shape))
+        gain = (wanted + _FLAT) / (np.sqrt(squared_lengths(after)) + _FLAT)
+        after *= restored * (gain.clip(1, _MOST_GAIN) - 1)[:, None]
+        mixed += product(after, band.T)
     biases = field.biases.take(grid.voters[part], axis=0)
     return mixed + (weights.transpose(0, 2, 1) @ biases).reshape(mixed.shape)
 

@@ -36,18 +36,19 @@ class Windows:
     """
 
     def __init__(self, image: np.ndarray, size: int, height: int | None = None) -> None:
-        self._steps = np.arange(height or size) * image.shape[1]
-        self._dtype, self._length = image.dtype, len(self._steps) * size * image.shape[2]
-        self._rows = pixel_runs(image, size)
+        height, runs = height or size, pixel_runs(image, size)
+        self._dtype, self._length = image.dtype, height * size * image.shape[2]
+        shape = max(len(runs) - (height - 1) * image.shape[1], 0), height
+        strides = runs.strides[0], runs.strides[0] * image.shape[1]
+        self._rows = runs if height == 1 else np.ndarray(shape, runs.dtype, image.data, 0, strides)
 
     def __getitem__(self, indices: np.ndarray) -> np.ndarray:
         """A new (*indices.shape, window pixels * channels) array."""
-        rows = self._rows[(indices[..., None] + self._steps).ravel()]
-        return rows.view(self._dtype).reshape(*indices.shape, self._length)
+        return self._rows[indices.ravel()].view(self._dtype).reshape(*indices.shape, self._length)
 
     def __setitem__(self, indices: np.ndarray, windows: np.ndarray) -> None:
-        starts = (indices[..., None] + self._steps).ravel()
-        self._rows[starts] = windows.reshape(-1).view(self._rows.dtype)
+        rows = windows.reshape(-1).view(self._rows.dtype)
+        self._rows[indices.ravel()] = rows.reshape(-1, *self._rows.shape[1:])
 
 
 def reduce_windows(image: np.ndarray, size: int, merge: Callable[..., np.ndarray]) -> np.ndarray:

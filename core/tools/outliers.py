@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from ..job import Job
 from ..shared.masks import block_any, bounds
-from ..shared.nearest import BruteForce
+from ..shared.nearest import BruteForce, squared_lengths
 from ..shared.pyramid import block_means
 from ..shared.windows import dilate, erode
 from .coding import usual_range
@@ -103,14 +103,17 @@ def _contrast(colors: np.ndarray, inner: np.ndarray, outer: np.ndarray) -> np.nd
         return np.hstack([positions, flat.take(indices, axis=0)])
 
     threshold = _LEAST_CONTRAST + _TEXTURE_CONTRAST * _typical_steps(flat, outer, ours, theirs)
-    queries, trusted = points(ours), points(theirs)
-    joint = KDTree(trusted, compact_nodes=False, balanced_tree=False).query(queries, eps=0.5)[0]
-    odd, contrast = joint > threshold, np.zeros(inner.shape, np.float32)
-    if odd.any():  # A gap deep in the hole is far from every outer cell, which is no fault of its.
-        away, nearest = KDTree(trusted[:, :2], balanced_tree=False).query(queries[odd, :2])
-        local = np.linalg.norm(queries[odd, 2:] - trusted[nearest, 2:], axis=1)
-        excess = np.sqrt(np.maximum(joint[odd] ** 2 - away**2, 0))
-        contrast.ravel()[ours[odd]] = excess * (excess > np.maximum(threshold[odd], _NOVEL * local))
+    rows, cols = ndimage.distance_transform_edt(~outer, None, False, True)
+    queries = points(ours)
+    steps = queries - points(rows.take(ours) * width + cols.take(ours))
+    local, contrast = squared_lengths(steps[:, 2:]) ** 0.5, np.zeros(inner.shape, np.float32)
+    if (odd := local > threshold).any():  # The others are like the very nearest outer cell.
+        tree = KDTree(points(theirs), compact_nodes=False, balanced_tree=False)
+        joint = tree.query(queries[odd], eps=0.5)[0]
+        # A gap deep in the hole is far from every outer cell, which is no fault of its.
+        excess = np.sqrt(np.maximum(joint**2 - squared_lengths(steps[odd, :2]), 0))
+        least = np.maximum(threshold, _NOVEL * local)[odd]
+        contrast.ravel()[ours[odd]] = excess * (excess > least)
     return contrast
 
 
