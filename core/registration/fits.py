@@ -57,6 +57,6 @@ def _composed(ring: Ring, homographies: np.ndarray) -> np.ndarray:
 def _distinct(ring: Ring, homographies: np.ndarray) -> np.ndarray:
     """Which homographies differ, somewhere in the hole's box, from all those before them."""
     rows, cols = (np.array([side.start, side.stop], np.float32) for side in ring.box)
-    corners = np.hstack(project(homographies, rows.repeat(2), np.tile(cols, 2)))
-    same = np.abs(corners[:, None] - corners).max(axis=2, initial=0) < _SAME
+    corners = np.hstack(project(homographies, rows.repeat(2), np.tile(cols, 2))).T.copy()
+    same = np.abs(corners[:, :, None] - corners[:, None]).max(axis=0) < _SAME
     return ~np.tril(same, -1).any(axis=1)

@@ -14,7 +14,7 @@ from ..job import Job
 from .congealing import congeal
 from .costs import forecast
 from .fits import grow
-from .gates import DENSE, Gates
+from .gates import DENSE, SPARSE, Gates
 from .matches import Look, Matcher
 from .mesh import Mesh
 from .render import SMALL, render
@@ -25,20 +25,22 @@ from .weights import shortlist, weigh
 
 @dataclass(frozen=True)
 class _Thoroughness:
-    """How widely one quality looks. The numbers were tuned on photos of buildings and rooms."""
+    """How widely one registration looks. The numbers were tuned on buildings and rooms."""
 
-    areas: tuple[int, ...]  # For each registration, the hole is reduced to about so many pixels.
     seeds: int  # Windows along the rim.
     looks: tuple[Look, ...]  # In perspective, a thing's neighbours are larger and smaller.
     weighed: int  # The homographies that are looked at closely.
     blended: int  # The most homographies that are mixed at one place.
 
 
-_OTHER_LOOKS = Look(2, mirrored=True), Look(2, 1.3), Look(2, 1 / 1.3)
+_LOOKS = Look(4), Look(2, mirrored=True), Look(2, 1.3), Look(2, 1 / 1.3)
 _QUALITIES = {
-    "normal": _Thoroughness((7000,), 20, (Look(4), *_OTHER_LOOKS), 80, 12),
-    "best": _Thoroughness((7000, 16_000) * 2, 40, (Look(4), *_OTHER_LOOKS), 160, 12),
+    "normal": _Thoroughness(20, _LOOKS, 80, 12),
+    "best": _Thoroughness(40, _LOOKS, 160, 12),
 }
+_BRIEF = _Thoroughness(12, _LOOKS[:2], 40, 6)  # A nearly exact fit is soon found, or is not there.
+# For each registration, the hole is reduced to about so many pixels.
+_AREAS = {"normal": (7000,), "best": (7000, 16_000) * 2}
 _MOST_PIXELS = 250_000  # A long hole's surroundings are reduced to this, to bound the time.
 
 
@@ -47,10 +49,10 @@ def reductions(area: int, shape: tuple[int, int], thickness: float, quality: str
 
     There is none for a hole that is not worth it, and one for a hole that merging would blur.
     """
-    if quality not in _QUALITIES:
+    if quality not in _AREAS:
         return []
     least = int(np.ceil(np.sqrt(shape[0] * shape[1] / _MOST_PIXELS)))
-    sides = [max(round(np.sqrt(area / each)), least) for each in _QUALITIES[quality].areas]
+    sides = [max(round(np.sqrt(area / each)), least) for each in _AREAS[quality]]
     if thickness < DENSE.thinnest * sides[0]:
         return []
     return sides if sides[0] <= SMALL else sides[:1]
@@ -60,7 +62,7 @@ def register_onto_itself(
     ring: Ring, gates: Gates, pixels: np.ndarray, mask: np.ndarray, job: Job
 ) -> Transfer | None:
     """What the ring's picture, whose full-size `pixels` and `mask` are given, can copy."""
-    effort, matcher = _QUALITIES[job.quality], Matcher(ring)
+    effort, matcher = _BRIEF if gates == SPARSE else _QUALITIES[job.quality], Matcher(ring)
     seeds = matcher.seeds(effort.seeds)
     if not len(seeds):
         return None

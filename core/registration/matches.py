@@ -82,12 +82,12 @@ class Matcher:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The seeds' matches, as homographies at the ring's scale, and the seed of each."""
         values, weights = np.hstack([self._windows(seeds, look.scales) for look in looks])
-        misfits = np.full((len(values), self._grey.size), np.inf, np.float32)
+        misfits = np.full((self._grey.size, len(values)), np.inf, np.float32)
         for indices, found in self._misfits(values, weights, np.flatnonzero(self._valid), job):
-            misfits[:, indices] = found.T
+            misfits[indices] = found
         homographies, owners = [], []
-        for look, among in zip(looks, np.split(misfits, len(looks)), strict=True):
-            among = among.reshape(len(seeds), *self._grey.shape)
+        for look, among in zip(looks, np.split(misfits, len(looks), axis=1), strict=True):
+            among = among.reshape(*self._grey.shape, len(seeds))
             numbers, *matches = _best_matches(among, seeds, look.count)
             # A window's centre lies half a pixel before its index, at either scale.
             target, source = 2 * seeds[numbers] - 0.5, 2 * np.column_stack(matches) - 0.5
@@ -130,10 +130,10 @@ class Matcher:
 
 
 def _best_matches(misfits: np.ndarray, seeds: np.ndarray, count: int) -> tuple[np.ndarray, ...]:
-    """The seed's number, row and column of the `count` best dips in each of (seeds, rows, cols)."""
-    rows, cols = (side // _CELL for side in misfits.shape[1:])
-    cells = misfits[:, : rows * _CELL, : cols * _CELL].reshape(len(seeds), rows, _CELL, cols, _CELL)
-    least = np.minimum.reduce(list(np.moveaxis(cells.min(axis=2), 3, 0)))
+    """The seed's number, row and column of the `count` best dips in each of (rows, cols, seeds)."""
+    rows, cols = (side // _CELL for side in misfits.shape[:2])
+    cells = misfits[: rows * _CELL, : cols * _CELL].reshape(rows, _CELL, cols, _CELL, len(seeds))
+    least = np.moveaxis(cells.min(axis=1).min(axis=2), 2, 0).copy()
     down, across = (
         (np.arange(side, dtype=np.float32) + 0.5) * _CELL - at[:, None].astype(np.float32)
         for side, at in zip((rows, cols), seeds.T, strict=True)
@@ -147,6 +147,6 @@ def _best_matches(misfits: np.ndarray, seeds: np.ndarray, count: int) -> tuple[n
     )
     best = np.argpartition(ranks.reshape(len(seeds), -1), min(count, rows * cols - 1))[:, :count]
     numbers, (row, col) = np.arange(len(seeds)).repeat(best.shape[1]), np.divmod(best.ravel(), cols)
-    inside = cells[numbers, row, :, col].reshape(len(numbers), -1)
+    inside = cells[row, :, col, :, numbers].reshape(len(numbers), -1)
     found, at = np.isfinite(inside.min(axis=1)), inside.argmin(axis=1)
     return numbers[found], (row * _CELL + at // _CELL)[found], (col * _CELL + at % _CELL)[found]
