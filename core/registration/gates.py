@@ -28,7 +28,7 @@ class Gates:
 
 SPARSE = Gates(20, 0.78, 0.04, 0.5, 0.15, 0.5)
 DENSE = Gates(9, 0.58, 0.4, 0.25, 0.35, 2)
-_BOLD = replace(DENSE, least_coherence=0.55, most_cost=3)
+_BOLD = replace(DENSE, most_cost=3)
 _UNMIXED = replace(DENSE, proof_share=0.5, proof_cost=0.45, most_cost=1)
 
 _LEAST_EDGES = 0.1  # With a smaller share of the ring on edges, nothing is tried.
