@@ -44,7 +44,7 @@ def merge(
     pictures = np.where(shown[..., None], pictures, rest[tuple(nearest)])
 
     mean = _spectral_mean(pictures, job)
-    _restore_contrast(mean, _CONTRAST * _contrast(pictures).mean(axis=0))
+    _match_contrast(mean, _CONTRAST * _contrast(pictures).mean(axis=0))
     values, given = mean[inside] * np.float64(ring.span), np.vstack([t.pixels for t in transfers])
     values = (values + ring.black).clip(given.min(axis=0), given.max(axis=0))
     return Transfer(covered, cast(values, pixels.dtype), origins[inside])
@@ -63,7 +63,7 @@ def _spectral_mean(pictures: np.ndarray, job: Job) -> np.ndarray:
     )
 
 
-def _restore_contrast(picture: np.ndarray, wanted: np.ndarray) -> None:
+def _match_contrast(picture: np.ndarray, wanted: np.ndarray) -> None:
     """Scale the finest detail of a picture, in place, until its `_contrast` is as `wanted`."""
     detail = picture - ndimage.gaussian_filter(picture, (1, 1, 0))
     gain = (wanted - _contrast(picture)) / (_contrast(detail) + _FLAT)

@@ -36,7 +36,7 @@ _SMOOTHING = 0.6  # Weights are blurred over this many nodes, so that one fit se
 _LEAST_WEIGHT = 0.01  # A fainter share is not worth sampling.
 
 
-class _Samples(NamedTuple):
+class _Warped(NamedTuple):
     """What warps show at some points. Each array is (warps, points), and zero where unseen."""
 
     seen: np.ndarray
@@ -72,7 +72,7 @@ def weigh(ring: Ring, mesh: Mesh, expected: Forecast, most: int, job: Job) -> np
 
 
 def _ring_errors(
-    ring: Ring, mesh: Mesh, homographies: np.ndarray, jacobian: np.ndarray, inside: _Samples
+    ring: Ring, mesh: Mesh, homographies: np.ndarray, jacobian: np.ndarray, inside: _Warped
 ) -> dict[str, np.ndarray]:
     """The errors that are measured on the ring, each (warps, nodes)."""
     convolution = Convolution(ring, mesh, _POINTS)
@@ -118,7 +118,7 @@ def _doubtful_mean(
     return (total + _DOUBT * unseen * whole) / (seen + _DOUBT * whole)
 
 
-def _edge_directions(mesh: Mesh, inside: _Samples) -> tuple[np.ndarray, np.ndarray]:
+def _edge_directions(mesh: Mesh, inside: _Warped) -> tuple[np.ndarray, np.ndarray]:
     """By the structure tensor: each warp's direction at each node, and its coherence."""
     seen, _, down, across = inside
     seen, down, across, both = mesh.pool(np.array([seen, down**2, across**2, down * across]), 1)
@@ -137,7 +137,7 @@ def _dissent(mesh: Mesh, costs: np.ndarray, colors: np.ndarray, seen: np.ndarray
     return total / (count + 1e-3) + 1e-4
 
 
-def _bridge(ring: Ring, mesh: Mesh, homographies: np.ndarray, inside: _Samples) -> np.ndarray:
+def _bridge(ring: Ring, mesh: Mesh, homographies: np.ndarray, inside: _Warped) -> np.ndarray:
     """The misfit of the slopes between each warp and its inverse; 1 where that cannot be seen.
 
     If the two sides of the hole agree, then what lies between them is most likely the same.
@@ -153,15 +153,15 @@ def _bridge(ring: Ring, mesh: Mesh, homographies: np.ndarray, inside: _Samples) 
     return ((misfit + noise) / (energy + noise) + 0.03) ** (count / whole)
 
 
-def _sample(ring: Ring, rows: np.ndarray, cols: np.ndarray, jacobian: np.ndarray) -> _Samples:
+def _sample(ring: Ring, rows: np.ndarray, cols: np.ndarray, jacobian: np.ndarray) -> _Warped:
     grey, down, across = ring.source(rows, cols)
     lost = np.isnan(grey)
     grey[lost] = down[lost] = across[lost] = 0
     slopes = (down * jacobian[:, :1, axis] + across * jacobian[:, 1:, axis] for axis in (0, 1))
-    return _Samples((~lost).astype(np.float32), grey, *slopes)
+    return _Warped((~lost).astype(np.float32), grey, *slopes)
 
 
-def _slope_misfit(found: _Samples, down: np.ndarray, across: np.ndarray) -> list[np.ndarray]:
+def _slope_misfit(found: _Warped, down: np.ndarray, across: np.ndarray) -> list[np.ndarray]:
     """The squared difference of two slopes, and what that would be if they were unrelated."""
     energy = found.down**2 + found.across**2 + (down**2 + across**2)
     return [np.maximum(energy - 2 * (found.down * down + found.across * across), 0), energy]
