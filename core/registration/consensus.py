@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..job import Job
-from ..shared.masks import bounds, widen
+from ..shared.masks import bounds, fill_nearest, widen
 from ..shared.pixels import cast
 from .ring import BRIGHTEST, Ring
 from .tiles import Tiles
@@ -40,8 +40,7 @@ def merge(
     # Where a transfer has nothing, it takes the others' mean, the photo, or the nearest of those.
     rest = pictures.sum(axis=0) / shown.sum(axis=0, dtype=np.float32).clip(1)[..., None]
     rest[known] = ((pixels[box][known] - ring.black) / ring.span).clip(-BRIGHTEST, BRIGHTEST)
-    nearest = ndimage.distance_transform_edt(~(inside | known), None, False, True)
-    pictures = np.where(shown[..., None], pictures, rest[tuple(nearest)])
+    pictures = np.where(shown[..., None], pictures, fill_nearest(rest, inside | known))
 
     mean = _spectral_mean(pictures, job)
     _match_contrast(mean, _CONTRAST * _contrast(pictures).mean(axis=0))

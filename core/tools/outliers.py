@@ -11,7 +11,7 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from ..job import Job
-from ..shared.masks import block_any, bounds
+from ..shared.masks import block_any, bounds, fill_nearest
 from ..shared.nearest import BruteForce, squared_lengths
 from ..shared.pyramid import block_means
 from ..shared.windows import dilate, erode
@@ -103,9 +103,9 @@ def _contrast(colors: np.ndarray, inner: np.ndarray, outer: np.ndarray) -> np.nd
         return np.hstack([positions, flat.take(indices, axis=0)])
 
     threshold = _LEAST_CONTRAST + _TEXTURE_CONTRAST * _typical_steps(flat, outer, ours, theirs)
-    rows, cols = ndimage.distance_transform_edt(~outer, None, False, True)
+    nearest = fill_nearest(np.arange(outer.size).reshape(outer.shape), outer)
     queries = points(ours)
-    steps = queries - points(rows.take(ours) * width + cols.take(ours))
+    steps = queries - points(nearest.take(ours))
     local, contrast = squared_lengths(steps[:, 2:]) ** 0.5, np.zeros(inner.shape, np.float32)
     if (odd := local > threshold).any():  # The others are like the very nearest outer cell.
         tree = KDTree(points(theirs), compact_nodes=False, balanced_tree=False)
