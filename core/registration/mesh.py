@@ -65,8 +65,9 @@ class Mesh:
         (rows, cols), spots = self.cells.shape, values.reshape(-1, len(self.corners), 4)
         planes = np.zeros((rows, cols, len(spots)), np.float32)
         planes[self.cells] = np.einsum("vcs->cv", spots)
-        planes = product(_bell(rows, sigma), planes.reshape(rows, -1))
-        planes = _bell(cols, sigma) @ planes.reshape(rows + 1, cols, -1)
+        for side in (rows, cols):  # Each pass sums along the first axis, and then swaps the two.
+            sums = product(_bell(side, sigma), planes.reshape(side, -1))
+            planes = sums.reshape(side + 1, -1, len(spots)).swapaxes(0, 1)
         return planes[self.is_node].T.reshape(*values.shape[:-1], -1)
 
     def near(self, chosen: np.ndarray) -> np.ndarray:

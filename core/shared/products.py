@@ -4,7 +4,8 @@ import numpy as np
 
 from .threads import chunks
 
-_MOST_TERMS = 500_000  # OpenBLAS keeps a product with fewer than 2¹⁹ terms on the calling thread.
+# OpenBLAS starts threads at 2¹⁹ terms, and already at about 460,000 if a factor is a vector.
+_MOST_TERMS = 450_000
 _TILE_COLS = 256
 
 

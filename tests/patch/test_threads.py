@@ -18,6 +18,10 @@ from texweave.files import read_image, sample_path
 photo = read_image(sample_path("meadow.jpg")).pixels
 mask = numpy.hypot(*(numpy.indices(photo.shape[:2]) - 420)) < 110
 results = heal(photo, mask, quality="best"), synthesize(photo[500:600, :100], (260, 260), tile=True)
+rows, cols = numpy.indices((160, 420))
+depth = 900 / (rows + 330)
+floor = (numpy.sin(30 * depth) * numpy.sin((cols - 200) * depth / 12) * 3).clip(-1, 1) / 3 + 0.5
+results += (heal(floor, numpy.hypot(rows - 80, (cols - 210) / 7) < 19, quality="best"),)
 print(hashlib.sha256(b"".join(result.tobytes() for result in results)).hexdigest())
 """
 
