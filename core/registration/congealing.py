@@ -1,4 +1,4 @@
-"""Congealing: each warp is bent toward the mean of them all, so that their blend has no ghosts."""
+"""Congealing: each warp is bent toward the mean of them all, so that their blend ghosts less."""
 
 import numpy as np
 
