@@ -12,7 +12,7 @@ from texweave import files
 from texweave.core.shared.checks import size_text
 from texweave.core.shared.masks import grow
 from texweave.core.shared.pixels import visible
-from texweave.core.tools.samples import looks_cut_out
+from texweave.core.stating.samples import looks_cut_out
 from texweave.files.masks import check_mask_size, decode_mask
 
 from .console import CommandError, UsageError, warn

@@ -8,13 +8,13 @@ from .errors import (
     ReferenceWarning,
     TexweaveError,
 )
+from .origins.sources import Sources
 from .refine import refine_mask
 from .regions import find_regions, perspective_ramp
 from .tools.fill import fill
 from .tools.heal import heal
 from .tools.presets import heal_transparency, tile, uncrop
 from .tools.redraw import enlarge, style
-from .tools.sources import Sources
 from .tools.synthesize import analyze, synthesize
 from .wei_levoy import TextureModel
 

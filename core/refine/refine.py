@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..healing.holes import SPECK, find_holes
 from ..job import Cancel, Job, Progress, watch
 from ..shared.checks import check_image, check_mask
 from ..shared.masks import bounds
 from ..shared.pixels import has_alpha
-from ..tools.call import ALPHA
-from ..tools.holes import SPECK, find_holes
+from ..stating.call import ALPHA
 from .fringe import find_fringe
 from .gaps import find_gaps
 from .leftovers import find_leftovers, margin_for

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..healing.holes import Hole
 from ..limits import refine_reach
 from ..shared.masks import Box, extent, shift, widen
-from ..tools.holes import Hole
 from .colors import Exposure, choose_exposure
 
 _THICKNESSES = 6  # A wire is measured by its width, but a figure with limbs still by its area.

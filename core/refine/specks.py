@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..healing.holes import Hole
 from ..shared.masks import Box, shift, widen
 from ..shared.threads import chunks
-from ..tools.holes import Hole
 from .colors import choose_exposure, unit_planes
 from .morphology import widened
 

@@ -1,1 +1,1 @@
-"""The functions people call. Each checks its input, states a problem and restores the result."""
+"""The public functions: each checks its arguments, states its problem and restores the result."""

@@ -4,21 +4,21 @@ from typing import Any
 
 import numpy as np
 
+from ..healing.domain import Domain
+from ..healing.holes import Hole, find_holes, join
 from ..job import Cancel, Progress
 from ..options import METHOD, QUALITY, SEED
+from ..origins.sources import start_record, unscale_record
 from ..problem import Layout
 from ..shared.checks import check_finite, check_image, check_mask
 from ..shared.masks import bounds, widen
 from ..shared.pixels import has_alpha
-from .call import Call, check_call
-from .domain import Domain
+from ..stating.call import Call, check_call
+from ..stating.layout import crop_layout, predict_layout
+from ..stating.maps import check_map, check_pair, plain_map
+from ..stating.raw import RawProblem, solve
+from ..stating.samples import Samples, read_samples
 from .heal import soften
-from .holes import Hole, find_holes, join
-from .layout import crop_layout, predict_layout
-from .maps import check_map, check_pair, plain_map
-from .raw import RawProblem, solve
-from .samples import Samples, read_samples
-from .sources import start_record, unscale_record
 
 _RIM = 24  # The fill joins this many pixels around a hole, which is enough for coarse patches.
 _SPARSE = 8  # Holes are cheaper apart if the box of them all is this much larger than their own.

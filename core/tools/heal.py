@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from ..healing.context import Surroundings
+from ..healing.domain import Domain
+from ..healing.filling import apply, fill_holes
+from ..healing.holes import find_holes
+from ..healing.references import check_references, transfers_from
 from ..job import Cancel, Progress
 from ..options import METHOD, QUALITY, SEED, STRUCTURE, WRAP
+from ..origins.sources import start_record
 from ..shared.checks import check_finite, check_image, check_mask
 from ..shared.masks import bounds
 from ..shared.pixels import blend, has_alpha
 from ..shared.strips import parallel_copy
-from .call import Call, check_call
-from .context import Surroundings
-from .domain import Domain
-from .filling import apply, fill_holes
-from .holes import find_holes
-from .maps import check_map
-from .references import check_references, transfers_from
-from .sources import start_record
+from ..stating.call import Call, check_call
+from ..stating.maps import check_map
 
 _REGISTERING = 0.6  # The share of the progress that references take.
 

@@ -10,13 +10,13 @@ from ..errors import InputError, OptionError
 from ..job import Cancel, Progress
 from ..limits import uncrop_margin
 from ..options import METHOD, QUALITY, SEED
+from ..origins.sources import crop_record, start_record
 from ..shared.checks import check_finite, check_image, check_shape, size_text
 from ..shared.pixels import split_alpha, visible, white
-from .call import check_call
+from ..stating.call import check_call
+from ..stating.light import even_light
+from ..stating.raw import RawProblem, solve
 from .heal import heal_holes
-from .light import even_light
-from .raw import RawProblem, solve
-from .sources import crop_record, start_record
 
 _ALPHA_NOISE = 0.03  # Lossy codecs and cut-out tools leave solid areas this far short of opaque.
 

@@ -13,8 +13,8 @@ from ..shared.checks import check_finite, check_image, check_shape
 from ..shared.pixels import brightness, from_unit, has_alpha, split_alpha, to_unit
 from ..shared.resize import resize_large
 from ..shared.strips import by_strips, strips
-from .call import Call, check_call
-from .samples import read_samples
+from ..stating.call import Call, check_call
+from ..stating.samples import read_samples
 from .synthesize import grow_texture
 
 _DETAIL_SIGMA = 3.0  # Style takes what is finer than this many pixels from the sample.

@@ -11,14 +11,14 @@ from .. import wei_levoy
 from ..errors import InputError, OptionError
 from ..job import Cancel, Progress
 from ..options import METHOD, QUALITY, SAMPLE_OPTIONS, SEED, TILE
+from ..origins.sources import start_record, unscale_record
 from ..shared.checks import check_image, check_shape
+from ..stating.call import Call, check_call
+from ..stating.layout import predict_layout
+from ..stating.maps import check_map, check_pair, plain_map
+from ..stating.raw import RawProblem, encode, solve
+from ..stating.samples import Samples, read_samples
 from ..wei_levoy import TextureModel
-from .call import Call, check_call
-from .layout import predict_layout
-from .maps import check_map, check_pair, plain_map
-from .raw import RawProblem, encode, solve
-from .samples import Samples, read_samples
-from .sources import start_record, unscale_record
 
 Arrays = np.ndarray | Sequence[np.ndarray]
 

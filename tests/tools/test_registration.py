@@ -56,7 +56,7 @@ def test_a_large_floor_is_copied_with_its_grain_and_not_averaged():
 
 
 def test_a_large_hole_in_streaks_that_only_look_alike_is_left_to_patches(monkeypatch):
-    monkeypatch.setattr("texweave.core.registration.itself.render", None)
+    monkeypatch.setattr("texweave.core.registration.repeats.itself.render", None)
     streaks = ndimage.gaussian_filter(np.random.default_rng(1).normal(size=(800, 800)), (45, 5))
     bark = (128 + 45 * streaks / streaks.std()).clip(0, 255).astype(np.uint8)
     assert not np.array_equal(heal(bark, np.hypot(*np.indices(bark.shape) - 400) < 170), bark)
@@ -122,7 +122,7 @@ def test_one_window_of_a_row_that_is_wholly_masked_stays_gone():
 
 
 def test_it_steps_aside_in_a_meadow(monkeypatch):
-    monkeypatch.setattr("texweave.core.tools.structure.register_onto_itself", None)
+    monkeypatch.setattr("texweave.core.healing.structure.register_onto_itself", None)
     grass = read_image(sample_path("meadow.jpg")).pixels[-400:, :480]
     assert not np.array_equal(heal(grass, HOLE), grass)
 

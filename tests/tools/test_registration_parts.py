@@ -5,17 +5,17 @@ import pytest
 from scipy import ndimage
 
 from texweave.core.job import Job
-from texweave.core.registration.congealing import congeal
-from texweave.core.registration.consensus import merge
-from texweave.core.registration.costs import forecast
 from texweave.core.registration.homography import similarity
-from texweave.core.registration.kriging import krige
-from texweave.core.registration.matches import Look, Matcher
-from texweave.core.registration.mesh import Mesh
-from texweave.core.registration.ring import Ring
-from texweave.core.registration.tiles import Tiles
+from texweave.core.registration.repeats.congealing import congeal
+from texweave.core.registration.repeats.consensus import merge
+from texweave.core.registration.repeats.costs import forecast
+from texweave.core.registration.repeats.kriging import krige
+from texweave.core.registration.repeats.matches import Look, Matcher
+from texweave.core.registration.repeats.mesh import Mesh
+from texweave.core.registration.repeats.ring import Ring
+from texweave.core.registration.repeats.tiles import Tiles
+from texweave.core.registration.repeats.weights import weigh
 from texweave.core.registration.transfer import Transfer
-from texweave.core.registration.weights import weigh
 
 ROWS, COLS = np.indices((160, 200))
 HOLE = np.hypot(ROWS - 80, COLS - 50) < 18

@@ -17,7 +17,7 @@ from texweave.core import (
     tile,
     uncrop,
 )
-from texweave.core.tools.samples import looks_cut_out
+from texweave.core.stating.samples import looks_cut_out
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from texweave.core import Cancelled, Sources, synthesize
 from texweave.core.job import Job
-from texweave.core.tools.upscale import RIM, shrink, upscale
+from texweave.core.origins.upscale import RIM, shrink, upscale
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)

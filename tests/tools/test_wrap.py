@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 
 from texweave.core import OptionError, Sources, heal
-from texweave.core.tools.holes import find_holes
+from texweave.core.healing.holes import find_holes
 
 METHODS = ["patch", "harrison", "wei-levoy"]
 

@@ -7,7 +7,7 @@ from PyQt6.QtGui import QImage, QPixmap
 from PyQt6.QtWidgets import QMenu
 
 from texweave import files
-from texweave.core.tools.samples import looks_cut_out
+from texweave.core.stating.samples import looks_cut_out
 
 from ..canvas.qimages import to_qimage
 from ..model.document.state import NamedImage

@@ -12,8 +12,8 @@ import numpy as np
 from texweave import core
 from texweave.core import InputError
 from texweave.core.job import Job, watch
+from texweave.core.origins.upscale import RIM, upscale
 from texweave.core.shared.windows import dilate
-from texweave.core.tools.upscale import RIM, upscale
 
 from ..choices import Choices
 from ..document.conversions import stretched, values_present

@@ -7,9 +7,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from texweave.core.job import Job
+from texweave.core.origins.upscale import shrink
 from texweave.core.shared.resize import centres
-from texweave.core.tools.scaling import scale_picture, scaled_shape
-from texweave.core.tools.upscale import shrink
+from texweave.core.stating.scaling import scale_picture, scaled_shape
 
 from ..document.conversions import sampled
 from ..document.raster import Raster, Rect, Size, bounds_of

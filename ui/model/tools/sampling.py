@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from texweave.core.tools.context import margin_around
-from texweave.core.tools.holes import find_holes
+from texweave.core.healing.context import margin_around
+from texweave.core.healing.holes import find_holes
 
 from ..choices import Choices
 from ..document.conversions import values_present

@@ -3,17 +3,17 @@
 import numpy as np
 from scipy import ndimage
 
-from ..job import Job
-from ..shared.masks import overlap, shift
-from ..shared.pixels import cast
-from ..shared.pyramid import block_means
-from ..shared.resize import resize_large
-from ..shared.windows import dilate
-from .homography import sample_cubic
+from ...job import Job
+from ...shared.masks import overlap, shift
+from ...shared.pixels import cast
+from ...shared.pyramid import block_means
+from ...shared.resize import resize_large
+from ...shared.windows import dilate
+from ..homography import sample_cubic
+from ..transfer import Transfer
 from .kriging import krige
 from .mesh import Mesh
 from .ring import BRIGHTEST, Ring
-from .transfer import Transfer
 
 SMALL = 3
 """Up to this reduction the fits agree to a fraction of a pixel, so they can be mixed."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..job import Job
+from ...job import Job
 from .flow import optical_flow
 from .mesh import Mesh
 from .ring import Ring

@@ -7,8 +7,8 @@ Galerne, Leclaire and Moisan. So a line that the fill draws a little aside is be
 import numpy as np
 from scipy import fft
 
-from ..job import Job
-from ..shared.poisson import conjugate_gradients
+from ...job import Job
+from ...shared.poisson import conjugate_gradients
 from .tiles import Tiles
 
 _NUGGET = 1.5  # This share of an error's variance is noise, which tells nothing about the hole.

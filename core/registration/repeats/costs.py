@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..homography import project
 from .convolution import Convolution
 from .flow import optical_flow
-from .homography import project
 from .mesh import Mesh
 from .ring import Ring
 

@@ -15,9 +15,9 @@ from ..shared.masks import block_any, bounds, fill_nearest
 from ..shared.nearest import BruteForce, squared_lengths
 from ..shared.pyramid import block_means
 from ..shared.windows import dilate, erode
-from .coding import usual_range
+from ..stating.coding import usual_range
+from ..stating.raw import RawProblem
 from .context import Surroundings
-from .raw import RawProblem
 
 # Colour differences are in 8-bit levels, as the root mean square over the channels.
 _CELLS_ACROSS = 10  # A hole is about this many cells thick, so the cost hardly grows with its size.

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..job import Job
-from .homography import fit, project
+from ...job import Job
+from ..homography import fit, project
 from .ring import Ring
 
 # Each stage fits this many points within this radius of a seed, and keeps this share of the fits.

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..job import Job
+from ...job import Job
 from .matches import Matcher
 from .render import SMALL
 from .ring import Ring

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
-from ..job import Job
-from ..shared.masks import bounds, fill_nearest, widen
-from ..shared.pixels import cast
+from ...job import Job
+from ...shared.masks import bounds, fill_nearest, widen
+from ...shared.pixels import cast
+from ..transfer import Transfer
 from .ring import BRIGHTEST, Ring
 from .tiles import Tiles
-from .transfer import Transfer
 
 _TILE = 32  # Spectra are taken over this many pixels, which is as far as an edge can ring.
 _NOISE = 4e-3  # A smaller amplitude is rounding.

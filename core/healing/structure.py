@@ -5,21 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from ..job import Job
-from ..registration.consensus import merge
-from ..registration.gates import SPARSE, Gates, choose_gates, repeats
-from ..registration.itself import reductions, register_onto_itself
-from ..registration.ring import BRIGHTEST, WIDTH, Ring
+from ..registration.repeats.consensus import merge
+from ..registration.repeats.gates import SPARSE, Gates, choose_gates, repeats
+from ..registration.repeats.itself import reductions, register_onto_itself
+from ..registration.repeats.ring import BRIGHTEST, WIDTH, Ring
 from ..registration.transfer import Transfer
 from ..shared.masks import Box, block_any, extent, overlap
 from ..shared.pixels import split_alpha, white
 from ..shared.pyramid import block_means
 from ..shared.threads import parallel_map
 from ..shared.windows import dilate
-from .coding import usual_range
+from ..stating.coding import usual_range
+from ..stating.raw import RawProblem
 from .context import Surroundings
 from .holes import Hole
 from .outliers import without_outliers
-from .raw import RawProblem
 
 
 def carry_on_structure(hole: Hole, around: Surroundings, job: Job) -> tuple[Transfer, Box] | None:

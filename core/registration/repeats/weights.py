@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..job import Job
+from ...job import Job
+from ..homography import jacobians, project
 from .convolution import DIRECTIONS, Convolution
 from .costs import Forecast
-from .homography import jacobians, project
 from .mesh import Mesh
 from .ring import Ring
 

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..job import Job
+from ...job import Job
+from ..transfer import Transfer
 from .congealing import congeal
 from .costs import forecast
 from .fits import grow
@@ -19,7 +20,6 @@ from .matches import Look, Matcher
 from .mesh import Mesh
 from .render import SMALL, render
 from .ring import Ring
-from .transfer import Transfer
 from .weights import shortlist, weigh
 
 

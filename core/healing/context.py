@@ -8,10 +8,10 @@ from scipy import ndimage
 from ..errors import InputError, MissingLabelError
 from ..limits import HEAL_REACH, heal_reach
 from ..shared.masks import Box, bounds, extent, shift, widen
+from ..stating.maps import holds_labels, missing_labels, plain_map
+from ..stating.raw import RawProblem
 from .domain import Domain
 from .holes import Hole
-from .maps import holds_labels, missing_labels, plain_map
-from .raw import RawProblem
 
 _NEAREST = 40  # Even a speck gets this many pixels of context.
 _ENOUGH = 256  # With fewer usable pixels than this, a fill would be a stamp, so the context grows.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..job import Job
-from ..shared.masks import block_any, bounds, widen
-from ..shared.products import product
-from ..shared.threads import chunks, parallel_map
-from ..shared.windows import dilate
+from ...job import Job
+from ...shared.masks import block_any, bounds, widen
+from ...shared.products import product
+from ...shared.threads import chunks, parallel_map
+from ...shared.windows import dilate
 
 CELL = 4
 """A cell's side, in the ring's pixels. The weights change slowly, so a finer mesh gains nothing."""

@@ -12,7 +12,7 @@ from ..shared.masks import extent
 from ..shared.pixels import blend as mix
 from ..shared.pixels import conform, has_alpha
 from ..shared.resize import centres
-from .scaling import scale_picture
+from ..stating.scaling import scale_picture
 from .seams import blend_seams
 
 

@@ -9,12 +9,12 @@ from ..shared.atlas import Atlas
 from ..shared.masks import Box, bounds, shift
 from ..shared.threads import ahead
 from ..shared.windows import whole_pixels
-from .call import Call
+from ..stating.call import Call
+from ..stating.raw import RawProblem, solve
 from .context import Surroundings, margin_around
 from .halved import doubled, halved
 from .holes import SPECK, Hole
 from .outliers import without_outliers
-from .raw import RawProblem, solve
 from .rounds import Batch, rounds
 from .structure import carry_on_structure
 

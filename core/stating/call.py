@@ -11,8 +11,8 @@ from ..errors import OptionError
 from ..job import Cancel, Job, Progress, watch
 from ..methods import METHOD_OPTIONS, SOLVERS, Solver
 from ..options import COMMON, METHOD, TOOL_OPTIONS, Option, resolve
+from ..origins.sources import Sources
 from ..shared.threads import usable_cores
-from .sources import Sources
 
 ALPHA = Option("alpha", "Alpha", bool, True, "whether a second or fourth channel is opacity")
 _MOST_THREADS = 8  # Beyond this, threads wait for the GIL more than they work.

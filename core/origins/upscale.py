@@ -18,8 +18,8 @@ from ..shared.pixels import has_alpha
 from ..shared.resize import resize_large, scale_map
 from ..shared.strips import by_strips, in_chunks, strips
 from ..shared.windows import Windows, channel_means, dilate
-from .coding import choose_coding
-from .scaling import scale_picture
+from ..stating.coding import choose_coding
+from ..stating.scaling import scale_picture
 from .upscale_warps import find_warps, transform, warped_windows, zoomed
 
 RIM = 3

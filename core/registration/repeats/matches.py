@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..job import Job
-from ..shared.products import product
-from ..shared.pyramid import halve, halve_mask
-from ..shared.threads import chunks
-from ..shared.windows import Windows, dilate, reduce_windows
-from .homography import similarity
+from ...job import Job
+from ...shared.products import product
+from ...shared.pyramid import halve, halve_mask
+from ...shared.threads import chunks
+from ...shared.windows import Windows, dilate, reduce_windows
+from ..homography import similarity
 from .ring import Ring
 
 _SIDE = 10  # A window's side, at half the ring's scale; a larger one would feel the perspective.

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 
-from ..shared.masks import Box, bounds, widen
-from ..shared.windows import binomial_blur, dilate, erode, reduce_windows
-from .homography import Bilinear
+from ...shared.masks import Box, bounds, widen
+from ...shared.windows import binomial_blur, dilate, erode, reduce_windows
+from ..homography import Bilinear
 
 WIDTH = 14
 """The ring is this many pixels wide, which holds a good part of a repeated thing."""

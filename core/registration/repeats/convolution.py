@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ..shared.products import product
+from ...shared.products import product
 from .mesh import Mesh
 from .ring import Ring
 

@@ -12,8 +12,8 @@ from ..shared.pyramid import halve_mask
 from ..shared.strips import parallel_strips
 from ..shared.threads import chunks, parallel_map
 from ..shared.windows import Windows, whole_pixels
-from .call import Call
-from .raw import RawProblem
+from ..stating.call import Call
+from ..stating.raw import RawProblem
 
 _THINNEST = 44  # In a thinner hole, the misplacing of a line by one pixel would show.
 _LEAST_AREA = 60_000  # A smaller hole is quick as it is.

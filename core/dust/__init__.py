@@ -1,0 +1,1 @@
+"""Finding sensor dust, and the specks and hairs of a film scan."""

@@ -1,0 +1,1 @@
+"""Filling the holes of a picture from the picture itself. `pipeline` is the place to start."""

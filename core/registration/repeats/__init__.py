@@ -1,0 +1,1 @@
+"""Registering a picture onto itself, to rebuild what repeats: floors, façades and stairs."""

@@ -1,0 +1,1 @@
+"""Stating a `Problem` from the pixels, maps and keywords that a caller gave."""

@@ -1,0 +1,1 @@
+"""Edits as data, and the picture that they make of the original."""

@@ -1,0 +1,1 @@
+"""The workspaces, each with its layers, tools, options and hints."""

@@ -1,0 +1,1 @@
+"""Optional models, run in numpy. They draw masks and sketches, and never a result."""
