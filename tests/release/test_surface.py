@@ -1,6 +1,6 @@
-"""Programs and scripts written for release 0.1.0 keep working. Additions pass; changes fail.
+"""Programs and scripts written for a release keep working. Additions pass; changes fail.
 
-`data/surface.json` is what `surface.py` printed when that release's Python ran it. Never edit it.
+Each `surface.json` is what `surface.py` printed when its release's Python ran it. Never edit one.
 """
 
 import inspect
@@ -17,7 +17,7 @@ from texweave import core
 from texweave.core import models
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "data/surface.json").read_text(encoding="utf-8"))
+RELEASES = {"e7894f8": HERE / "data", "90e43ff": HERE / "data/90e43ff"}
 
 IMAGE = np.random.default_rng(0).integers(256, size=(20, 20, 4), dtype=np.uint8) | np.uint8(128)
 MASK = np.pad(np.ones((4, 4), bool), 8)
@@ -57,9 +57,9 @@ def breaks(old, new, key=""):
         yield f"{old!r} became {new!r}"
 
 
-def defaults_of(*owners):
+def defaults_of(released, *owners):
     prefixes = tuple(f"option {owner} " for owner in owners)
-    return {k.split()[-1]: v["default"] for k, v in RELEASED.items() if k.startswith(prefixes)}
+    return {k.split()[-1]: v["default"] for k, v in released.items() if k.startswith(prefixes)}
 
 
 def check_call(function, inputs, keywords):
@@ -70,15 +70,20 @@ def check_call(function, inputs, keywords):
     assert function(*inputs, **keywords) is not None
 
 
+@pytest.fixture(params=RELEASES)
+def released(request):
+    return json.loads((RELEASES[request.param] / "surface.json").read_text(encoding="utf-8"))
+
+
 @pytest.fixture
 def installer(monkeypatch):
     monkeypatch.syspath_prepend(HERE.parents[1])
     return import_module("installer.main")
 
 
-def test_every_name_argument_option_flag_and_procedure_is_kept(installer):
+def test_every_name_argument_option_flag_and_procedure_is_kept(released, installer):
     present = runpy.run_path(HERE / "surface.py")["describe"](installer)
-    assert list(breaks(RELEASED, present)) == []
+    assert list(breaks(released, present)) == []
 
 
 @pytest.mark.parametrize(
@@ -100,16 +105,16 @@ def test_the_comparison_passes_an_addition_and_fails_a_change(old, added, change
 
 
 @pytest.mark.parametrize("tool", TOOL_INPUTS)
-def test_a_tool_takes_every_keyword_that_it_took(tool):
+def test_a_tool_takes_every_keyword_that_it_took(released, tool):
     owners = ("synthesize", "wei-levoy") if tool == "analyze" else (tool, "patch")
-    keywords = UNDECLARED | defaults_of("tools", *owners) | {"method": owners[1]}
+    keywords = UNDECLARED | defaults_of(released, "tools", *owners) | {"method": owners[1]}
     check_call(getattr(core, tool), TOOL_INPUTS[tool], keywords)
 
 
 @pytest.mark.parametrize("model", ["ar", "ifs", "ising", "gmrf", "svd"])
-def test_a_generator_takes_every_keyword_that_it_took(model):
-    check_call(getattr(models, model), [(8, 8)], defaults_of(model))
-    assert models.generate(model, (8, 8), **defaults_of(model)).shape == (8, 8)
+def test_a_generator_takes_every_keyword_that_it_took(released, model):
+    check_call(getattr(models, model), [(8, 8)], defaults_of(released, model))
+    assert models.generate(model, (8, 8), **defaults_of(released, model)).shape == (8, 8)
 
 
 def test_install_py_hands_run_and_test_their_arguments(installer, monkeypatch):
