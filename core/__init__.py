@@ -1,5 +1,6 @@
 """Texture synthesis and object removal on numpy arrays. docs/library.md is the manual."""
 
+from .dust import find_dust
 from .errors import (
     Cancelled,
     InputError,
@@ -30,6 +31,7 @@ __all__ = [
     "analyze",
     "enlarge",
     "fill",
+    "find_dust",
     "find_regions",
     "heal",
     "heal_transparency",
