@@ -60,22 +60,33 @@ def _moment_gap(vectors: np.ndarray, reference: np.ndarray) -> float:
     return float(np.sqrt(np.square(gap).sum() / np.square(wanted).sum()))
 
 
-def score_fill(fill: np.ndarray, truth: np.ndarray, hole: np.ndarray) -> dict[str, float]:
-    """`perceptual` and `texture` are 0 for a perfect fill, and `detail` is 1."""
-    box = bounds(hole)
-    assert box is not None
-    box = widen(box, 32, hole.shape)
-    pictures, hole = (fill[box], truth[box]), hole[box]
-    gaps = []
-    for stride, *maps in zip(STRIDES, *map(activations, pictures), strict=True):
-        touched = ndimage.maximum_filter(hole, stride)[::stride, ::stride]
-        made, real = (each[touched] for each in maps)
-        a, b = (each / (1e-6 + np.sqrt(np.vecdot(each, each)))[:, None] for each in (made, real))
-        gaps.append((np.vecdot(a - b, a - b).mean(), _moment_gap(made, real)))
-    greys = [picture.mean(axis=2) for picture in pictures]
-    grain = [0.05 + np.abs(ndimage.uniform_filter(grey, 3) - grey)[hole].mean() for grey in greys]
-    perceptual, texture = np.mean(gaps, axis=0).tolist()
-    return {"perceptual": perceptual, "texture": texture, "detail": grain[0] / grain[1]}
+class FillScorer:
+    """Scores fills of one hole. `perceptual` and `texture` are 0 at best, and `detail` is 1."""
+
+    def __init__(self, truth: np.ndarray, hole: np.ndarray) -> None:
+        box = bounds(hole)
+        assert box is not None
+        self.box = widen(box, 32, hole.shape)
+        self._hole = hole[self.box]
+        self._touched = [ndimage.maximum_filter(self._hole, n)[::n, ::n] for n in STRIDES]
+        self._real, self._grain = self._describe(truth)
+
+    def __call__(self, fill: np.ndarray) -> dict[str, float]:
+        features, grain = self._describe(fill)
+        gaps = []
+        for made, real in zip(features, self._real, strict=True):
+            a, b = (
+                each / (1e-6 + np.sqrt(np.vecdot(each, each)))[:, None] for each in (made, real)
+            )
+            gaps.append((np.vecdot(a - b, a - b).mean(), _moment_gap(made, real)))
+        perceptual, texture = np.mean(gaps, axis=0).tolist()
+        return {"perceptual": perceptual, "texture": texture, "detail": grain / self._grain}
+
+    def _describe(self, picture: np.ndarray) -> tuple[list[np.ndarray], float]:
+        """The features in the hole, and its grain."""
+        maps, grey = activations(picture[self.box]), picture[self.box].mean(axis=2)
+        grain = 0.05 + np.abs(ndimage.uniform_filter(grey, 3) - grey)[self._hole].mean()
+        return [each[at] for each, at in zip(maps, self._touched, strict=True)], grain
 
 
 def score_texture(grown: np.ndarray, sample: np.ndarray) -> dict[str, float]:

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 import rivals
-from perception import score_fill, score_texture
+from perception import FillScorer, score_texture
 from PIL import Image
 
 from texweave.core import heal, synthesize
@@ -39,7 +39,7 @@ def fill_cases(folder: Path) -> Iterator[Case]:
         hole = rgb(path)[..., 0] >= 128
         if box := bounds(hole):
             arguments = truth * ~hole[..., None], hole
-            yield arguments, partial(score_fill, truth=truth, hole=hole), widen(box, 40, hole.shape)
+            yield arguments, FillScorer(truth, hole), widen(box, 40, hole.shape)
 
 
 def texture_cases(folder: Path) -> Iterator[Case]:

@@ -24,7 +24,7 @@ class Job:
     threads: int = 1
     progress: Progress | None = None
     cancel: Callable[[], bool] | None = None
-    preview: Callable[[np.ndarray], object] | None = None
+    show_draft: Callable[[np.ndarray], object] | None = None
     """Takes the target so far: float32 (rows, cols, channels), at full size or any smaller one."""
     _turn: AbstractContextManager[object] = field(default_factory=RLock, repr=False, compare=False)
 

@@ -1,17 +1,15 @@
-"""The methods by name. Each is a package with `OPTIONS` and `solve(problem, job)`."""
-
-from collections.abc import Callable
+"""The methods by name. Each is a package that declares a `Method`."""
 
 from . import harrison, patch, wei_levoy
-from .job import Job
 from .options import Option
-from .problem import Problem, Solution
+from .problem import Method
 
-Solver = Callable[[Problem, Job], Solution]
-
-_PACKAGES = {"patch": patch, "harrison": harrison, "wei-levoy": wei_levoy}
-SOLVERS: dict[str, Solver] = {name: package.solve for name, package in _PACKAGES.items()}
-METHOD_OPTIONS: dict[str, tuple[Option, ...]] = {
-    name: package.OPTIONS for name, package in _PACKAGES.items()
+METHODS: dict[str, Method] = {
+    "patch": patch.METHOD,
+    "harrison": harrison.METHOD,
+    "wei-levoy": wei_levoy.METHOD,
 }
-"""Each method's own options. Two methods may declare the same name differently."""
+METHOD_OPTIONS: dict[str, tuple[Option, ...]] = {
+    name: method.options for name, method in METHODS.items()
+}
+"""Each method's own options."""

@@ -1,8 +1,13 @@
 """The one problem that every tool states and every method solves."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+
+from .job import Job
+from .options import Option
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,11 @@ class Problem:
     filled: np.ndarray | None = None  # bool (rows, cols): known pixels that an earlier step made
     reduction: int = 1  # How many of the picture's own pixels lie along one of these.
 
+    @cached_property
+    def source_is_target(self) -> bool:
+        """Whether the two are equal, so that whatever is made of one serves for both."""
+        return self.in_place and np.array_equal(self.usable, self.known)
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -62,3 +72,15 @@ class Solution:
     pixels: np.ndarray  # float32 (rows, cols, channels)
     origins: np.ndarray  # int32 (rows, cols): the flat index of the usable source pixel copied
     verbatim: bool = False  # whether to copy the caller's own pixels at `origins`, bit for bit
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to solve a problem, and what `heal` may do on its behalf."""
+
+    options: tuple[Option, ...]  # Two methods may declare the same name differently.
+    solve: Callable[[Problem, Job], Solution]
+    continues_structure: bool = False  # Whether repeats are copied into a hole before it runs.
+    shares_cores: bool = False  # Whether its numpy calls are long enough for two holes at once.
+    takes_halved: Callable[[Job], bool] = lambda job: False
+    """Whether this job may be given a large hole at half size, and its origins be doubled."""

@@ -1,6 +1,9 @@
 """Harrison, "A non-hierarchical procedure for re-synthesis of complex textures" (2001)."""
 
+from ..problem import Method
 from .options import OPTIONS
 from .solver import solve
 
-__all__ = ["OPTIONS", "solve"]
+METHOD = Method(OPTIONS, solve)
+
+__all__ = ["METHOD", "OPTIONS", "solve"]

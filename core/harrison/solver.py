@@ -109,6 +109,6 @@ class _FillProgress:
                 self.show(target)
 
     def show(self, target: PaddedTarget) -> None:
-        if self._job.preview is not None:
-            self._job.preview(target.picture(_PREVIEW_SIDE))
+        if self._job.show_draft is not None:
+            self._job.show_draft(target.picture(_PREVIEW_SIDE))
         self._shown = time.monotonic()

@@ -1,6 +1,6 @@
 """What surrounds a hole: how much of the image to look at, and which of it may be copied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -8,6 +8,7 @@ from scipy import ndimage
 from ..errors import InputError, MissingLabelError
 from ..limits import HEAL_REACH, heal_reach
 from ..shared.masks import Box, bounds, extent, shift, widen
+from ..shared.windows import whole_pixels
 from ..stating.maps import holds_labels, missing_labels, plain_map
 from ..stating.raw import RawProblem
 from .domain import Domain
@@ -15,6 +16,7 @@ from .holes import Hole
 
 _NEAREST = 40  # Even a speck gets this many pixels of context.
 _ENOUGH = 256  # With fewer usable pixels than this, a fill would be a stamp, so the context grows.
+_WRITTEN, _FINISHED = 1, 3
 
 
 def margin_around(hole: Hole, context: int | None) -> int:
@@ -26,15 +28,23 @@ def margin_around(hole: Hole, context: int | None) -> int:
 
 
 @dataclass(frozen=True)
+class Steering:
+    """What the caller has painted over the picture, to say what a fill should be made of."""
+
+    sample_from: np.ndarray | None = None  # bool
+    regions: np.ndarray | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Surroundings:
     """A picture that is being healed, and the caller's limits on what to copy."""
 
-    pixels: np.ndarray  # (rows, cols, channels), with the finished holes written in
+    original: np.ndarray  # (rows, cols, channels)
+    pixels: np.ndarray  # Its copy, into which the fills are written.
     mask: np.ndarray
-    finished: np.ndarray  # bool; later holes join these pixels, but do not copy from them
+    state: np.ndarray  # uint8: 0, then _WRITTEN, and _FINISHED when other holes may join the pixel
     domain: Domain
-    sample_from: np.ndarray | None
-    regions: np.ndarray | None
+    steering: Steering
     alpha: bool
     context: int | None
     direction: str
@@ -43,7 +53,7 @@ class Surroundings:
     @property
     def steered(self) -> bool:
         """Whether the caller says what to copy, which may then lie far from a hole."""
-        return self.sample_from is not None or self.regions is not None
+        return self.steering.sample_from is not None or self.steering.regions is not None
 
     def is_stranded(self, hole: Hole) -> bool:
         """Whether too little of what the hole may copy lies in its usual context."""
@@ -58,10 +68,25 @@ class Surroundings:
         """The box of all that `heal` may read around a hole."""
         return self.domain.widen(hole.box, heal_reach(extent(hole.box), self.context))
 
-    def unfinished(self, hole: Hole) -> Hole:
-        """What is left of a hole. It keeps the box and thickness, and so the context."""
-        done = self.domain.read(self.finished, hole.box)
-        return Hole(hole.box, hole.mask & ~done, hole.thickness) if done.any() else hole
+    def unfilled(self, holes: list[Hole]) -> list[Hole]:
+        """What is left of the holes. Each keeps its box and thickness, and so its context."""
+        left = []
+        for hole in holes:
+            written = self.domain.read(self.state, hole.box) > 0
+            left.append(replace(hole, mask=hole.mask & ~written) if written.any() else hole)
+        return [hole for hole in left if hole.area]
+
+    def write(self, box: Box, where: np.ndarray, pixels: np.ndarray) -> None:
+        """Put (n, channels) `pixels` into the picture, `where` a mask over `box` is true."""
+        values = whole_pixels(np.ascontiguousarray(pixels, self.pixels.dtype))
+        self.domain.write(whole_pixels(self.pixels), box, where, values)
+        self.domain.write(self.state, box, where, _WRITTEN)
+
+    def finish(self, holes: list[Hole]) -> None:
+        """Let other holes see what has been written into these."""
+        for hole in holes:
+            for there, _ in self.domain.pieces(hole.box):
+                self.state[there] |= (self.state[there] & _WRITTEN) * np.uint8(_FINISHED)
 
     def problem(self, hole: Hole, margin: int) -> tuple[RawProblem, Box]:
         """The hole and its context, widened until there is something to copy, and their box."""
@@ -88,22 +113,22 @@ class Surroundings:
         mask = np.zeros(outside.shape, bool)
         mask[inner] = hole.mask
         known = usable = outside
-        finished = read(self.finished, box)
-        if hole.done is not None:
-            finished = finished.copy()
-            finished[inner] |= hole.done
+        state = read(self.state, box)
+        finished = state == _FINISHED
+        finished[inner] = state[inner] > 0  # No other thread writes in the hole's own box.
         if finished.any():
             known = known | finished
-        if self.sample_from is not None:
-            usable = usable & read(self.sample_from, box)
+        sample_from, regions = self.steering.sample_from, self.steering.regions
+        if sample_from is not None:
+            usable = usable & read(sample_from, box)
         if self.direction != "around":
             usable = usable & _beside(inner, mask.shape, self.direction)
         if self.alpha and not _borders(mask, clear := known & (pixels[..., -1] <= 0)):
             known, usable = known & ~clear, usable & ~clear
-        regions = None if self.regions is None else plain_map(read(self.regions, box))
+        regions = None if regions is None else plain_map(read(regions, box))
         wrap = self.domain.closes(hole.box, box)
-        return RawProblem(
-            pixels, mask, known, pixels, usable, regions, regions, wrap, filled=finished
+        return RawProblem.in_one_picture(
+            pixels, mask, known=known, usable=usable, regions=regions, wrap=wrap, filled=finished
         )
 
     def _lack(self, raw: RawProblem, enough: int) -> InputError | None:
@@ -120,7 +145,8 @@ class Surroundings:
     def _cause(self) -> str:
         if self.mask.all():
             return "the mask covers the whole image"
-        if self.sample_from is not None and not (self.sample_from & ~self.mask).any():
+        allowed = self.steering.sample_from
+        if allowed is not None and not (allowed & ~self.mask).any():
             return "sample_from allows nothing outside the mask"
         if self.direction != "around":
             return f"nothing lies in direction {self.direction!r} of the hole"

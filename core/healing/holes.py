@@ -23,12 +23,20 @@ class Hole:
     box: Box  # In the image, from which it may run on over a join.
     mask: np.ndarray  # bool, over the box
     thickness: float
-    done: np.ndarray | None = None  # bool, over the box: the part that a registration has filled
+
+    @property
+    def top_left(self) -> tuple[int, int]:
+        """The row and column at which its box starts."""
+        return self.box[0].start, self.box[1].start
 
     @cached_property
     def area(self) -> int:
         """How many pixels it has."""
         return int(np.count_nonzero(self.mask))
+
+
+Batch = list[Hole]
+"""Holes that are solved as one problem: a single hole, or a crowd of specks."""
 
 
 def find_holes(mask: np.ndarray, wrap: tuple[bool, bool] = (False, False)) -> list[Hole]:
@@ -90,8 +98,7 @@ def _at_joins(hole: Hole, domain: Domain) -> np.ndarray:
     ]
     if not (near[0].any() or near[1].any()):
         return np.empty((0, 2), np.intp)
-    corner = hole.box[0].start, hole.box[1].start
-    return np.argwhere(hole.mask & (near[0][:, None] | near[1])) + corner
+    return np.argwhere(hole.mask & (near[0][:, None] | near[1])) + hole.top_left
 
 
 def join(holes: list[Hole], domain: Domain) -> Hole:

@@ -73,7 +73,7 @@ def without_outliers(
         known = raw.known & kept
         if keep_source:
             return replace(raw, known=known)
-        usable = known if raw.usable is raw.known else raw.usable & kept
+        usable = raw.usable & kept
         if np.count_nonzero(usable) >= _LEAST_KEPT * np.count_nonzero(raw.usable):
             return replace(raw, known=known, usable=usable)
     return raw

@@ -1,26 +1,23 @@
-"""Other shots of the scene: checking them, and asking them for what lies behind each hole."""
+"""The first stage: other shots of the scene are asked for what lies behind each hole."""
 
 import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import ReferenceWarning
-from ..job import Job
 from ..limits import heal_reach
-from ..registration.reference import Shot, copy_from_shots, place_shots
-from ..registration.transfer import Transfer
+from ..registration.reference import Placement, Shot, copy_from_shots, place_shots
 from ..shared.checks import as_several, check_image
 from ..shared.masks import Box, bounds, extent, shift, widen
-from ..shared.pixels import has_alpha
-from ..shared.threads import chunks, parallel_map
-from .holes import Hole, find_holes
+from ..shared.outcomes import Outcome, Skipped, Transfer
+from ..stating.call import Call
+from .context import Surroundings
+from .holes import Batch
 
-_PLACING = 0.5  # The share of the progress that finding the shots takes.
-_HOLES_AT_ONCE = 16  # So many are shared among the threads between two reports.
-_CALLER = 4  # A warning points this many frames up, at the call of `heal`.
+_CALLER = 5  # A warning points this many frames up, at the call of `heal`.
 
 
 def check_references(value: Any) -> list[np.ndarray]:
@@ -32,41 +29,55 @@ def check_references(value: Any) -> list[np.ndarray]:
     ]
 
 
-def transfers_from(
-    references: Sequence[np.ndarray], image: np.ndarray, mask: np.ndarray, alpha: bool, job: Job
-) -> Iterator[tuple[Transfer, Box]]:
-    """What the references show of the holes. Each transfer lies over its box of `image`."""
-    if (everything := bounds(mask)) is None:
-        return
-    near = widen(everything, heal_reach(extent(everything), None), mask.shape)
-    picture = Shot.of(image, alpha, mask, job).ranged(near)
-    shots = [Shot.of(each, alpha, None, job) for each in references]
-    placements = {}
-    for index, found in enumerate(place_shots(picture, near, shots, job.part(0, _PLACING))):
-        if found is None:
-            warnings.warn(ReferenceWarning(index, len(shots)), stacklevel=_CALLER)
-        else:
-            placements[1 + index] = found
+@dataclass(frozen=True)
+class References:
+    """The shots that show the scene, by their numbers from 1, placed over a crop of the picture."""
 
-    picture, image, mask = picture.cropped(near), image[near], mask[near]
+    picture: Shot
+    crop: Box
+    placements: dict[int, Placement]
 
-    def copy(hole: Hole) -> tuple[Box, list[Transfer]]:
-        return copy_from_shots(picture, placements, hole.box, hole.mask, hole.thickness, job)
+    @classmethod
+    def place(cls, images: Sequence[np.ndarray], around: Surroundings, call: Call) -> "References":
+        """Find the picture in each of the images, and warn of those that do not show it."""
+        everything, job = bounds(around.mask), call.job
+        assert everything is not None
+        crop = widen(everything, heal_reach(extent(everything), None), around.mask.shape)
+        picture = Shot.of(around.original, call.alpha, around.mask, job).ranged(crop)
+        shots = [Shot.of(each, call.alpha, None, job) for each in images]
+        placements = {}
+        for index, found in enumerate(place_shots(picture, crop, shots, job)):
+            if found is None:
+                warnings.warn(ReferenceWarning(index, len(shots)), stacklevel=_CALLER)
+            else:
+                placements[1 + index] = found
+        return cls(picture.cropped(crop), crop, placements)
 
-    # No homography spans a panorama's join, so each side of one is registered by itself.
-    holes = find_holes(mask) if placements else []
-    for part in chunks(len(holes), _HOLES_AT_ONCE):
-        for box, transfers in parallel_map(copy, holes[part], job):
-            for transfer in transfers:
-                if alpha and has_alpha(image) and len(transfer.pixels):
-                    transfer = _with_opacity(transfer, image[box], mask[box])
-                yield transfer, shift(box, near[0].start, near[1].start)
-        job.part(_PLACING, 1).report(part.stop / len(holes))
+    def copy(self, batch: Batch, around: Surroundings, call: Call) -> Outcome:
+        """What the shots show of one hole."""
+        if not self.placements:
+            return Skipped("no reference shows this scene")
+        (hole,), transfers = batch, []
+        # No homography spans a panorama's join, so each side of one is registered by itself.
+        for there, here in around.domain.pieces(hole.box):
+            if (tight := bounds(hole.mask[here])) is None:
+                continue
+            top, left = (
+                piece.start - crop.start for piece, crop in zip(there, self.crop, strict=True)
+            )
+            box, mask = shift(tight, top, left), hole.mask[here][tight]
+            found = copy_from_shots(
+                self.picture, self.placements, box, mask, hole.thickness, call.job
+            )
+            transfers += [each.out_of(self.crop) for each in found if len(each.pixels)]
+        if not transfers:
+            return Skipped("no reference both fits its rim and has a clear view of it")
+        return [_with_opacity(each, around) for each in transfers] if around.alpha else transfers
 
 
-def _with_opacity(transfer: Transfer, image: np.ndarray, mask: np.ndarray) -> Transfer:
+def _with_opacity(transfer: Transfer, around: Surroundings) -> Transfer:
     """A transfer of colour, made as opaque as most of what is visible round it."""
-    around = image[..., -1][~mask]
-    opacity = np.quantile(around[around > 0], 0.5, method="higher")
-    column = np.full((len(transfer.pixels), 1), opacity, image.dtype)
+    seen = around.original[transfer.box][..., -1][~around.mask[transfer.box]]
+    opacity = np.quantile(seen[seen > 0], 0.5, method="higher")
+    column = np.full((len(transfer.pixels), 1), opacity, seen.dtype)
     return replace(transfer, pixels=np.hstack([transfer.pixels, column]))

@@ -5,10 +5,7 @@ import numpy as np
 from ..job import Job
 from .context import Surroundings
 from .domain import Domain
-from .holes import SPECK, Hole, join
-
-Batch = list[Hole]
-"""Holes that are solved as one problem."""
+from .holes import SPECK, Batch, Hole, join
 
 _CROWD = 8  # It takes this many specks for solving them together to pay.
 _SPECKS_AT_ONCE = 1024  # This bounds the size of their atlas.

@@ -68,7 +68,7 @@ def upscale(
     offsets, matrices = find_warps(origins[box], copied)
 
     everywhere = np.ones(sample.shape[:2], bool)
-    coding = choose_coding(sample, everywhere, sample, everywhere, alpha and has_alpha(sample))
+    coding = choose_coding(sample, everywhere, alpha and has_alpha(sample))
 
     def encoded(image: np.ndarray) -> np.ndarray:
         return coding.encode(image, np.ones(image.shape[:2], bool))

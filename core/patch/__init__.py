@@ -1,6 +1,8 @@
 """Coarse-to-fine patch search and voting, after Wexler et al. 2007 and Barnes et al. 2009."""
 
+from ..job import Job
 from ..options import Option
+from ..problem import Method
 from .solver import solve
 
 OPTIONS = (
@@ -13,4 +15,15 @@ OPTIONS = (
     Option("scale", "Scale", bool, False, "also copy larger and smaller patches, for perspective"),
 )  # fmt: skip
 
-__all__ = ["OPTIONS", "solve"]
+
+def _takes_halved(job: Job) -> bool:
+    """A mirrored, turned or scaled copy is not made of the picture's blocks, as doubling needs."""
+    warps = any(job.options[name] for name in ("mirror", "rotate", "scale"))
+    return job.quality != "best" and not warps
+
+
+METHOD = Method(
+    OPTIONS, solve, continues_structure=True, shares_cores=True, takes_halved=_takes_halved
+)
+
+__all__ = ["METHOD", "OPTIONS", "solve"]

@@ -33,6 +33,7 @@ class Level:
     free: np.ndarray  # float32 (rows, cols): the share of the pixel that is not known
     mask: np.ndarray  # bool (rows, cols)
     guide: Guide | None
+    source_is_fixed: bool = False  # Whether the two are equal, so that one need be halved.
 
     @cached_property
     def thickness(self) -> float:
@@ -60,10 +61,11 @@ class Level:
             source,
             halve_mask(self.usable, every=True),
             None if self.origins is None else self.origins[::2, ::2].copy(),
-            source if self.fixed is self.source else _halve_in_strips(self.fixed, job),
+            source if self.source_is_fixed else _halve_in_strips(self.fixed, job),
             halve(self.free),
             halve_mask(self.mask, every=False),
             guide,
+            self.source_is_fixed,
         )
 
 
@@ -123,12 +125,13 @@ def _finest_level(problem: Problem, schedule: Schedule, job: Job) -> Level:
     weight = schedule.gradient_weight / problem.reduction  # Slopes are per pixel of the picture.
     source = fixed = _features(problem.source, problem.usable, weight, job)
     job.check()
-    if problem.source is not problem.target:
+    if not problem.source_is_target:
         fixed = _features(problem.target, problem.known, weight, job)
     colors, free = problem.source.shape[2], (~problem.known).astype(np.float32)
     return Level(
-        0, colors, source, problem.usable, origins, fixed, free, problem.mask, problem.guide
-    )
+        0, colors, source, problem.usable, origins, fixed, free, problem.mask, problem.guide,
+        problem.source_is_target,
+    )  # fmt: skip
 
 
 def _features(pixels: np.ndarray, valid: np.ndarray, weight: float, job: Job) -> np.ndarray:

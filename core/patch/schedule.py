@@ -106,7 +106,7 @@ _SYNTHESIS = {
 
 def is_inpainting(problem: Problem) -> bool:
     """Whether the fill is made of what surrounds it: a quarter of the rim may be copied."""
-    if not problem.in_place or problem.usable is problem.known:
+    if not problem.in_place or problem.source_is_target:
         return problem.in_place
     rim = dilate(problem.mask, 1) & problem.known
     if problem.filled is not None:  # What an earlier step made is never usable, whoever chose.

@@ -79,8 +79,8 @@ class _CoarseToFine:
                 with job.alone(field.grid.count < _LONG_PATCHES):
                     field.start(priors, rng)
                     self._solve_level(field, coarse, work, part)
-                if job.preview is not None and level.number > 0:
-                    job.preview(field.picture())
+                if job.show_draft is not None and level.number > 0:
+                    job.show_draft(field.picture())
         assert field is not None
         return field
 
@@ -93,7 +93,7 @@ class _CoarseToFine:
         if not small:
             return None
         self._fit_priors(job)
-        quiet = replace(job, threads=1, progress=None, preview=None)
+        quiet = replace(job, threads=1, progress=None, show_draft=None)
         seeds = rng.spawn(self.schedule.starts)
         runs = parallel_map(lambda seed: self.run(None, small[0], quiet, seed), seeds, job)
         field = runs[0]

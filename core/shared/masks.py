@@ -58,6 +58,13 @@ def block_any(mask: np.ndarray, size: int) -> np.ndarray:
     return mask
 
 
+def block_all(mask: np.ndarray, size: int) -> np.ndarray:
+    """Which `size`×`size` blocks of a bool mask are whole, and true all over."""
+    blocks = np.ascontiguousarray(~block_any(~mask, size))
+    blocks[len(mask) // size :] = blocks[:, mask.shape[1] // size :] = False
+    return blocks
+
+
 def perimeter(mask: np.ndarray) -> int:
     """How many pairs of adjacent pixels lie on opposite sides of the mask's outline."""
     down = np.count_nonzero(mask[1:] != mask[:-1])

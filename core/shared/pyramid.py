@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..job import Job
-from .masks import block_any
+from .masks import block_all, block_any
 from .strips import strips
 from .threads import chunks, parallel_map
 from .windows import whole_pixels
@@ -28,11 +28,7 @@ def halve(image: np.ndarray) -> np.ndarray:
 
 def halve_mask(mask: np.ndarray, *, every: bool) -> np.ndarray:
     """Whether all four, or else any, of each coarser pixel's children exist and are set."""
-    if not every:
-        return block_any(mask, 2)
-    halved = np.ascontiguousarray(~block_any(~mask, 2))
-    halved[len(mask) // 2 :] = halved[:, mask.shape[1] // 2 :] = False
-    return halved
+    return (block_all if every else block_any)(mask, 2)
 
 
 def block_means(

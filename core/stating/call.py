@@ -9,9 +9,10 @@ import numpy as np
 
 from ..errors import OptionError
 from ..job import Cancel, Job, Progress, watch
-from ..methods import METHOD_OPTIONS, SOLVERS, Solver
+from ..methods import METHODS
 from ..options import COMMON, METHOD, TOOL_OPTIONS, Option, resolve
 from ..origins.sources import Sources
+from ..problem import Method
 from ..shared.threads import usable_cores
 
 ALPHA = Option("alpha", "Alpha", bool, True, "whether a second or fourth channel is opacity")
@@ -20,11 +21,11 @@ _MOST_THREADS = 8  # Beyond this, threads wait for the GIL more than they work.
 
 @dataclass(frozen=True)
 class Call:
-    """Everything about a call but its pictures."""
+    """Everything about a call but its pictures. What is the method's business is in `job` alone."""
 
+    method: Method
     job: Job
-    solver: Solver
-    options: dict[str, Any]  # The common options, the tool's and the method's.
+    options: dict[str, Any]  # The tool's own, with `alpha` and `map_weight`.
     preview: Callable[[int, int, np.ndarray], object] | None
     sources: Sources | None
 
@@ -34,11 +35,20 @@ class Call:
         return bool(self.options["alpha"])
 
     @property
+    def structure(self) -> bool:
+        """Whether lines and repeats should be carried on through a hole."""
+        return bool(self.options.get("structure", True))
+
+    @property
     def wrap(self) -> tuple[bool, bool]:
         """Whether the top joins the bottom, and the left the right."""
         axes = self.options.get("axes") if self.options.get("tile", True) else None
         axes = self.options.get("wrap", axes)
         return axes in ("both", "down"), axes in ("both", "across")
+
+    def part(self, start: float, end: float) -> "Call":
+        """The same call, for a step whose progress is `start`..`end` of the whole."""
+        return replace(self, job=self.job.part(start, end))
 
     def parts(self, areas: list[int]) -> Iterator["Call"]:
         """A call for each problem, with its own seed and share of the progress."""
@@ -73,18 +83,19 @@ def check_call(
         raise OptionError(f"preview must be a function, not {preview!r}")
     if sources is not None and not isinstance(sources, Sources):
         raise OptionError(f"sources must be a Sources object, not {sources!r}")
-    own = METHOD_OPTIONS[METHOD.check(method)]
-    declared = (*COMMON, ALPHA, *TOOL_OPTIONS[tool], *own)
+    chosen = METHODS[METHOD.check(method)]
+    declared = (*COMMON, ALPHA, *TOOL_OPTIONS[tool], *chosen.options)
     options = resolve(declared, keywords, f"{tool} with method {method!r}")
     job = replace(
         job,
-        options={option.name: options[option.name] for option in own},
-        quality=options["quality"],
-        seed=options["seed"],
-        threads=options["threads"] or _default_threads(),
+        options={option.name: options.pop(option.name) for option in chosen.options},
+        quality=options.pop("quality"),
+        seed=options.pop("seed"),
+        threads=options.pop("threads") or _default_threads(),
     )
+    del options["method"]
     job.check()
-    return Call(job, SOLVERS[method], options, preview, sources)
+    return Call(chosen, job, options, preview, sources)
 
 
 def _default_threads() -> int:

@@ -52,17 +52,23 @@ class Coding:
 
 
 def choose_coding(
-    source: np.ndarray, usable: np.ndarray, target: np.ndarray, known: np.ndarray, alpha: bool
+    source: np.ndarray,
+    usable: np.ndarray,
+    alpha: bool,
+    joined: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> Coding:
-    """Fit a coding to the pixels that a problem will see. Both images have one dtype."""
+    """Fit a coding to the pixels that a problem will see.
+
+    `joined` is the target and what is known of it, if that differs. It has the source's dtype.
+    """
     full = white(source.dtype)
     lowest, highest = visible_range(source, usable, alpha)
     colors = slice(0, -1) if alpha else slice(None)
     offset, span = np.zeros(len(lowest)), np.full(len(lowest), full)
     if source.dtype != np.uint8:
         low, high = lowest[colors].min(), highest[colors].max()
-        if known is not usable and known.any():
-            context = visible_range(target, known, alpha)
+        if joined is not None and joined[1].any():
+            context = visible_range(*joined, alpha)
             low, high = min(low, context[0][colors].min()), max(high, context[1][colors].max())
         if low < 0 or not _DIM * full <= high <= full:
             offset[colors], span[colors] = low, high - low or full

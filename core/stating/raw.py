@@ -1,6 +1,7 @@
 """A problem in the caller's own pixels, and the one road from there to a method and back."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -27,28 +28,42 @@ class RawProblem:
     layout: Layout | None = None
     filled: np.ndarray | None = None
     reduction: int = 1
+    in_place: bool = False
+
+    @classmethod
+    def in_one_picture(
+        cls,
+        pixels: np.ndarray,
+        mask: np.ndarray,
+        *,
+        known: np.ndarray,
+        usable: np.ndarray,
+        regions: np.ndarray | None = None,
+        **fields: Any,
+    ) -> "RawProblem":
+        """The problem of filling a picture from itself."""
+        return cls(pixels, mask, known, pixels, usable, regions, regions, in_place=True, **fields)
 
 
 def encode(raw: RawProblem, call: Call) -> tuple[Problem, Coding]:
     """The problem that `raw` poses, and the coding that turns its answer back."""
     alpha = call.alpha and has_alpha(raw.source)
-    coding = choose_coding(raw.source, raw.usable, raw.target, raw.known, alpha)
-    in_place = raw.source is raw.target
+    same = raw.in_place and np.array_equal(raw.known, raw.usable)
+    coding = choose_coding(raw.source, raw.usable, alpha, None if same else (raw.target, raw.known))
     call.job.check()
     source = coding.encode(raw.source, raw.usable)
     call.job.check()
-    same = in_place and raw.known is raw.usable
     target = source if same else coding.encode(raw.target, raw.known)
     guide = None
     if raw.source_map is not None and raw.target_map is not None:
         weight = call.options["map_weight"]
         guide = make_guide(raw.source_map, raw.usable, raw.target_map, raw.mask, weight, call.job)
         guide = guide and replace(guide, layout=raw.layout)
-    structure = call.options.get("structure", True)
     problem = Problem(
-        target, raw.mask, raw.known, source, raw.usable, guide, raw.wrap, in_place, structure
-    )
-    return replace(problem, filled=raw.filled, reduction=raw.reduction), coding
+        target, raw.mask, raw.known, source, raw.usable, guide, wrap=raw.wrap,
+        in_place=raw.in_place, structure=call.structure, filled=raw.filled, reduction=raw.reduction,
+    )  # fmt: skip
+    return problem, coding
 
 
 def solve(
@@ -65,9 +80,11 @@ def solve(
     problem, coding = encode(raw, call)
     job = call.job
     if call.preview is not None and top_left is not None:
-        job = replace(job, preview=lambda rough: _show(rough, shown or raw, coding, call, top_left))
+        job = replace(
+            job, show_draft=lambda rough: _show(rough, shown or raw, coding, call, top_left)
+        )
     job.report(0)
-    solution = call.solver(problem, job)
+    solution = call.method.solve(problem, job)
     indices = np.flatnonzero(raw.mask)
     origins = solution.origins.take(indices)
     if solution.verbatim:  # Decoding would round floats, and lose the colour of clear pixels.

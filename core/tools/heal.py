@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..healing.context import Surroundings
+from ..healing.context import Steering, Surroundings
 from ..healing.domain import Domain
-from ..healing.filling import apply, fill_holes
 from ..healing.holes import find_holes
-from ..healing.references import check_references, transfers_from
+from ..healing.pipeline import fill_holes
+from ..healing.references import check_references
 from ..job import Cancel, Progress
 from ..options import METHOD, QUALITY, SEED, STRUCTURE, WRAP
 from ..origins.sources import start_record
@@ -20,8 +20,6 @@ from ..shared.pixels import blend, has_alpha
 from ..shared.strips import parallel_copy
 from ..stating.call import Call, check_call
 from ..stating.maps import check_map
-
-_REGISTERING = 0.6  # The share of the progress that references take.
 
 
 def heal(
@@ -117,16 +115,16 @@ def heal(
         sample_from = check_mask(sample_from, "sample_from", image.shape, "image") > 0
     if regions is not None:
         regions = check_map(regions, "regions", image.shape, "image")
-    references = check_references(reference)
-    return call.finish(heal_holes(image, mask, call, sample_from, regions, references))
+    steering, references = Steering(sample_from, regions), check_references(reference)
+    return call.finish(heal_holes(image, mask, call, steering=steering, references=references))
 
 
 def heal_holes(
     image: np.ndarray,
     mask: np.ndarray,
     call: Call,
-    sample_from: np.ndarray | None = None,
-    regions: np.ndarray | None = None,
+    *,
+    steering: Steering | None = None,
     references: Sequence[np.ndarray] = (),
     removes: bool = True,
 ) -> np.ndarray:
@@ -136,30 +134,23 @@ def heal_holes(
     holes = find_holes(hard, call.wrap)
     result = parallel_copy(image, call.job)
     around = Surroundings(
-        np.atleast_3d(result),
-        hard,
-        np.zeros(hard.shape, bool),
-        Domain(hard.shape, call.wrap),
-        sample_from,
-        regions,
-        call.alpha and has_alpha(image),
-        call.options.get("context"),
-        call.options.get("direction", "around"),
-        removes,
+        original=np.atleast_3d(image),
+        pixels=np.atleast_3d(result),
+        mask=hard,
+        state=np.zeros(hard.shape, np.uint8),
+        domain=Domain(hard.shape, call.wrap),
+        steering=steering or Steering(),
+        alpha=call.alpha and has_alpha(image),
+        context=call.options.get("context"),
+        direction=call.options.get("direction", "around"),
+        removes=removes,
     )
     if call.sources is not None:
         shapes = [each.shape for each in (image, *references)]
         start_record(call.sources, mask, shapes, in_place=True, wrap=call.wrap)
     if call.preview is not None and any(call.wrap):
         call = replace(call, preview=_cut_at_joins(call.preview, around.domain))
-    if references:
-        job = call.job.part(0, _REGISTERING)
-        for transfer, box in transfers_from(references, image, hard, call.alpha, job):
-            apply(transfer, box, around, call)
-            around.domain.write(around.finished, box, transfer.covered, True)
-        holes = [rest for rest in map(around.unfinished, holes) if rest.area]
-        call = replace(call, job=call.job.part(_REGISTERING, 1))
-    fill_holes(holes, around, call)
+    fill_holes(holes, around, references, call)
     soften(result, image, mask, around.alpha)
     return result
 

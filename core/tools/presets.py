@@ -207,7 +207,7 @@ def tile(
         if call.preview is not None:
             call.preview(0, 0, roll(shown, -1))
 
-    raw = RawProblem(pixels, hole, kept, pixels, kept, wrap=call.wrap)
+    raw = RawProblem.in_one_picture(pixels, hole, known=kept, usable=kept, wrap=call.wrap)
     previews = None if call.preview is None else (0, 0)
     pixels[hole], origins = solve(raw, replace(call, preview=unroll), previews)
     if call.sources is not None:

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from ..errors import InputError, OptionError
 from ..job import Cancel, Job, Progress
-from ..options import METHOD, QUALITY, SEED
+from ..options import FACTOR, METHOD, QUALITY, SEED, STRENGTH
 from ..shared.checks import check_finite, check_image, check_shape
 from ..shared.pixels import brightness, from_unit, has_alpha, split_alpha, to_unit
 from ..shared.resize import resize_large
@@ -28,6 +28,7 @@ def style(
     image: np.ndarray,
     sample: np.ndarray,
     *,
+    strength: float = STRENGTH.default,
     method: str = METHOD.default,
     quality: str = QUALITY.default,
     seed: int = SEED.default,
@@ -41,11 +42,13 @@ def style(
     ----------
     image, sample : ndarray
         The picture, whose opacity is kept, and the texture.
+    strength : float
+        At 1 the result has the sample's colours, lower strengths keep more of the picture's, and
+        0 returns a copy.
     method, quality, seed, progress, cancel
         As for `heal`.
     **options
-        At `strength` 1 the result has the sample's colours, lower strengths keep more of the
-        picture's, and 0 returns a copy. `match` places the texture by "color" or "brightness".
+        `match` places the texture by "color" or "brightness".
         The options of every tool are listed under `heal`.
 
     Returns
@@ -65,6 +68,7 @@ def style(
     >>> style(np.zeros((32, 32, 3), np.uint8), sand, strength=1).shape
     (32, 32, 3)
     """
+    options["strength"] = strength
     call = check_call("style", method, quality, seed, progress, cancel, options)
     image, job = check_image(image, "image"), call.job
     check_finite(image, "image")
@@ -101,6 +105,7 @@ def style(
 def enlarge(
     image: np.ndarray,
     *,
+    factor: float = FACTOR.default,
     method: str = METHOD.default,
     quality: str = QUALITY.default,
     seed: int = SEED.default,
@@ -117,10 +122,11 @@ def enlarge(
     ----------
     image : ndarray
         As for `heal`.
+    factor : float
+        How many times wider and taller the result is.
     method, quality, seed, progress, cancel
         As for `heal`.
     **options
-        `factor` is how many times wider and taller the result is.
         The options of every tool are listed under `heal`.
 
     Returns
@@ -140,6 +146,7 @@ def enlarge(
     >>> enlarge(sand, factor=1.5).shape
     (72, 72, 3)
     """
+    options["factor"] = factor
     call = check_call("enlarge", method, quality, seed, progress, cancel, options)
     if call.sources is not None:
         raise OptionError("enlarge has no sources to replay: it adds detail, and copies no pixel")

@@ -88,7 +88,9 @@ def synthesize(
     call = check_call("synthesize", method, quality, seed, progress, cancel, options)
     if model is not None:
         _refuse_preparing(call)
-        call = replace(call, solver=partial(wei_levoy.solve, model=model))
+        call = replace(
+            call, method=replace(call.method, solve=partial(wei_levoy.solve, model=model))
+        )
     check_pair(sample_map, target_map)
     if target_map is None and shape is None:
         raise InputError("give a shape (rows, cols), or a target_map to take it from")

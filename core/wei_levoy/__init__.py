@@ -5,8 +5,11 @@ quantization"; Schmidt, "Practical implementation of a texture synthesis algorit
 and Ruiz-del-Solar, "Texture synthesis using image pyramids and self-organizing maps".
 """
 
+from ..problem import Method
 from .model import TextureModel
 from .options import OPTIONS
 from .solver import solve, train
 
-__all__ = ["OPTIONS", "TextureModel", "solve", "train"]
+METHOD = Method(OPTIONS, solve)
+
+__all__ = ["METHOD", "OPTIONS", "TextureModel", "solve", "train"]

@@ -51,14 +51,16 @@ def from_rim(target: TargetLevel, shape: NeighborhoodShape, *, in_place: bool) -
     per_pixel = (tuning.RIM_DISTANCE_PENALTY * unrelated) ** 0.5 / _hole_width(target, shape)
     gains = [per_pixel * in_place] * 2 + [(tuning.RIM_EDGE_PENALTY * unrelated) ** 0.5]
 
-    def read(level: PaddedLevel, indices: np.ndarray) -> np.ndarray:
-        broken = ~source.whole[indices] if level is source else np.zeros(len(indices))
+    def read(
+        level: PaddedLevel, indices: np.ndarray, whole: np.ndarray | None = None
+    ) -> np.ndarray:
+        broken = np.zeros(len(indices)) if whole is None else ~whole[indices]
         extras = np.rint(np.column_stack([*level.grid.position(indices), broken]) * gains)
         return np.hstack([level.neighborhoods(shape, indices), extras], dtype=np.float32)
 
     count = int(np.clip(tuning.RIM_COMPARISONS // len(target.masked), *tuning.RIM_VECTORS))
     searched = source.subsample(source.usable if in_place else source.whole, count)
-    brute_force = BlockedBruteForce(partial(read, source), searched)
+    brute_force = BlockedBruteForce(partial(read, source, whole=source.whole), searched)
     filled = target.known.copy()
 
     def match(targets: np.ndarray) -> None:

@@ -92,7 +92,7 @@ def _train_tree(
     sources, axes, points = _training_set(source, shape, schedule)
     words = tuning.WORDS if schedule.averages else 2 * len(sources) // (tuning.LEAF_SIZE + 1)
     leaves = _power_of_two(min(schedule.words or min(words, tuning.WORDS), len(sources)))
-    normals, thresholds, members = tsvq.grow(points, leaves, job)
+    normals, thresholds, members = tsvq.build_tree(points, leaves, job)
     sources, points = sources[members.ravel()], points[members]
     if not schedule.averages:
         sizes = np.ones(len(sources), np.int64)

@@ -68,9 +68,11 @@ def solve(problem: Problem, job: Job, model: TextureModel | None = None) -> Solu
                 match(targets)
                 done += len(targets) * pixel_share
                 job.report(done)
-        if job.preview is not None:
+        if job.show_draft is not None:
             pixels = target.grid.crop(target.pixels)[..., : len(source.scale.centre)]
-            job.preview((pixels / np.float32(source.scale.gain) + source.scale.centre).clip(0, 1))
+            job.show_draft(
+                (pixels / np.float32(source.scale.gain) + source.scale.centre).clip(0, 1)
+            )
         coarser = target
     solution = _solution(problem, source, target)
     job.report(1)

@@ -26,7 +26,9 @@ def _split_normals(groups: np.ndarray) -> np.ndarray:
     return normals / np.maximum(np.sqrt(squared_lengths(normals)), 1e-6)[:, None]
 
 
-def grow(points: np.ndarray, leaves: int, job: Job) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def build_tree(
+    points: np.ndarray, leaves: int, job: Job
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Split points into equal leaves, whose number is a power of two; a few are used twice.
 
     Returns the nodes' normals and thresholds, and the points' numbers as (leaves, leaf size).

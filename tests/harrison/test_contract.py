@@ -141,7 +141,7 @@ def test_blas_threads_do_not_change_the_pixels():
 def test_progress_rises_to_one_and_previews_go_from_coarse_to_fine(make):
     shares, previews = [], []
     problem = make.hole(NOISE, make.box((64, 64), 20, 20, 24, 24))
-    solution = solve(problem, Job(progress=shares.append, preview=previews.append))
+    solution = solve(problem, Job(progress=shares.append, show_draft=previews.append))
     assert len(shares) > 20 and shares[-1] == 1 and (np.diff(shares) > -1e-9).all()
     sides = [len(preview) for preview in previews]
     assert sides == sorted(sides) and sides[0] < 64

@@ -1,12 +1,14 @@
 """Pictures that are worked on in parts, and input of unusual kinds."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import ndimage
 
 from texweave import core
 from texweave.core.job import Job
-from texweave.core.methods import SOLVERS
+from texweave.core.methods import METHODS
 from texweave.core.shared import strips
 from texweave.core.shared.resize import resize, resize_large
 
@@ -19,13 +21,13 @@ def test_holes_far_from_their_source_share_one_problem(texture, monkeypatch, sid
     allowed[:40, :40] = True
     for row, col in np.ndindex(3, 4):
         mask[250 + 50 * row :, 400 + 50 * col :][:side, :side] = True
-    sizes, solve = [], SOLVERS["patch"]
+    sizes, solve = [], METHODS["patch"].solve
 
     def counting(problem, job):
         sizes.append(problem.mask.size)
         return solve(problem, job)
 
-    monkeypatch.setitem(SOLVERS, "patch", counting)
+    monkeypatch.setitem(METHODS, "patch", replace(METHODS["patch"], solve=counting))
     result = core.heal(image, mask, sample_from=allowed, quality="draft")
     assert sum(sizes) <= mask.size
     assert result[mask].min() >= 128

@@ -122,7 +122,7 @@ def test_one_window_of_a_row_that_is_wholly_masked_stays_gone():
 
 
 def test_it_steps_aside_in_a_meadow(monkeypatch):
-    monkeypatch.setattr("texweave.core.healing.structure.register_onto_itself", None)
+    monkeypatch.setattr("texweave.core.healing.repeats.register_onto_itself", None)
     grass = read_image(sample_path("meadow.jpg")).pixels[-400:, :480]
     assert not np.array_equal(heal(grass, HOLE), grass)
 

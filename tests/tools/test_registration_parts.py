@@ -15,7 +15,7 @@ from texweave.core.registration.repeats.mesh import Mesh
 from texweave.core.registration.repeats.ring import Ring
 from texweave.core.registration.repeats.tiles import Tiles
 from texweave.core.registration.repeats.weights import weigh
-from texweave.core.registration.transfer import Transfer
+from texweave.core.shared.outcomes import Transfer
 
 ROWS, COLS = np.indices((160, 200))
 HOLE = np.hypot(ROWS - 80, COLS - 50) < 18

@@ -125,7 +125,7 @@ def whole_target(source, side):
 
 def test_progress_rises_to_one_and_each_level_is_previewed(blobs, search):
     done, previews = [], []
-    job = Job({"search": search, "levels": 3}, progress=done.append, preview=previews.append)
+    job = Job({"search": search, "levels": 3}, progress=done.append, show_draft=previews.append)
     solution = solve(whole_target(blobs(), 32), job)
     assert np.diff(done).min() > -1e-9
     assert done[-1] == pytest.approx(1)

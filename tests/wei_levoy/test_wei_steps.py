@@ -147,14 +147,14 @@ def test_lloyds_split_parts_two_clusters_in_spite_of_an_outlier():
     points = np.random.default_rng(0).normal(0, (1, 6), (100, 2)).astype(np.float32)
     points[:, 0] += np.repeat([-10, 10], 50)
     points[99] = 12, 40
-    normals, _, members = tsvq.grow(points, 2, JOB)
+    normals, _, members = tsvq.build_tree(points, 2, JOB)
     assert abs(normals[1, 0]) > 0.95  # The line to the outlier would give about 0.3.
     assert sorted(map(set, members // 50), key=min) == [{0}, {1}]
 
 
 def test_a_training_vector_descends_to_its_own_leaf():
     points = np.random.default_rng(0).normal(0, 50, (256, 4)).astype(np.float32)
-    normals, thresholds, members = tsvq.grow(points, 16, JOB)
+    normals, thresholds, members = tsvq.build_tree(points, 16, JOB)
     leaves = tsvq.descend(normals, thresholds, points, 1)[:, 0]
     assert (leaves[members] == np.arange(16)[:, None]).all()
 

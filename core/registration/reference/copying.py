@@ -8,13 +8,13 @@ from scipy import ndimage
 
 from ...job import Job
 from ...shared.masks import Box, extent, shift, widen
+from ...shared.outcomes import Transfer
 from ...shared.pixels import cast, white
 from ...shared.poisson import membrane
 from ...shared.pyramid import block_means
 from ...shared.strips import in_chunks
 from ...shared.threads import chunks
 from ...shared.windows import dilate
-from ..transfer import Transfer
 from . import occlusion
 from .alignment import align
 from .exposure import ColorTransform, color_distance
@@ -57,8 +57,8 @@ def copy_from_shots(
     mask: np.ndarray,
     thickness: float,
     job: Job,
-) -> tuple[Box, list[Transfer]]:
-    """A box round a hole, and transfers of colour over it, each from the shot of its number.
+) -> list[Transfer]:
+    """Transfers of colour over a box round a hole, each from the shot of its number.
 
     `mask` lies over the box `hole`. The shot that fits the ring best gives all that it can.
     """
@@ -86,7 +86,7 @@ def copy_from_shots(
         if wanted.any():
             transfers.append(_transfer(view, wanted, box, side, picture, job))
             left &= ~transfers[-1].covered
-    return box, transfers
+    return transfers
 
 
 def _lay_over(
@@ -161,7 +161,7 @@ def _transfer(
     covered = wanted.copy()
     covered[wanted] = shown
     origins = np.floor(np.column_stack([rows[shown], cols[shown]]) + 0.5).astype(np.int32)
-    return Transfer(covered, pixels, origins, view.number)
+    return Transfer(covered, pixels, origins, view.number, (box[0].start, box[1].start))
 
 
 def _limits(near: Shot, shot: Shot, colors: np.ndarray) -> tuple[float, float]:

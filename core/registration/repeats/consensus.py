@@ -7,8 +7,8 @@ from scipy import ndimage
 
 from ...job import Job
 from ...shared.masks import bounds, fill_nearest, widen
+from ...shared.outcomes import Transfer
 from ...shared.pixels import cast
-from ..transfer import Transfer
 from .ring import BRIGHTEST, Ring
 from .tiles import Tiles
 

@@ -17,7 +17,7 @@ _COMPOSED = 12  # So many of the best fits are also inverted, and applied twice.
 _SAME = 1.5  # Fits that differ by fewer pixels than this, all over the hole, are one.
 
 
-def grow(ring: Ring, homographies: np.ndarray, seeds: np.ndarray, job: Job) -> np.ndarray:
+def fit_ring(ring: Ring, homographies: np.ndarray, seeds: np.ndarray, job: Job) -> np.ndarray:
     """The (n, 3, 3) fits that grow from these first guesses, each around its seed."""
     rows, cols, values = ring.telling
     centres, owners = np.unique(seeds, axis=0, return_inverse=True)

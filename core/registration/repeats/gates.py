@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...job import Job
+from ...shared.outcomes import Skipped
 from .matches import Matcher
 from .render import SMALL
 from .ring import Ring
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Gates:
     """What a hole and its ring must show. Lengths are in the ring's pixels."""
 
@@ -24,12 +25,20 @@ class Gates:
     proof_share: float  # This share of the hole must then have fits that cost under `proof_cost`.
     proof_cost: float
     most_cost: float  # That proves a repeat, which is copied wherever it costs less than this.
+    brief: bool = False  # A nearly exact fit is soon found, or is not there.
 
 
-SPARSE = Gates(20, 0.78, 0.04, 0.5, 0.15, 0.5)
-DENSE = Gates(9, 0.58, 0.4, 0.25, 0.35, 2)
+SPARSE = Gates(
+    thinnest=20, least_coherence=0.78, probe_misfit=0.04, proof_share=0.5, proof_cost=0.15,
+    most_cost=0.5, brief=True,
+)  # fmt: skip
+DENSE = Gates(
+    thinnest=9, least_coherence=0.58, probe_misfit=0.4, proof_share=0.25, proof_cost=0.35,
+    most_cost=2,
+)  # fmt: skip
 _BOLD = replace(DENSE, most_cost=3)
 _UNMIXED = replace(DENSE, proof_share=0.5, proof_cost=0.45, most_cost=1)
+THIN = Skipped("it is thin enough for patches to cross")
 
 _LEAST_EDGES = 0.1  # With a smaller share of the ring on edges, nothing is tried.
 _THICK, _BOLD_EDGES = 55, 0.14  # In a hole so many full-size pixels thick, fewer edges are dense,
@@ -37,23 +46,23 @@ _PARALLEL = 0.9  # unless they are this coherent: lines alone are drawn better b
 _PROBES = 8  # So many seeds tell whether anything repeats.
 
 
-def choose_gates(ring: Ring, thickness: float, merged: bool) -> Gates | None:
-    """The gates for a ring, or None if it has too few edges for patches to lose their way.
+def choose_gates(ring: Ring, thickness: float, merged: bool) -> Gates | Skipped:
+    """The gates for a ring, unless it has too few edges for patches to lose their way.
 
     Where several registrations will be `merged`, their errors fade, so rougher fits will do. In a
     large hole the fits are not mixed, so rough ones would meet in hard seams.
     """
     if ring.edge_share <= _LEAST_EDGES:
-        return None
+        return Skipped("its ring has few edges")
     dense = DENSE if ring.side <= SMALL else _UNMIXED
     gates = dense if ring.is_dense else SPARSE
     thick = thickness >= _THICK and ring.edge_share > _BOLD_EDGES
     if merged and (ring.is_dense or (thick and ring.coherence < _PARALLEL)):
         gates = _BOLD
-    return gates if thickness >= gates.thinnest * ring.side else None
+    return gates if thickness >= gates.thinnest * ring.side else THIN
 
 
-def repeats(ring: Ring, gates: Gates, job: Job) -> bool:
+def finds_itself(ring: Ring, gates: Gates, job: Job) -> bool:
     """Whether the rim finds itself again."""
     matcher = Matcher(ring)
     seeds = matcher.seeds(_PROBES)

@@ -11,11 +11,11 @@ import numpy as np
 from scipy import ndimage
 
 from ...job import Job
-from ..transfer import Transfer
+from ...shared.outcomes import Skipped, Transfer
 from .congealing import congeal
 from .costs import forecast
-from .fits import grow
-from .gates import DENSE, SPARSE, Gates
+from .fits import fit_ring
+from .gates import DENSE, THIN, Gates
 from .matches import Look, Matcher
 from .mesh import Mesh
 from .render import SMALL, render
@@ -38,49 +38,51 @@ _QUALITIES = {
     "normal": _Thoroughness(20, _LOOKS, 80, 12),
     "best": _Thoroughness(40, _LOOKS, 160, 12),
 }
-_BRIEF = _Thoroughness(12, _LOOKS[:2], 40, 6)  # A nearly exact fit is soon found, or is not there.
+_BRIEF = _Thoroughness(12, _LOOKS[:2], 40, 6)
 # For each registration, the hole is reduced to about so many pixels.
 _AREAS = {"normal": (7000,), "best": (7000, 16_000) * 2}
 _MOST_PIXELS = 250_000  # A long hole's surroundings are reduced to this, to bound the time.
 
 
-def reductions(area: int, shape: tuple[int, int], thickness: float, quality: str) -> list[int]:
+def reductions(
+    area: int, shape: tuple[int, int], thickness: float, quality: str
+) -> list[int] | Skipped:
     """For each registration of a picture of `shape`, how many times smaller to make it.
 
-    There is none for a hole that is not worth it, and one for a hole that merging would blur.
+    There is only one for a hole that merging would blur.
     """
     if quality not in _AREAS:
-        return []
+        return Skipped(f"the quality is {quality}")
     least = int(np.ceil(np.sqrt(shape[0] * shape[1] / _MOST_PIXELS)))
     sides = [max(round(np.sqrt(area / each)), least) for each in _AREAS[quality]]
     if thickness < DENSE.thinnest * sides[0]:
-        return []
+        return THIN
     return sides if sides[0] <= SMALL else sides[:1]
 
 
 def register_onto_itself(
     ring: Ring, gates: Gates, pixels: np.ndarray, mask: np.ndarray, job: Job
-) -> Transfer | None:
+) -> Transfer | Skipped:
     """What the ring's picture, whose full-size `pixels` and `mask` are given, can copy."""
-    effort, matcher = _BRIEF if gates == SPARSE else _QUALITIES[job.quality], Matcher(ring)
+    effort, matcher = _BRIEF if gates.brief else _QUALITIES[job.quality], Matcher(ring)
     seeds = matcher.seeds(effort.seeds)
     if not len(seeds):
-        return None
-    homographies = grow(ring, *matcher.find(seeds, effort.looks, job), job)
+        return Skipped("nothing near it may be copied")
+    homographies = fit_ring(ring, *matcher.find(seeds, effort.looks, job), job)
     if not len(homographies):
-        return None
+        return Skipped("no homography fits its ring")
     mesh = Mesh(ring.hole)
     expected = shortlist(forecast(ring, mesh, homographies), effort.weighed)
     job.check()
     least = expected.costs.min(axis=0)
     if np.mean(least < gates.proof_cost) < gates.proof_share:
-        return None
+        return Skipped("too little of it has a close fit")
     # An opening leaves only areas of some size, since patches could not join scattered bits.
     trusted = ~mesh.is_node
     trusted[mesh.is_node] = least < gates.most_cost
     trusted = ndimage.binary_opening(trusted, iterations=2, border_value=1)[mesh.is_node]
     if not trusted.any():
-        return None
+        return Skipped("its close fits are scattered")
     weights = weigh(ring, mesh, expected, effort.blended, job)
     used = weights.any(axis=1)
     sources = congeal(ring, mesh, expected.sources[:, used], weights[used], job)

@@ -5,12 +5,12 @@ from scipy import ndimage
 
 from ...job import Job
 from ...shared.masks import overlap, shift
+from ...shared.outcomes import Skipped, Transfer
 from ...shared.pixels import cast
 from ...shared.pyramid import block_means
 from ...shared.resize import resize_large
 from ...shared.windows import dilate
 from ..homography import sample_cubic
-from ..transfer import Transfer
 from .kriging import krige
 from .mesh import Mesh
 from .ring import BRIGHTEST, Ring
@@ -40,7 +40,7 @@ def render(
     pixels: np.ndarray,
     mask: np.ndarray,
     job: Job,
-) -> Transfer | None:
+) -> Transfer | Skipped:
     """The part of `mask` that lies between trusted nodes, copied from `pixels`.
 
     Fine detail comes from the best fit or two, and only broad colour from the mean of them all.
@@ -84,7 +84,7 @@ def render(
     chosen = (fine.covered & (mesh.interpolate(trusted.astype(np.float32), side) > 0.5))[inside]
     covered[box] = chosen & mask[box]
     if not covered[box].any():
-        return None
+        return Skipped("its close fits lie only on the rim")
     if side <= SMALL:
         known = ring.known[np.ix_(*(np.arange(each.start, each.stop) // side for each in box))]
         _carry_along_lines(ring, colors[inside], chosen, pixels[box], known, job)

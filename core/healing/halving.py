@@ -19,28 +19,25 @@ _THINNEST = 44  # In a thinner hole, the misplacing of a line by one pixel would
 _LEAST_AREA = 60_000  # A smaller hole is quick as it is.
 _LEAST_KEPT = 0.5  # A source that loses more than this share to halving is too scattered for it.
 _BLOCKS_AT_ONCE = 24_000  # So many fit the processor's cache.
-_NEED_FULL_SIZE = "mirror", "rotate", "scale"  # Their copies are not made of the picture's blocks.
 
 
 def halved(raw: RawProblem, thickness: float, alpha: bool, call: Call) -> RawProblem | None:
     """A hole and its context at half size, unless it must be solved as it is."""
-    options = call.options
-    if options["method"] != "patch" or call.job.quality == "best" or options.get("keep_palette"):
-        return None
-    if any(map(options.get, _NEED_FULL_SIZE)) or raw.target_map is not None or any(raw.wrap):
+    if not call.method.takes_halved(call.job) or raw.target_map is not None or any(raw.wrap):
         return None
     if thickness < _THINNEST or np.count_nonzero(raw.mask) < _LEAST_AREA:
         return None
     if alpha and (raw.known & (raw.target[..., -1] != white(raw.target.dtype))).any():
         return None
-    known = halve_mask(raw.known, every=True)
-    usable = known if raw.usable is raw.known else halve_mask(raw.usable, every=True)
+    known, usable = (halve_mask(each, every=True) for each in (raw.known, raw.usable))
     if 4 * np.count_nonzero(usable) < _LEAST_KEPT * np.count_nonzero(raw.usable):
         return None
     pixels = _halve(raw.target, call.job)
     filled = None if raw.filled is None else block_any(raw.filled, 2)
     mask = block_any(raw.mask, 2)
-    return RawProblem(pixels, mask, known, pixels, usable, filled=filled, reduction=2)
+    return RawProblem.in_one_picture(
+        pixels, mask, known=known, usable=usable, filled=filled, reduction=2
+    )
 
 
 def doubled(

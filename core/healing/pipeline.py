@@ -1,0 +1,120 @@
+"""The way of every hole: through the stages, each of which fills what it can or says why not.
+
+Every outcome is logged to `texweave.heal`, at the level DEBUG.
+"""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..shared.masks import Box, bounds, extent, shift
+from ..shared.outcomes import Outcome, Skipped, Transfer
+from ..shared.threads import ahead
+from ..stating.call import Call
+from .context import Surroundings
+from .holes import SPECK, Batch, Hole
+from .references import References
+from .repeats import copy_repeats
+from .rounds import rounds
+from .solving import solve_rest
+
+Stages = Mapping[str, Callable[[Batch, Surroundings, Call], Outcome]]
+
+STAGES: Stages = {"repeats": copy_repeats, "solver": solve_rest}
+"""What fills a hole from its own picture, in order. The last one never stands aside."""
+
+_PLACING, _REFERRING = 0.3, 0.6  # The progress when references are placed, and when copied from.
+_LEAST_SHARED = 5000  # A smaller hole is all short calls, which two threads only slow down.
+_log = logging.getLogger("texweave.heal")
+
+
+def fill_holes(
+    holes: list[Hole], around: Surroundings, references: Sequence[np.ndarray], call: Call
+) -> None:
+    """Fill the holes of `around.pixels` in place."""
+    if references and holes:
+        # What other shots show is true, so it goes into every hole first, for all fills to join.
+        shots = References.place(references, around, call.part(0, _PLACING))
+        batches = [[hole] for hole in holes]
+        parts = list(call.part(_PLACING, _REFERRING).parts([hole.area for hole in holes]))
+        _side_by_side({"references": shots.copy}, batches, around, parts)
+        around.finish(holes)
+        holes, call = around.unfilled(holes), call.part(_REFERRING, 1)
+    plan = rounds(holes, around, call.job)
+    calls = call.parts([sum(hole.area for hole in batch) for each in plan for batch in each])
+    for batches in plan:
+        parts = [next(calls) for _ in batches]
+        shared = _worth_sharing(batches, call)
+        _side_by_side(STAGES, batches[:shared], around, parts[:shared])
+        for batch, part in zip(batches[shared:], parts[shared:], strict=True):
+            _run(STAGES, batch, around, part)
+        around.finish([batch[0] for batch in batches if len(batch) == 1])
+
+
+def _run(stages: Stages, batch: Batch, around: Surroundings, call: Call) -> None:
+    for name, stage in stages.items():
+        if not (batch := around.unfilled(batch)):
+            break
+        outcome = stage(batch, around, call)
+        _explain(name, batch, outcome)
+        for transfer in () if isinstance(outcome, Skipped) else outcome:
+            _write_back(transfer, around, call)
+
+
+def _write_back(transfer: Transfer, around: Surroundings, call: Call) -> None:
+    """Put a transfer into the picture, the record of origins and the preview."""
+    domain, box, covered = around.domain, transfer.box, transfer.covered
+    around.write(box, covered, transfer.pixels)
+    if call.sources is not None:
+        origins = transfer.origins if transfer.sample else domain.fold(transfer.origins)
+        entries = np.insert(origins, 0, transfer.sample, axis=1)
+        domain.write(call.sources.coordinates, box, covered, entries)
+    if call.preview is not None and (tight := bounds(covered)) is not None:
+        _show(shift(tight, *transfer.top_left), around, call)
+
+
+def _show(box: Box, around: Surroundings, call: Call) -> None:
+    """Preview a box, unless it is a speck's: those come in thousands, and are not waited for."""
+    if call.preview is not None and max(extent(box)) > SPECK:
+        call.preview(box[0].start, box[1].start, around.domain.read(around.pixels, box).copy())
+
+
+def _explain(stage: str, batch: Batch, outcome: Outcome) -> None:
+    if not _log.isEnabledFor(logging.DEBUG):
+        return
+    (rows, cols), (height, width) = batch[0].box, batch[0].mask.shape
+    which = f"hole {cols.start},{rows.start},{width},{height}"
+    if isinstance(outcome, Skipped):
+        what = f"stood aside: {outcome.reason}"
+    else:
+        filled = sum(len(transfer.pixels) for transfer in outcome)
+        what = f"filled {filled} of {sum(hole.area for hole in batch)} pixels"
+    which = which if len(batch) == 1 else f"{len(batch)} specks"
+    _log.debug("%s: %s %s", which, stage, what, extra={"stage": stage, "outcome": outcome})
+
+
+def _worth_sharing(batches: list[Batch], call: Call) -> int:
+    """How many of a round's batches, which come largest first, to fill side by side."""
+    large = sum(batch[0].area > _LEAST_SHARED for batch in batches)
+    return large if large > 1 and call.job.threads > 1 and call.method.shares_cores else 0
+
+
+def _side_by_side(
+    stages: Stages, batches: list[Batch], around: Surroundings, calls: list[Call]
+) -> None:
+    """The caller's thread takes the first batch, and it alone may call the caller back."""
+
+    def run(number: int) -> None:
+        call = calls[number]
+        if number:
+            call = replace(call, job=replace(call.job, progress=None), preview=None)
+        _run(stages, batches[number], around, call)
+
+    if not batches:
+        return
+    with ahead(run, range(len(batches)), calls[0].job) as filled:
+        for batch, call, _ in zip(batches, calls, filled, strict=True):
+            _show(batch[0].box, around, call)
+            call.job.report(1)

@@ -1,0 +1,141 @@
+"""The second stage: the picture is registered onto itself, and what repeats is copied in."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..job import Job
+from ..registration.repeats.consensus import merge
+from ..registration.repeats.gates import SPARSE, THIN, Gates, choose_gates, finds_itself
+from ..registration.repeats.itself import reductions, register_onto_itself
+from ..registration.repeats.ring import BRIGHTEST, WIDTH, Ring
+from ..shared.masks import block_all, block_any, extent, overlap
+from ..shared.outcomes import Outcome, Skipped, Transfer
+from ..shared.pixels import split_alpha, white
+from ..shared.pyramid import block_means
+from ..shared.threads import parallel_map
+from ..shared.windows import dilate
+from ..stating.call import Call
+from ..stating.coding import usual_range
+from ..stating.raw import RawProblem
+from .context import Surroundings
+from .holes import SPECK, Batch, Hole
+from .outliers import without_outliers
+
+_HUGE = Skipped("the values round it are beyond float32")
+
+
+def copy_repeats(batch: Batch, around: Surroundings, call: Call) -> Outcome:
+    """What the picture's own repeats can fill of a hole."""
+    hole, job = batch[0], call.job
+    if not call.method.continues_structure:
+        return Skipped("this method does not continue structure")
+    if not call.structure:
+        return Skipped("structure is turned off")
+    if around.steering.regions is not None:
+        return Skipped("regions say what belongs in it")
+    if max(hole.mask.shape) <= SPECK:
+        return THIN
+    box = around.reach(hole)
+    if any(around.domain.closes(hole.box, box)):
+        return Skipped("it runs all the way round the picture")
+    if isinstance(
+        sides := reductions(hole.area, extent(box), hole.thickness, job.quality), Skipped
+    ):
+        return sides
+    if isinstance(gates := _screen(hole, around, sides, job), Skipped):
+        return gates
+    found = _register(around.cut(hole, box), hole.thickness, sides, gates, around, job)
+    return found if isinstance(found, Skipped) else [found.out_of(box)]
+
+
+def _register(
+    raw: RawProblem,
+    thickness: float,
+    sides: list[int],
+    gates: Gates,
+    around: Surroundings,
+    job: Job,
+) -> Transfer | Skipped:
+    """One registration at each of the reductions `sides`, merged."""
+    alpha = around.alpha
+    if isinstance(whole := _reduced(raw, sides[0], alpha, job), Skipped):
+        return whole
+    if not finds_itself(whole, gates, job):
+        return Skipped("nothing on its rim repeats")
+    # What is foreign to the rim is not copied, so one window of a row, wholly masked, stays gone.
+    clean = without_outliers(raw, thickness, around, job)
+    colors, opacity = split_alpha(raw.target, alpha)
+
+    def register(number: int) -> Transfer | Skipped:
+        side = sides[number]
+        ring = whole if side == whole.side else _reduced(raw, side, alpha, job)
+        if isinstance(ring, Skipped):
+            return ring
+        known, usable = _whole_blocks(clean, side, alpha)
+        ring = replace(ring, known=known, usable=usable, seed=job.seed + (number << 32))
+        return register_onto_itself(ring, gates, colors, raw.mask, job)
+
+    outcomes = parallel_map(register, range(len(sides)), job)
+    found = [each for each in outcomes if isinstance(each, Transfer)]
+    if 2 * len(found) < len(sides):
+        return next(each for each in outcomes if isinstance(each, Skipped))
+    transfer = merge(found, whole, colors, clean.known, job)
+    if opacity is None:
+        return transfer
+    solid = np.full_like(transfer.pixels[:, :1], white(opacity.dtype))
+    return replace(transfer, pixels=np.hstack([transfer.pixels, solid]))
+
+
+def _screen(hole: Hole, around: Surroundings, sides: list[int], job: Job) -> Gates | Skipped:
+    """The hole's gates, unless its ring alone turns it away, as in most scenes it does."""
+
+    def within(margin: int) -> Ring | Skipped:
+        near = overlap(around.domain.widen(hole.box, margin * sides[0]), around.reach(hole))
+        assert near is not None
+        return _reduced(around.cut(hole, near), sides[0], around.alpha, job)
+
+    if isinstance(ring := within(WIDTH + 2), Skipped):
+        return ring
+    gates = choose_gates(ring, hole.thickness, len(sides) > 1)
+    if isinstance(gates, Skipped) or ring.coherence > gates.least_coherence:
+        return gates
+    close = within(2 * WIDTH)  # A fine mesh is a jumble of edges too, but it repeats close by.
+    if isinstance(close, Ring) and finds_itself(close, SPARSE, job):
+        return gates
+    return Skipped("the edges on its ring are a jumble")
+
+
+def _reduced(raw: RawProblem, side: int, alpha: bool, job: Job) -> Ring | Skipped:
+    """The problem's picture, `side` times smaller, unless it cannot be registered."""
+    colors, opacity = split_alpha(raw.target, alpha)
+    if opacity is not None:
+        clear = opacity[..., 0] != white(opacity.dtype)
+        if (dilate(raw.mask, 2) & raw.known & clear).any():
+            return Skipped("the outline of a cut-out runs through it")
+    known, usable = _whole_blocks(raw, side, alpha)
+    means, hole = block_means(colors, raw.known, side, job)[0], block_any(raw.mask, side)
+    near = known & dilate(hole, 4)
+    if not near.any():
+        return Skipped("it has no rim")
+    if not np.isfinite(means[near]).all():
+        return _HUGE
+    black, span = (np.float32(each) for each in usual_range(means[near], colors.dtype))
+    if not 0 < span < 1e30:
+        return _HUGE
+    with np.errstate(over="ignore"):
+        means -= black
+        means /= span
+    np.clip(means, -BRIGHTEST, BRIGHTEST, out=means)
+    means[np.isnan(means)] = 0
+    return Ring(means, known, usable, hole, side, black, span, job.seed)
+
+
+def _whole_blocks(raw: RawProblem, side: int, alpha: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The blocks that are opaque and wholly known, and those that are opaque and wholly usable."""
+
+    known, usable = raw.known, raw.usable
+    if alpha:
+        opaque = raw.target[..., -1] == white(raw.target.dtype)
+        known, usable = known & opaque, usable & opaque
+    return block_all(known, side), block_all(usable, side)
