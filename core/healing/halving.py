@@ -7,9 +7,8 @@ import numpy as np
 
 from ..job import Job
 from ..shared.masks import block_any, bounds
-from ..shared.pixels import white
-from ..shared.pyramid import halve_mask
-from ..shared.strips import parallel_strips
+from ..shared.pixels import signed_type, white
+from ..shared.pyramid import halve_large, halve_mask
 from ..shared.threads import chunks, parallel_map
 from ..shared.windows import Windows, whole_pixels
 from ..stating.call import Call
@@ -32,7 +31,7 @@ def halved(raw: RawProblem, thickness: float, alpha: bool, call: Call) -> RawPro
     known, usable = (halve_mask(each, every=True) for each in (raw.known, raw.usable))
     if 4 * np.count_nonzero(usable) < _LEAST_KEPT * np.count_nonzero(raw.usable):
         return None
-    pixels = _halve(raw.target, call.job)
+    pixels = halve_large(raw.target, call.job)
     filled = None if raw.filled is None else block_any(raw.filled, 2)
     mask = block_any(raw.mask, 2)
     return RawProblem.in_one_picture(
@@ -53,7 +52,7 @@ def doubled(
     shape = 2 * len(mask), 2 * mask.shape[1]
     picture, sources = np.empty((*shape, channels), pixels.dtype), np.empty((*shape, 1), np.int32)
     targets, blocks = np.flatnonzero(mask), Windows(np.ascontiguousarray(raw.source), 2)
-    means, exact = half.source.reshape(-1, channels), _signed(pixels.dtype)
+    means, exact = half.source.reshape(-1, channels), signed_type(pixels.dtype)
     steps = np.array([0, 1, width, width + 1], np.int32)
 
     def copy(part: slice) -> None:
@@ -78,31 +77,3 @@ def _corners(indices: np.ndarray, narrow: int, wide: int) -> np.ndarray:
     """The flat indices of blocks in a picture that is `wide`, from their pixels' in its half."""
     rows = indices // narrow
     return 2 * (indices + rows * (wide - narrow))
-
-
-def _halve(image: np.ndarray, job: Job) -> np.ndarray:
-    """The mean of each whole block, in the image's dtype. An odd last row or column is zero."""
-    rows, cols, channels = image.shape
-    result = np.zeros((-(-rows // 2), -(-cols // 2), channels), image.dtype)
-    exact, floats = _signed(image.dtype), image.dtype.kind == "f"
-
-    def average(strip: slice) -> None:
-        lines = image[2 * strip.start : 2 * strip.stop].astype(exact)
-        lines = lines.reshape(len(lines), -1)
-        with np.errstate(invalid="ignore"):  # What is not known may be infinite.
-            if floats:
-                lines *= 0.25
-            pairs = lines[::2] + lines[1::2]
-            pairs[:, :-channels] += pairs[:, channels:].copy()
-        if not floats:
-            pairs = (pairs + 2) >> 2
-        sums = whole_pixels(pairs.astype(image.dtype).reshape(len(pairs), cols, channels))
-        whole_pixels(result)[strip, : cols // 2] = sums[:, : cols - 1 : 2]
-
-    parallel_strips(average, rows // 2, cols * channels, job)
-    return result
-
-
-def _signed(dtype: np.dtype) -> np.dtype:
-    """The narrowest type that holds sums and differences of a few pixels."""
-    return np.result_type(dtype, np.float32 if dtype.kind == "f" else np.int8)

@@ -12,7 +12,8 @@ from scipy.spatial import KDTree
 
 from ..job import Job
 from ..shared.masks import block_any, bounds, fill_nearest
-from ..shared.nearest import BruteForce, squared_lengths
+from ..shared.nearest import squared_lengths
+from ..shared.palettes import distances_from
 from ..shared.pyramid import block_means
 from ..shared.windows import dilate, erode
 from ..stating.coding import usual_range
@@ -31,7 +32,6 @@ _LARGEST = 24  # A blob with more inner cells than this is part of the scene, as
 _RIM = 2  # The colours within this many cells of the hole are the ones that it calls for.
 _LEAST_FOREIGN = 24  # Colour adaptation can bring a source that is nearer than this into line.
 _MIXTURES = 0.4  # A varied rim also calls for mixtures, up to this share of its deviation away.
-_PALETTE_STEP, _PALETTE_SIDE = 8, 24  # Colours are rounded, so that few need looking up.
 _LEAST_KEPT = 0.25  # With less of the source left, the fill would turn into a stamp.
 
 
@@ -168,19 +168,6 @@ def _foreign(cells: _Reduced, scraps: np.ndarray, job: Job) -> np.ndarray:
     rim = cells.seen & dilate(cells.hole, _RIM) & ~dilate(scraps, 1)
     if not rim.any():
         return scraps
-    shape = (_PALETTE_SIDE,) * cells.colors.shape[2]
-    rounded = (cells.colors * np.float32(1 / _PALETTE_STEP)).clip(0, _PALETTE_SIDE - 1)
-    codes = np.zeros(rim.shape, np.intp)
-    for channel in np.moveaxis(rounded.astype(np.uint8), 2, 0):
-        codes = codes * _PALETTE_SIDE + channel
-
-    def palette(among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        present = np.flatnonzero(np.bincount(among.ravel()))
-        return present, np.column_stack(np.unravel_index(present, shape)).astype(np.float32)
-
-    (present, everywhere), (_, on_rim) = palette(codes), palette(codes[rim])
-    nearest = on_rim[BruteForce(on_rim).nearest(everywhere, job, None)]
-    threshold = _LEAST_FOREIGN + _MIXTURES * np.sqrt(cells.colors[rim].var(axis=0).sum())
-    foreign = np.zeros(present[-1] + 1, bool)
-    foreign[present] = np.linalg.norm(everywhere - nearest, axis=1) * _PALETTE_STEP > threshold
-    return foreign[codes] & cells.seen
+    on_rim = cells.colors[rim]
+    threshold = _LEAST_FOREIGN + _MIXTURES * np.sqrt(on_rim.var(axis=0).sum())
+    return (distances_from(cells.colors, on_rim, job) > threshold) & cells.seen

@@ -8,7 +8,7 @@ import numpy as np
 from ..job import Job
 from ..problem import Guide, Problem
 from ..shared.masks import Box, block_any, bounds, thickness, widen
-from ..shared.pyramid import gradient_magnitude, halve, halve_mask
+from ..shared.pyramid import gradient_magnitude, halve, halve_large, halve_mask
 from ..shared.strips import parallel_strips
 from ..shared.windows import whole_windows
 from .schedule import COARSEST_THICKNESS, LevelSchedule, Schedule
@@ -48,7 +48,7 @@ class Level:
 
     def halved(self, job: Job) -> "Level":
         """The next coarser level."""
-        source = _halve_in_strips(self.source, job)
+        source = halve_large(self.source, job)
         guide = self.guide and replace(
             self.guide,
             source=_halve_map(self.guide.source),
@@ -61,7 +61,7 @@ class Level:
             source,
             halve_mask(self.usable, every=True),
             None if self.origins is None else self.origins[::2, ::2].copy(),
-            source if self.source_is_fixed else _halve_in_strips(self.fixed, job),
+            source if self.source_is_fixed else halve_large(self.fixed, job),
             halve(self.free),
             halve_mask(self.mask, every=False),
             guide,
@@ -98,17 +98,6 @@ def build_pyramid(
 def sample_side(usable: np.ndarray) -> float:
     """About the side of the source, or of each of its parts: a square's is 1.6 thicknesses."""
     return 1.6 * thickness(np.pad(usable, 1))
-
-
-def _halve_in_strips(image: np.ndarray, job: Job) -> np.ndarray:
-    rows, cols = (-(-side // 2) for side in image.shape[:2])
-    result = np.empty((rows, cols, image.shape[2]), image.dtype)
-
-    def average(strip: slice) -> None:
-        result[strip] = halve(image[2 * strip.start : 2 * strip.stop])
-
-    parallel_strips(average, rows, 2 * image[0].size, job)
-    return result
 
 
 def _halve_map(values: np.ndarray) -> np.ndarray:

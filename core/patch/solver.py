@@ -6,6 +6,7 @@ import numpy as np
 
 from ..job import Job
 from ..problem import Problem, Solution
+from ..shared.palettes import distances_from
 from ..shared.poisson import membrane
 from ..shared.pyramid import halve
 from ..shared.threads import ahead, parallel_map
@@ -13,7 +14,6 @@ from .blending import light_slope
 from .field import PatchField
 from .levels import Level, build_pyramid
 from .priors import Prior, structure_priors
-from .quantized import QuantizedSearch
 from .quilting import quilt
 from .schedule import LevelSchedule, Schedule, choose_schedule, is_inpainting
 from .search import search
@@ -25,7 +25,7 @@ _FIRST_CONFIDENCE = 0.06  # At first a guessed pixel barely counts, or smooth pa
 _CONSENSUS_AREA = 20_000  # Starts are averaged at the finest level with no more pixels to fill.
 _WORK_POWER = 0.7  # A level's time grows as this power of its size, since fine ones search less.
 _LONG_PATCHES, _LONG_PIXELS = 1000, 100_000  # With fewer, a level's calls are too short to share.
-_FOREIGN = 0.07  # A colour this far from all of the source's cannot be joined.
+_FOREIGN = 18  # A colour so many 8-bit levels from all of the source's cannot be joined.
 _PALETTE = 500  # So many of the source's pixels stand for its colours.
 
 
@@ -160,8 +160,8 @@ def _without_foreign_rim(problem: Problem, job: Job) -> Problem:
     palette = problem.source.reshape(problem.usable.size, -1)[
         usable[:: 1 + len(usable) // _PALETTE]
     ]
-    nearest = palette[QuantizedSearch(palette, weighted=False).nearest(colors, None, job)]
-    joined[joined] = np.square(colors - nearest).mean(axis=1) < _FOREIGN**2
+    levels = np.float32(255 / np.sqrt(colors.shape[1]))  # Distances are then root mean squares.
+    joined[joined] = distances_from(colors * levels, palette * levels, job) < _FOREIGN
     rows, cols = problem.known.shape
     known = problem.known & joined.repeat(4, axis=0).repeat(4, axis=1)[:rows, :cols]
     return replace(problem, known=known, target=problem.target * known[..., None])

@@ -76,3 +76,8 @@ def blend(under: np.ndarray, over: np.ndarray, share: np.ndarray, alpha: bool) -
         )
         mixed[:, :-1] = below[:, :-1] + seen * (over[:, :-1] - below[:, :-1])
     return np.where(share < 1, cast(mixed, over.dtype), over)
+
+
+def signed_type(dtype: np.dtype) -> np.dtype:
+    """The narrowest type that holds sums and differences of a few pixels."""
+    return np.result_type(dtype, np.float32 if dtype.kind == "f" else np.int8)

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..job import Job
 from .masks import block_all, block_any
-from .strips import strips
+from .pixels import signed_type
+from .strips import parallel_strips, strips
 from .threads import chunks, parallel_map
 from .windows import whole_pixels
 
@@ -12,18 +13,34 @@ _PIXELS_AT_ONCE = 400_000  # So many are long work for a thread, and their sums 
 
 
 def halve(image: np.ndarray) -> np.ndarray:
-    """Average the 2×2 blocks of a float image. An odd last row or column counts twice."""
-    pairs, cols = len(image) // 2, image.shape[1]
-    lines = np.empty((len(image) - pairs, *image.shape[1:]), image.dtype)
-    np.add(image[: 2 * pairs : 2], image[1::2], out=lines[:pairs])
-    lines[pairs:] = 2 * image[2 * pairs :]
+    """Average the 2×2 blocks of an image, in its dtype. An odd last row or column counts twice."""
+    pairs, cols, floats = len(image) // 2, image.shape[1], image.dtype.kind == "f"
+    exact = signed_type(image.dtype)
+    terms = np.multiply(image, 0.25, dtype=exact) if floats else image  # So no sum overflows.
+    lines = np.empty((len(image) - pairs, *image.shape[1:]), exact)
+    np.add(terms[: 2 * pairs : 2], terms[1::2], out=lines[:pairs], dtype=exact)
+    np.add(terms[2 * pairs :], terms[2 * pairs :], out=lines[pairs:], dtype=exact)
     pixels = whole_pixels(lines.reshape(len(lines), cols, -1))
     left, right = pixels[:, ::2].copy(), np.empty_like(pixels[:, ::2])
     right[:, : cols // 2], right[:, cols // 2 :] = pixels[:, 1::2], left[:, cols // 2 :]
-    sums = left.view(image.dtype)
-    sums += right.view(image.dtype)
-    sums *= 0.25
-    return sums.reshape(*left.shape, *image.shape[2:])
+    sums = left.view(exact)
+    sums += right.view(exact)
+    if not floats:
+        sums = (sums + 2) >> 2
+    return sums.astype(image.dtype, copy=False).reshape(*left.shape, *image.shape[2:])
+
+
+def halve_large(image: np.ndarray, job: Job) -> np.ndarray:
+    """`halve`, in strips that fit the cache and are shared among the threads."""
+    rows, cols = (-(-side // 2) for side in image.shape[:2])
+    result = np.empty((rows, cols, image.shape[2]), image.dtype)
+
+    def average(strip: slice) -> None:
+        with np.errstate(invalid="ignore"):  # What is not known may be infinite.
+            result[strip] = halve(image[2 * strip.start : 2 * strip.stop])
+
+    parallel_strips(average, rows, 2 * image[0].size, job)
+    return result
 
 
 def halve_mask(mask: np.ndarray, *, every: bool) -> np.ndarray:

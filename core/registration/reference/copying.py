@@ -10,8 +10,8 @@ from ...job import Job
 from ...shared.masks import Box, extent, shift, widen
 from ...shared.outcomes import Transfer
 from ...shared.pixels import cast, white
-from ...shared.poisson import membrane
 from ...shared.pyramid import block_means
+from ...shared.rim import spread_from_rim
 from ...shared.strips import in_chunks
 from ...shared.threads import chunks
 from ...shared.windows import dilate
@@ -112,7 +112,7 @@ def _lay_over(
     if agree[ring].mean() < _AGREED:
         return None
     residual = (ours - colors).clip(-tolerance, tolerance) + (cells.colors - ours)
-    correction = membrane(residual * agree[..., None], (~agree).astype(np.float32))
+    correction = spread_from_rim(residual[agree], agree)
     clear = shown & ~occlusion.intruders(ours, colors, both, differ, shown)
     error = float(np.abs(residual[ring]).mean())
     colors, agreed = colors + correction, agree & ring

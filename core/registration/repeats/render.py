@@ -9,6 +9,7 @@ from ...shared.outcomes import Skipped, Transfer
 from ...shared.pixels import cast
 from ...shared.pyramid import block_means
 from ...shared.resize import resize_large
+from ...shared.rim import spread_from_rim
 from ...shared.windows import dilate
 from ..homography import sample_cubic
 from .kriging import krige
@@ -22,9 +23,6 @@ _SHARPENING = 0.6  # Weights are raised to this power for each step of the reduc
 _FAINT = 0.1  # After that, a weight under this is dropped, to sample fewer copies at full size.
 _SNAP = 0.4  # Past SMALL, samples move so much of the way to a whole pixel, which keeps the grain.
 _KRIGED_RIM = 4  # Errors are read this many pixels beyond the hole.
-_RIM_SIGMAS = 1, 4, 12  # An error at the rim fades over so many pixels: sharply, and then slowly.
-_RIM_FADE = 2e-4  # Where the rim weighs less than this, its correction dies away.
-_MOST_ERROR = 3  # A rim pixel that is off by more than this many medians is a scrap, or an edge.
 _CONTRAST, _MOST_GAIN = 1.25, 2.5  # Sampling between pixels also loses contrast, so aim above 1.
 _FINEST = 0.55  # The detail whose contrast is restored is what a blur of this sigma takes away.
 _FINEST_GAIN = 2.1  # So many times that detail has the contrast of the whole picture.
@@ -127,18 +125,9 @@ def _carry_along_lines(
 
 
 def _rim_correction(ring: Ring, mesh: Mesh, colors: np.ndarray, covered: np.ndarray) -> np.ndarray:
-    """What the reduced `colors` lack on the rim, fading into the hole."""
+    """What the reduced `colors` lack on the rim, spread over the hole."""
     rows, cols = ring.hole[mesh.box].shape
-    rim, errors = np.zeros_like(covered), np.zeros_like(colors)
+    rim = np.zeros_like(covered)
     rim[:rows, :cols] = ring.known[mesh.box] & dilate(ring.hole[mesh.box], 2)
     rim &= covered
-    if not rim.any():
-        return errors
-    found = ring.colors[mesh.box][rim[:rows, :cols]] - colors[rim]
-    limit = _MOST_ERROR * np.median(np.abs(found)) + 1 / 255
-    errors[rim] = found.clip(-limit, limit)
-    terms = np.dstack([errors, rim.astype(np.float32)])
-    total = np.zeros_like(terms)
-    for sigma in _RIM_SIGMAS:
-        total += ndimage.gaussian_filter(terms, (sigma, sigma, 0), truncate=2.5) / sigma**2
-    return total[..., :-1] / (total[..., -1:] + _RIM_FADE)
+    return spread_from_rim(ring.colors[mesh.box][rim[:rows, :cols]] - colors[rim], rim)
