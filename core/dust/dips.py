@@ -39,12 +39,12 @@ class Dip:
 
 def find_dips(light: Light, sensitivity: float, job: Job) -> Iterator[Dip]:
     """The dips that stand out enough. One spot may give a dip at each of several sizes."""
-    side = int(np.ceil(np.sqrt(light.shape[0] * light.shape[1] / _CELLS)))
-    grey = light.grey(side, job)
+    side = light.cell_side(_CELLS)
+    grey, finest = light.grey(side, job), _SIGMAS[0] * side
     plane = np.log(np.nan_to_num(fill_nearest(grey, ~np.isnan(grey))) + np.float32(BLACK))
     while _SIGMAS[0] * side <= max(_WIDEST, _WIDEST_SHARE * max(light.shape)):
         for sigma in _SIGMAS:
-            job.check()
+            job.report(1 - finest / (sigma * side))
             places, needed = _peaks(plane, sigma)
             for index in np.flatnonzero(needed <= sensitivity):
                 row, col = (places[:, index] + 0.5) * side - 0.5

@@ -6,9 +6,9 @@ from ..job import Cancel, Progress, watch
 from ..shared.checks import check_image
 from ..stating.call import ALPHA
 from .cues import SENSITIVITY
-from .dips import find_dips
+from .film import find_specks_and_hairs
 from .light import light_of
-from .shadows import judge_dip
+from .shadows import find_shadows
 from .spots import DustSpot, mask_of_spots, without_repeats
 
 
@@ -85,11 +85,7 @@ def find_spots(
     job = watch(progress, cancel)
     light = light_of(check_image(image, "image"), ALPHA.check(alpha))
     sensitivity = SENSITIVITY.check(sensitivity)
-    spots = []
-    for dip in find_dips(light, sensitivity, job):
-        job.check()
-        spot = judge_dip(light, dip)
-        if spot is not None and spot.sensitivity <= sensitivity:
-            spots.append(spot)
+    spots = find_shadows(light, sensitivity, job.part(0, 0.5))
+    spots += find_specks_and_hairs(light, sensitivity, job.part(0.5, 1))
     job.report(1)
     return without_repeats(spots, light.shape)

@@ -31,6 +31,10 @@ class Light:
         """The picture's rows and columns."""
         return self.color.shape[0], self.color.shape[1]
 
+    def cell_side(self, cells: int) -> int:
+        """The side of the smallest square cells of which the picture has at most so many."""
+        return int(np.ceil(np.sqrt(self.shape[0] * self.shape[1] / cells)))
+
     def colors(self, box: Box, side: int = 1) -> np.ndarray:
         """The (1 or 3, rows, cols) means of the box's square cells of this `side`."""
         pixels = self.color[box]

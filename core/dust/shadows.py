@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
+from ..job import Job
 from ..shared.masks import bounds, shift, widen
 from .cues import Cue
-from .dips import BLACK, Dip
+from .dips import BLACK, Dip, find_dips
 from .light import Light
 from .spots import DustSpot
 
@@ -26,7 +27,18 @@ _TINT = Cue(strict=0.2, usual=0.35, loose=2)  # More blue lost than red, as to a
 _BLUISH = 0.4  # The opposite counts for less, since JPEG gives a spot in a blue sky such a tint.
 
 
-def judge_dip(light: Light, dip: Dip) -> DustSpot | None:
+def find_shadows(light: Light, sensitivity: float, job: Job) -> list[DustSpot]:
+    """The shadows of sensor dust. One of them may be found at several sizes."""
+    spots = []
+    for dip in find_dips(light, sensitivity, job):
+        job.check()
+        spot = _judge_dip(light, dip)
+        if spot is not None and spot.sensitivity <= sensitivity:
+            spots.append(spot)
+    return spots
+
+
+def _judge_dip(light: Light, dip: Dip) -> DustSpot | None:
     """The spot at a dip, with the sensitivity that it needs. None if it cannot be measured."""
     side = max(int(dip.sigma / 2), 1)
     row, col = round(dip.row), round(dip.col)
