@@ -67,7 +67,7 @@ def trials(
         whole, usual = fill(None, seed)
         repeats, scores = "repeats" in stages.filled, scorer(whole)
         for name in mechanisms:
-            idle = name in OF_REPEATS and name != "repeats" and not repeats
+            idle = name in OF_REPEATS and not repeats
             result, seconds = (whole, usual) if idle else fill(name, seed)
             same = np.array_equal(result, whole)
             own = scores if same else scorer(result)

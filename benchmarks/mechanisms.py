@@ -1,8 +1,6 @@
 """The mechanisms of `heal`, and how to turn each one off without changing the source.
 
-As a pytest plug-in, this runs the tests without one of them, to see that some test notices:
-
-    PYTHONPATH=benchmarks python -m pytest -p mechanisms --without kriging tests/tools tests/patch
+ablate.py weighs them, and tests/tools/test_mechanisms.py has a picture that needs each.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,8 +11,6 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
-
-from texweave.core.shared.outcomes import Skipped
 
 Change = tuple[str, Callable[[Any], Any]]
 """A name in `texweave.core`, and a function from its value to what stands in for it."""
@@ -32,64 +28,33 @@ def scheduled(**fields: Any) -> Change:
     return "patch.solver.choose_schedule", lambda old: lambda *given: replace(old(*given), **fields)
 
 
-def unweighed(*terms: str) -> Change:
-    return REPEATS + "weights._POWERS", lambda old: old | dict.fromkeys(terms, 0)
+def looking(keep: Callable[[Any], bool]) -> Change:
+    def narrowed(find: Any) -> Any:
+        return lambda self, seeds, looks, job: find(self, seeds, list(filter(keep, looks)), job)
+
+    return REPEATS + "matches.Matcher.find", narrowed
 
 
 REPEATS = "registration.repeats."
 OF_REPEATS: dict[str, list[Change]] = {
-    "repeats": [("healing.pipeline.STAGES", lambda old: old | {"repeats": lambda *_: Skipped("")})],
+    "mirrored-looks": [looking(lambda look: not look.mirrored)],
+    "zoomed-looks": [looking(lambda look: look.zoom == 1)],
+    "further-fits": [
+        value(REPEATS + "fits._composed", lambda ring, found: found[:0]),
+        value(REPEATS + "fits._LOCAL_STAGE", -1),
+    ],
+    "weighing": [value(REPEATS + "weights._slope_errors", lambda *_: [])],
     "congealing": [value(REPEATS + "itself.congeal", lambda ring, mesh, sources, *_: sources)],
-    "kriging": [returns(REPEATS + "render._carry_along_lines", None)],
     "repeats-contrast": [returns(REPEATS + "render._restore_contrast", None)],
     "repeats-light": [returns(REPEATS + "render._rim_correction", 0)],
-    "mirrored-looks": [
-        (
-            REPEATS + "matches.Matcher.find",
-            lambda old: (
-                lambda s, seeds, looks, job: old(
-                    s, seeds, [k for k in looks if not k.mirrored], job
-                )
-            ),
-        )
-    ],
-    "zoomed-looks": [
-        (
-            REPEATS + "matches.Matcher.find",
-            lambda old: (
-                lambda s, seeds, looks, job: old(s, seeds, [k for k in looks if k.zoom == 1], job)
-            ),
-        )
-    ],
-    "composed-fits": [value(REPEATS + "fits._composed", lambda ring, found: found[:0])],
-    "local-fits": [value(REPEATS + "fits._LOCAL_STAGE", -1)],
-    "forecast-flow": [value(REPEATS + "costs._MOST_FLOW", 0)],
-    "forecast-flatness": [value(REPEATS + "costs._FLATNESS", 0)],
-    "weigh-slopes": [unweighed("slopes nearby", "slopes afar")],
-    "weigh-along-edges": [unweighed("slopes along", "slopes along a line", "grey along")],
-    "weigh-tint": [unweighed("tint")],
-    "weigh-dissent": [unweighed("dissent")],
-    "weigh-bridge": [unweighed("bridge")],
-    "weigh-enlargement": [unweighed("enlargement")],
-    "plain-powers": [
-        (
-            REPEATS + "weights._POWERS",
-            lambda old: {k: {"grey along": 0, "dissent": 0}.get(k, 1.5) for k in old},
-        )
-    ],
-    "weight-smoothing": [value(REPEATS + "weights._SMOOTHING", 0)],
 }
 """These change only a hole that the picture's repeats fill."""
 
 MECHANISMS: dict[str, list[Change]] = OF_REPEATS | {
+    "repeats": [("healing.pipeline.STAGES", lambda old: {"solver": old["solver"]})],
     "sparse-repeats": [value(REPEATS + "gates._LEAST_EDGES", 0.26)],
-    "fine-mesh": [
-        value("healing.repeats.SPARSE", None),
-        (
-            "healing.repeats.finds_itself",
-            lambda old: lambda ring, gates, job: gates is not None and old(ring, gates, job),
-        ),
-    ],
+    "merging": [(REPEATS + "itself._AREAS", lambda old: old | {"best": old["normal"]})],
+    "fine-mesh": [returns("healing.repeats._is_fine_mesh", False)],
     "halving": [returns("healing.solving.halved", None)],
     "scraps": [value("healing.outliers._scraps", lambda cells: np.zeros_like(cells.seen))],
     "foreign-colours": [value("healing.outliers._foreign", lambda cells, scraps, job: scraps)],
@@ -110,6 +75,7 @@ MECHANISMS: dict[str, list[Change]] = OF_REPEATS | {
     "distance": [value("patch.search._DOUBLING_DISTANCE", np.inf)],
     "nearby-search": [value("patch.candidates._NEARBY_RADII", (0,))],
     "rising-confidence": [value("patch.solver._FIRST_CONFIDENCE", 1)],
+    "starts": [scheduled(starts=1)],
     "open-holes": [returns("patch.schedule._is_open", False)],
 }
 
@@ -122,13 +88,3 @@ def without(mechanism: str) -> Iterator[None]:
             target = f"texweave.core.{name}"
             stack.enter_context(mock.patch(target, change(resolve_name(target))))
         yield
-
-
-def pytest_addoption(parser: Any) -> None:
-    parser.addoption("--without", choices=list(MECHANISMS), required=True)
-
-
-def pytest_configure(config: Any) -> None:
-    stack = ExitStack()
-    stack.enter_context(without(config.getoption("without")))
-    config.add_cleanup(stack.close)

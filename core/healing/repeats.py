@@ -89,21 +89,27 @@ def _register(
 
 def _screen(hole: Hole, around: Surroundings, sides: list[int], job: Job) -> Gates | Skipped:
     """The hole's gates, unless its ring alone turns it away, as in most scenes it does."""
-
-    def within(margin: int) -> Ring | Skipped:
-        near = overlap(around.domain.widen(hole.box, margin * sides[0]), around.reach(hole))
-        assert near is not None
-        return _reduced(around.cut(hole, near), sides[0], around.alpha, job)
-
-    if isinstance(ring := within(WIDTH + 2), Skipped):
+    if isinstance(ring := _within(WIDTH + 2, hole, around, sides[0], job), Skipped):
         return ring
     gates = choose_gates(ring, hole.thickness, len(sides) > 1)
     if isinstance(gates, Skipped) or ring.coherence > gates.least_coherence:
         return gates
-    close = within(2 * WIDTH)  # A fine mesh is a jumble of edges too, but it repeats close by.
-    if isinstance(close, Ring) and finds_itself(close, SPARSE, job):
+    if _is_fine_mesh(hole, around, sides[0], job):
         return gates
     return Skipped("the edges on its ring are a jumble")
+
+
+def _is_fine_mesh(hole: Hole, around: Surroundings, side: int, job: Job) -> bool:
+    """A fine mesh is a jumble of edges too, but it repeats close by."""
+    close = _within(2 * WIDTH, hole, around, side, job)
+    return isinstance(close, Ring) and finds_itself(close, SPARSE, job)
+
+
+def _within(margin: int, hole: Hole, around: Surroundings, side: int, job: Job) -> Ring | Skipped:
+    """`_reduced`, for no more than `margin` of its pixels round the hole."""
+    near = overlap(around.domain.widen(hole.box, margin * side), around.reach(hole))
+    assert near is not None
+    return _reduced(around.cut(hole, near), side, around.alpha, job)
 
 
 def _reduced(raw: RawProblem, side: int, alpha: bool, job: Job) -> Ring | Skipped:

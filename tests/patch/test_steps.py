@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from texweave.core import Sources, heal, synthesize
+from texweave.core import Sources, fill, synthesize
 from texweave.core.job import Job
-from texweave.core.patch import candidates, solver
 from texweave.core.patch.blending import blend_seam
 from texweave.core.patch.field import PatchField
 from texweave.core.patch.levels import build_pyramid
@@ -17,6 +16,7 @@ from texweave.core.patch.schedule import LevelSchedule, choose_schedule
 from texweave.core.patch.search import search
 from texweave.core.patch.vote import vote
 from texweave.core.problem import Problem
+from texweave.files import read_image, sample_path
 
 JOB = Job({"adapt_color": False, "mirror": False, "rotate": False, "scale": False})
 NOISE = np.random.default_rng(0).random((64, 64, 1), np.float32)
@@ -166,33 +166,9 @@ def test_a_new_texture_is_made_of_large_pieces_from_all_over_its_sample():
     assert len(np.unique((origins // 16).reshape(-1, 2), axis=0)) >= 14
 
 
-def test_best_matches_patches_to_the_mean_of_several_starts(monkeypatch):
-    seen = []
-
-    def spy(field, iteration, *rest):
-        seen.append(len({nnf.tobytes() for nnf in field.other_nnfs}))
-        return candidates.propose(field, iteration, *rest)
-
-    monkeypatch.setattr("texweave.core.patch.search.propose", spy)
-    heal(BLOBS, HOLE, quality="best")
-    assert max(seen) == 4
-
-
-def test_a_rim_that_is_like_nothing_in_the_source_is_not_joined():
-    target = np.where(np.arange(64)[:, None, None] < 32, np.float32(1), FLAT) * ~HOLE[..., None]
-    problem = Problem(target, HOLE, ~HOLE, FLAT, np.ones_like(HOLE))
-    known = solver._without_foreign_rim(problem, JOB).known
-    assert not known[:32].any()
-    assert np.array_equal(known[32:], ~HOLE[32:])
-
-
-def test_a_hole_starts_as_a_membrane_whose_confidence_rises(monkeypatch):
-    seen = []
-
-    def spy(field, iteration, confidence=1.0):
-        seen.append((field.grid.canvas[field.grid.free > 0, 0], confidence))
-
-    monkeypatch.setattr(solver, "search", spy)
-    heal(FLAT, HOLE, quality="normal", regions=np.zeros(HOLE.shape, int))  # A map stops priors.
-    assert np.allclose(seen[0][0], 0.5, atol=0.01)
-    assert seen[0][1] < seen[1][1] < seen[2][1] < seen[3][1] == 1
+def test_a_rim_that_is_like_nothing_in_the_sample_is_not_joined():
+    """Joining a white rim would rub out the mortar all along it."""
+    brick = read_image(sample_path("brick.png")).pixels
+    mask = np.pad(np.ones((160, 160), bool), 30)
+    filled = fill(np.full(mask.shape, 255, np.uint8), mask, brick)
+    assert filled[mask & ~ndimage.binary_erosion(mask, iterations=12)].std() > 0.85 * brick.std()

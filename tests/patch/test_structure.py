@@ -5,7 +5,11 @@ import pytest
 from scipy import ndimage
 
 from texweave.core import heal
-from texweave.core.patch import priors
+from texweave.core.job import Job
+from texweave.core.patch.levels import build_pyramid
+from texweave.core.patch.priors.edges import link_edges
+from texweave.core.patch.schedule import choose_schedule
+from texweave.core.problem import Problem
 
 ROWS, COLS = np.indices((512, 512))
 HOLE = np.hypot(ROWS - 256, COLS - 256) <= 80
@@ -117,20 +121,16 @@ def test_two_edges_that_meet_in_the_hole_make_a_corner():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_no_line_is_drawn_through_blurred_noise(seed, monkeypatch):
-    drawn, link_edges = [], priors.link_edges
-
-    def record(levels, *rest):
-        drawn.append((levels[-1].mask, link_edges(levels, *rest)))
-        return drawn[-1][1]
-
-    monkeypatch.setattr(priors, "link_edges", record)
+def test_no_line_is_drawn_through_blurred_noise(seed):
     noise = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=(300, 300)), 2)
-    away = np.hypot(ROWS - 150, COLS - 150)[:300, :300]
-    heal((128 + 180 * noise).clip(0, 255).astype(np.uint8), away < 50)
-    ((hole, found),) = drawn
-    for prior in found:
-        assert prior.confidence[ndimage.binary_erosion(hole, iterations=15)].max() < 0.2
+    hole = np.hypot(ROWS - 150, COLS - 150)[:300, :300] < 50
+    pixels = ((0.5 + 0.7 * noise) * ~hole).astype(np.float32)[..., None]
+    problem = Problem(pixels, hole, ~hole, pixels, ~hole, in_place=True)
+    job = Job({"mirror": False, "rotate": False, "scale": False})
+    schedule = choose_schedule(problem, "normal", True)
+    level = build_pyramid(problem, schedule, True, job)[0][0]
+    middle = ndimage.binary_erosion(hole, iterations=15)
+    assert all(prior.confidence[middle].max() < 0.2 for prior in link_edges([level], 1, job))
 
 
 def test_the_texture_beside_a_line_is_not_smeared():

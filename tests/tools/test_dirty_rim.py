@@ -76,22 +76,6 @@ def test_one_wire_of_five_stays_gone(slope):
     assert not ((red - green > 110) & (blue - green > 90)).any()
 
 
-def test_the_rarity_penalty_keeps_out_a_sign_in_the_rims_own_colours(monkeypatch):
-    mask, away = np.hypot(ROWS - 150, COLS - 150) < 50, np.maximum(abs(ROWS - 150), abs(COLS - 222))
-
-    def copied(seed):
-        rng, sources = np.random.default_rng(seed), Sources()
-        gravel = ndimage.gaussian_filter(rng.normal(0, 1, (300, 300)), 2) * 180 + 128
-        sign = rng.choice([70, 186], (50, 50)).repeat(6, axis=0).repeat(6, axis=1)
-        heal(np.where(away < 24, sign, gravel).clip(0, 255).astype(np.uint8), mask, sources=sources)
-        _, rows, cols = sources.coordinates[mask].T
-        return np.mean(away[rows, cols] < 20)
-
-    with_it = sum(map(copied, range(4)))
-    monkeypatch.setattr("texweave.core.patch.rarity._WEIGHT", 0)
-    assert with_it < 0.5 * sum(map(copied, range(4)))
-
-
 def test_a_sliver_of_a_region_across_a_stroke_is_no_scrap():
     disc = np.hypot(ROWS - 150, COLS - 150) < 100
     photo = np.where(disc, 210, 30).astype(np.uint8)

@@ -51,3 +51,11 @@ def test_an_opaque_layer_stays_opaque_and_its_previews_are_full_size():
     result = heal(layer, HOLE, preview=lambda top, left, block: boxes.add((top, left, block.shape)))
     assert (result[..., 3] == 255).all()
     assert boxes == {(141, 151, (280, 292, 4))}
+
+
+def test_the_fill_is_made_of_whole_blocks_of_the_picture():
+    heal(PHOTO, HOLE, sources=(sources := Sources()))
+    origins = sources.coordinates[200:400, 220:380, 1:]
+    for axis, step in enumerate([(1, 0), (0, 1)]):
+        continues = (np.diff(origins, axis=axis) == step).all(axis=2).all(axis=1 - axis)
+        assert continues[::2].all() or continues[1::2].all()

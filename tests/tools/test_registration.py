@@ -6,7 +6,6 @@ from scipy import ndimage
 
 from texweave.core import Cancelled, Sources, heal
 from texweave.core.registration.homography import Bilinear, fit, project, sample_cubic
-from texweave.files import read_image, sample_path
 
 ROWS, COLS = np.indices((400, 480))
 HOLE = np.hypot((ROWS - 210) / 1.3, COLS - 240) < 55
@@ -53,13 +52,6 @@ def test_a_large_floor_is_copied_with_its_grain_and_not_averaged():
         np.median(np.abs(ndimage.laplace(each[..., 0] * 1.0))[mask]) for each in (result, truth)
     ]
     assert grain[0] == pytest.approx(grain[1], rel=0.3)
-
-
-def test_a_large_hole_in_streaks_that_only_look_alike_is_left_to_patches(monkeypatch):
-    monkeypatch.setattr("texweave.core.registration.repeats.itself.render", None)
-    streaks = ndimage.gaussian_filter(np.random.default_rng(1).normal(size=(800, 800)), (45, 5))
-    bark = (128 + 45 * streaks / streaks.std()).clip(0, 255).astype(np.uint8)
-    assert not np.array_equal(heal(bark, np.hypot(*np.indices(bark.shape) - 400) < 170), bark)
 
 
 @pytest.mark.parametrize("centre", [(20, 240), (390, 470)])
@@ -119,12 +111,6 @@ def test_one_window_of_a_row_that_is_wholly_masked_stays_gone():
         and not windows[ndimage.binary_dilation(mask, iterations=8) & ~mask].any()
     )
     assert error(heal(photo, mask), wall, mask) < 10
-
-
-def test_it_steps_aside_in_a_meadow(monkeypatch):
-    monkeypatch.setattr("texweave.core.healing.repeats.register_onto_itself", None)
-    grass = read_image(sample_path("meadow.jpg")).pixels[-400:, :480]
-    assert not np.array_equal(heal(grass, HOLE), grass)
 
 
 @pytest.mark.parametrize("seed", range(4))

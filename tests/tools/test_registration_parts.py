@@ -9,7 +9,6 @@ from texweave.core.registration.homography import similarity
 from texweave.core.registration.repeats.congealing import congeal
 from texweave.core.registration.repeats.consensus import merge
 from texweave.core.registration.repeats.costs import forecast
-from texweave.core.registration.repeats.kriging import krige
 from texweave.core.registration.repeats.matches import Look, Matcher
 from texweave.core.registration.repeats.mesh import Mesh
 from texweave.core.registration.repeats.ring import Ring
@@ -64,14 +63,6 @@ def test_congealing_brings_warps_into_line():
     sources = np.array([[rows, rows], [cols + 99.2, cols + 100.8], [0 * rows] * 2], np.float32)
     moved = congeal(ring, mesh, sources, np.ones_like(sources[0]), Job())
     assert np.abs(moved[1] - cols - 100).mean() < 0.2
-
-
-def test_kriging_carries_an_error_along_its_line_and_not_across():
-    line = np.exp(-np.square(ROWS - 80, dtype=np.float32) / 2)
-    rim = ndimage.binary_dilation(HOLE, iterations=4) & ~HOLE
-    found = krige(line, 0.2 * line, rim, Job())
-    assert found[80, 34:67].min() > 0.03
-    assert np.abs(found[HOLE & (np.abs(ROWS - 80) > 4)]).max() < 0.02
 
 
 def test_merging_fades_an_invention_keeps_the_grain_and_fills_each_gap():

@@ -1,9 +1,10 @@
 """Congealing: each warp is bent toward the mean of them all, so that their blend ghosts less."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...job import Job
-from .flow import optical_flow
 from .mesh import Mesh
 from .ring import Ring
 
@@ -12,6 +13,7 @@ _BLURRED_STEPS = 2  # These reach further, but among dense edges they would make
 _WINDOW = 2.5  # The flow is smooth over this many cells.
 _RIM_WEIGHT = 6  # A known pixel counts this much more than the mean does.
 _DAMPING, _MOST_FLOW = 0.1, 1.5
+_NOISE = 2e-5  # A squared slope this small is rounding.
 _BLURRED_DAMPING, _MOST_BLURRED_FLOW = 0.01, 3.0
 
 
@@ -27,7 +29,7 @@ def congeal(
         job.check()
         found = picture(*mesh.spots(sources[:2]))
         squares, *moments = _moments(mesh, picture(*spots)[0], shares, *found)
-        moved = sources[:2] + optical_flow(moments, damping * squares, most)
+        moved = sources[:2] + _optical_flow(moments, damping * squares, most)
         np.copyto(sources[:2], moved, where=ring.may_copy(*moved))
     return sources
 
@@ -40,7 +42,7 @@ def _moments(
     down: np.ndarray,
     across: np.ndarray,
 ) -> np.ndarray:
-    """(6, warps, nodes): each warp's squared error, and then its moments for `optical_flow`.
+    """(6, warps, nodes): each warp's squared error, and then its moments for `_optical_flow`.
 
     The error is from the picture's `own` values where those are not NaN, and else from the mean.
     """
@@ -56,3 +58,17 @@ def _moments(
     pairs = (error, error), (down, down), (across, across), (down, across)
     products = [a * b * weight for a, b in (*pairs, (down, error), (across, error))]
     return mesh.pool(np.array(products), _WINDOW) / count
+
+
+def _optical_flow(moments: Sequence[np.ndarray], damping: np.ndarray, most: float) -> np.ndarray:
+    """One step of Lucas and Kanade: the shifts, of up to `most` pixels, that explain an error.
+
+    `moments` holds the local means of five products of the slopes and the error: down², across²,
+    down × across, down × error and across × error.
+    """
+    down2, across2, both, down_error, across_error = moments
+    down2, across2 = down2 + damping + _NOISE, across2 + damping + _NOISE
+    determinant = np.maximum(down2 * across2 - both * both, _NOISE**2)
+    down = across2 * down_error - both * across_error
+    across = down2 * across_error - both * down_error
+    return (np.array([down, across]) / determinant).clip(-most, most)

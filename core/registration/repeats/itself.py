@@ -33,12 +33,14 @@ class _Thoroughness:
     blended: int  # The most homographies that are mixed at one place.
 
 
-_LOOKS = Look(4), Look(2, mirrored=True), Look(2, 1.3), Look(2, 1 / 1.3)
+_LOOKS = (
+    Look(4), Look(2, mirrored=True), Look(2, 1.3), Look(2, 1 / 1.3), Look(1, 1.7), Look(1, 1 / 1.7),
+)  # fmt: skip
 _QUALITIES = {
-    "normal": _Thoroughness(20, _LOOKS, 80, 12),
-    "best": _Thoroughness(40, _LOOKS, 160, 12),
+    "normal": _Thoroughness(seeds=26, looks=_LOOKS, weighed=100, blended=12),
+    "best": _Thoroughness(seeds=40, looks=_LOOKS, weighed=160, blended=12),
 }
-_BRIEF = _Thoroughness(12, _LOOKS[:2], 40, 6)
+_BRIEF = _Thoroughness(seeds=12, looks=_LOOKS[:2], weighed=40, blended=6)
 # For each registration, the hole is reduced to about so many pixels.
 _AREAS = {"normal": (7000,), "best": (7000, 16_000) * 2}
 _MOST_PIXELS = 250_000  # A long hole's surroundings are reduced to this, to bound the time.

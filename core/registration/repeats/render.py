@@ -12,9 +12,8 @@ from ...shared.resize import resize_large
 from ...shared.rim import spread_from_rim
 from ...shared.windows import dilate
 from ..homography import sample_cubic
-from .kriging import krige
 from .mesh import Mesh
-from .ring import BRIGHTEST, Ring
+from .ring import Ring
 
 SMALL = 3
 """Up to this reduction the fits agree to a fraction of a pixel, so they can be mixed."""
@@ -22,7 +21,6 @@ SMALL = 3
 _SHARPENING = 0.6  # Weights are raised to this power for each step of the reduction.
 _FAINT = 0.1  # After that, a weight under this is dropped, to sample fewer copies at full size.
 _SNAP = 0.4  # Past SMALL, samples move so much of the way to a whole pixel, which keeps the grain.
-_KRIGED_RIM = 4  # Errors are read this many pixels beyond the hole.
 _CONTRAST, _MOST_GAIN = 1.25, 2.5  # Sampling between pixels also loses contrast, so aim above 1.
 _FINEST = 0.55  # The detail whose contrast is restored is what a blur of this sigma takes away.
 _FINEST_GAIN = 2.1  # So many times that detail has the contrast of the whole picture.
@@ -83,9 +81,6 @@ def render(
     covered[box] = chosen & mask[box]
     if not covered[box].any():
         return Skipped("its close fits lie only on the rim")
-    if side <= SMALL:
-        known = ring.known[np.ix_(*(np.arange(each.start, each.stop) // side for each in box))]
-        _carry_along_lines(ring, colors[inside], chosen, pixels[box], known, job)
     chosen = covered[box]
     origins = fine.origins[inside][chosen].astype(np.intp)
     copied = pixels[origins[:, 0], origins[:, 1]]  # Their range bounds the result, as in a method.
@@ -105,23 +100,6 @@ def _restore_contrast(colors: np.ndarray, covered: np.ndarray, wanted: np.ndarra
     )
     gain = (_CONTRAST * wanted + 2e-4) / (np.maximum(found, 0) + 2e-4)
     colors += detail * (gain.clip(1, _MOST_GAIN) - 1)[..., None]
-
-
-def _carry_along_lines(
-    ring: Ring,
-    colors: np.ndarray,
-    covered: np.ndarray,
-    pixels: np.ndarray,
-    known: np.ndarray,
-    job: Job,
-) -> None:
-    """Correct the brightness of `colors`, in place, by kriging from the `pixels` on the rim."""
-    grey = np.einsum("rcf->rc", colors) / np.float32(colors.shape[2])
-    picture = grey.copy()
-    true = ((pixels[known] - ring.black) / ring.span).mean(axis=1)
-    picture[known] = true.clip(-BRIGHTEST, BRIGHTEST)
-    rim = known & covered & dilate(~known, _KRIGED_RIM)
-    colors += krige(picture, picture - grey, rim, job)[..., None]
 
 
 def _rim_correction(ring: Ring, mesh: Mesh, colors: np.ndarray, covered: np.ndarray) -> np.ndarray:

@@ -17,13 +17,11 @@ class Tiles:
 
     def pad(self, plane: np.ndarray) -> np.ndarray:
         """A plane of the given shape, widened to whole tiles. It then lies at `inside`."""
-        return np.pad(plane, self._padding, "constant" if plane.dtype == bool else "edge")
+        return np.pad(plane, self._padding, "edge")
 
-    def spectra(self, padded: np.ndarray, flat: bool = False) -> np.ndarray:
-        """(rows, cols, ...): each tile's spectrum, without its mean if `flat`."""
+    def spectra(self, padded: np.ndarray) -> np.ndarray:
+        """(rows, cols, ...): each tile's spectrum."""
         tiles = sliding_window_view(padded, self._window.shape)[:: self._hop, :: self._hop]
-        if flat:
-            tiles = tiles - tiles.mean(axis=(2, 3), keepdims=True)
         return fft.rfft2(tiles * self._window)
 
     def overlap(self, spectra: np.ndarray) -> np.ndarray:
