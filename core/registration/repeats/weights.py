@@ -45,16 +45,16 @@ def shortlist(expected: Forecast, count: int) -> Forecast:
 def weigh(ring: Ring, mesh: Mesh, expected: Forecast, most: int, job: Job) -> np.ndarray:
     """(homographies, nodes): weights of up to 1, of which at most `most` are above 0 at a node."""
     jacobian = jacobians(expected.homographies, *(each.mean() for each in mesh.nodes))
-    inside = _sample(ring, *mesh.spots(expected.sources[:2]), jacobian)
+    rows, cols = mesh.spots(expected.sources[:2])
+    inside = _sample(ring, rows, cols, jacobian)
     errors = _slope_errors(ring, mesh, expected.homographies, jacobian, inside)
     job.check()
     errors.append(np.minimum(expected.costs, 1e3) + 1e-3)
     errors.append(
         1 / (np.abs(np.linalg.det(jacobian))[:, None] + 1e-3)
     )  # An enlarged copy is soft.
-    logs = -_POWER * sum(map(np.log, errors))
     usable = np.isfinite(expected.costs)
-    logs = np.where(usable, logs, -1e3)
+    logs = np.where(usable, -_POWER * sum(map(np.log, errors)), -1e3)
     return _strongest(mesh, np.exp(logs - logs.max(axis=0)) * usable, usable, most)
 
 
