@@ -1,7 +1,7 @@
 """Check what each part of the tree imports. Usage: python3 .ci/import_rules.py [ROOT]
 
-Imports point one way: core <- files <- ui, plugin <- cli. Every part has a list of what it may
-import besides the standard library, and anything else is a fault, inside a function or not.
+Imports point one way: core <- files, vision <- ui, plugin <- cli. Every part has a list of what it
+may import besides the standard library, and anything else is a fault, inside a function or not.
 So is a circle of modules that import each other, even if only for their type annotations.
 """
 
@@ -14,16 +14,20 @@ from pathlib import Path
 
 CORE = ("texweave.core", "numpy", "scipy")
 FILES = (*CORE, "texweave.files", "PIL", "pillow_heif", "tifffile", "imagecodecs", "OpenEXR")
-CLI = (*FILES, "texweave.cli", "texweave.plugin", "threadpoolctl", "tqdm")
+VISION = (*CORE, "texweave.vision", "safetensors")
+FRONT_END = (*FILES, "texweave.vision")
+CLI = (*FRONT_END, "texweave.cli", "texweave.plugin", "threadpoolctl", "tqdm")
 
 ALLOWED = {  # a file follows the rule of the longest path that holds it
     "core": CORE,
     "core/limits.py": (),  # GIMP runs a copy of it
     "files": FILES,
-    "ui": (*FILES, "texweave.ui", "PyQt6", "qtawesome"),
-    "ui/model": (*FILES, "texweave.ui.model", "PyQt6.QtCore"),
-    "plugin": (*FILES, "texweave.plugin"),
-    "plugin/editing.py": (*FILES, "texweave.plugin", "texweave.ui"),  # for Edit in Texweave
+    "vision": VISION,
+    "vision/fetch.py": ("huggingface_hub",),  # Nothing else may reach for the network.
+    "ui": (*FRONT_END, "texweave.ui", "PyQt6", "qtawesome"),
+    "ui/model": (*FRONT_END, "texweave.ui.model", "PyQt6.QtCore"),
+    "plugin": (*FRONT_END, "texweave.plugin"),
+    "plugin/editing.py": (*FRONT_END, "texweave.plugin", "texweave.ui"),  # for Edit in Texweave
     "plugin/inside": ("texweave.plugin.inside", "gi"),
     "plugin/inside/limits.py": ("texweave.core.limits",),
     "cli": CLI,

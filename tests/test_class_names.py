@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-PARTS = ("core", "files", "ui", "cli", "plugin")
+PARTS = ("core", "files", "vision", "ui", "cli", "plugin")
 
 
 def test_no_two_classes_share_a_name():

@@ -9,7 +9,7 @@ import pytest
 
 PUBLIC = {
     f"{package}.{name}": value
-    for package in ("core", "core.models", "files", "plugin")
+    for package in ("core", "core.models", "files", "vision", "plugin")
     for module in [import_module(f"texweave.{package}")]
     for name in module.__all__
     if callable(value := getattr(module, name))
@@ -18,7 +18,9 @@ FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_the_examples_run_as_a_user_would_paste_them(name, tmp_path, monkeypatch):
+def test_the_examples_run_as_a_user_would_paste_them(name, tmp_path, monkeypatch, need_model):
+    for model in re.findall(r"`texweave download (\w+)`", inspect.getdoc(PUBLIC[name]) or ""):
+        need_model(model)
     monkeypatch.chdir(tmp_path)
     runner, report = doctest.DocTestRunner(verbose=False), []
     for test in doctest.DocTestFinder().find(PUBLIC[name], name, globs={}):

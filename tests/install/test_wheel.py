@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-PACKAGES = ("core", "files", "ui", "cli", "plugin")
+PACKAGES = ("core", "files", "vision", "ui", "cli", "plugin")
 
 EXERCISE = """
 import pathlib, sys
