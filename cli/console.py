@@ -26,7 +26,10 @@ def debugging() -> bool:
 def describe(error: BaseException) -> str:
     """`error` in one line, for a user."""
     errors = sys.modules.get("texweave.core.errors")  # Importing it might be what failed.
-    if isinstance(error, CommandError) or (errors and isinstance(error, errors.TexweaveError)):
+    models = sys.modules.get("texweave.vision.errors")
+    if models and isinstance(error, models.MissingModelError):
+        text = f"{error.fault}; run `{command_line(['download', error.name])}`"
+    elif isinstance(error, CommandError) or (errors and isinstance(error, errors.TexweaveError)):
         text = str(error)
     elif isinstance(error, MemoryError):
         text = "out of memory; try a smaller picture or close other programs"

@@ -49,11 +49,9 @@ def require_size(path: Path, array: np.ndarray, shape: tuple[int, ...], owner: o
         raise CommandError(f"{path} is {size_text(array.shape)}, but {owner} is {size_text(shape)}")
 
 
-def add_mask_flags(
-    parser: Parser, mask_help: str = "a picture that is white where to fill"
-) -> None:
-    """Add the three ways to say what to fill, and the two to adjust it."""
-    group = parser.add_argument_group("what to fill (give --mask, --box or --mask-color)")
+def add_mask_flags(parser: Parser, mask_help: str = "a picture that is white where to fill") -> Any:
+    """Add three ways to say what to fill, and two to adjust it. Return their group."""
+    group = parser.add_argument_group("what to fill (all that you give is added together)")
     group.add_argument("--mask", type=Path, action=Once, help=mask_help)
     group.add_argument(
         "--box", type=four_numbers, action="append", default=[], metavar="X,Y,W,H",
@@ -66,16 +64,28 @@ def add_mask_flags(
         "repeat it for several",
     )  # fmt: skip
     group.add_argument("--invert-mask", action="store_true", help="fill the rest instead")
+    add_grow(group)
+    return group
+
+
+def add_grow(group: Any) -> None:
+    """Add `--grow`."""
     group.add_argument(
         "--grow", type=int, default=0, metavar="N",
         help="widen the mask by N pixels, to take in an object's fringe; negative narrows it",
     )  # fmt: skip
 
 
-def check_mask_flags(args: argparse.Namespace) -> None:
+def marks_anything(args: argparse.Namespace) -> bool:
+    """Whether any of the flags of `add_mask_flags` says what to fill."""
+    return bool(args.mask is not None or args.box or args.mask_color)
+
+
+def check_mask_flags(args: argparse.Namespace, other_ways: str = "") -> None:
     """Refuse a command line that does not say what to fill, or could suit no picture."""
-    if args.mask is None and not args.box and not args.mask_color:
-        raise UsageError("say what to fill, with --mask FILE, --box X,Y,W,H or --mask-color COLOR")
+    if not marks_anything(args):
+        ways = "--mask FILE, --box X,Y,W,H or --mask-color COLOR"
+        raise UsageError(f"say what to fill, with {ways}{other_ways}")
     for *_, width, height in args.box:
         files.mask_from_box((1, 1), 0, 0, width, height)
     for color in args.mask_color:
@@ -87,13 +97,14 @@ def build_mask(
     picture: files.Picture,
     note: Callable[[str], None] = warn,
     painted: np.ndarray | None = None,
+    found: Sequence[np.ndarray] = (),
 ) -> np.ndarray:
     """The union of all that `add_mask_flags` marks on `picture`, inverted and grown as asked.
 
-    `painted` is what `--mask` holds, if that has been read already.
+    `painted` is what `--mask` holds, if that has been read already. `found` are further masks.
     """
     shape = picture.pixels.shape[:2]
-    parts = [_box_mask(shape, *box) for box in args.box]
+    parts = [*found, *(box_mask(shape, *box) for box in args.box)]
     for color in args.mask_color:
         parts.append(files.mask_from_color(picture, color))
         if not parts[-1].any():
@@ -106,13 +117,13 @@ def build_mask(
         mask = ~mask if mask.dtype == bool else 1 - mask
     if args.grow:
         mask = grow(mask, args.grow)
-    if not mask.all():  # The advice to invert would not help a full mask.
+    if marks_anything(args) and not mask.all():  # Inverting would not help a full or a found mask.
         for text in files.mask_notes(mask):
             note(text)
     return mask
 
 
-def _box_mask(shape: tuple[int, ...], x: int, y: int, width: int, height: int) -> np.ndarray:
+def box_mask(shape: tuple[int, ...], x: int, y: int, width: int, height: int) -> np.ndarray:
     """One `--box`. Wholly negative columns or rows count from the far edge, to suit any size."""
     rows, cols = shape
     left, top = x + cols * (x + width <= 0), y + rows * (y + height <= 0)

@@ -87,10 +87,17 @@ def size(text: str) -> tuple[int, int]:
     return shape
 
 
+def two_numbers(text: str) -> tuple[int, ...]:
+    """Parse two whole numbers joined by a comma."""
+    return _numbers(text, 2, "two whole numbers joined by a comma, such as 640,480")
+
+
 def four_numbers(text: str) -> tuple[int, ...]:
     """Parse four whole numbers joined by commas."""
-    if not re.fullmatch(r"\s*-?\d{1,9}\s*(,\s*-?\d{1,9}\s*){3}", text):
-        raise argparse.ArgumentTypeError(
-            f"must be four whole numbers joined by commas, such as 40,30,120,80, not {text!r}"
-        )
+    return _numbers(text, 4, "four whole numbers joined by commas, such as 40,30,120,80")
+
+
+def _numbers(text: str, count: int, rule: str) -> tuple[int, ...]:
+    if not re.fullmatch(",".join([r"\s*-?\d{1,9}\s*"] * count), text):
+        raise argparse.ArgumentTypeError(f"must be {rule}, not {text!r}")
     return tuple(int(number) for number in text.split(","))

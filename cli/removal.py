@@ -12,18 +12,27 @@ import numpy as np
 
 from texweave import files
 from texweave.core import ReferenceWarning, heal, refine_mask
+from texweave.core.job import Job
+from texweave.core.origins.sequence import SteadyHealer
 from texweave.files.masks import decode_mask
 
-from . import flags, inputs
+from . import finding, flags, inputs
 from .console import CommandError
 from .outputs import identity
 
 
 def prepare(
-    args: argparse.Namespace, path: Path, note: Callable[[str], None]
+    args: argparse.Namespace,
+    path: Path,
+    note: Callable[[str], None],
+    job: Job,
+    steady: SteadyHealer | None = None,
 ) -> tuple[files.Picture, list[files.Picture], Callable[..., np.ndarray]]:
-    """Read all that goes with the photo at `path`. Return it, its references and its healing."""
-    picture, mask = _read_with_mask(args, path, note)
+    """Read all that goes with the photo at `path`. Return it, its references and its healing.
+
+    `job` watches the finding of its mask, and `steady` holds the fills of the frames before it.
+    """
+    picture, mask = _read_with_mask(args, path, note, job)
     if args.refine:
         mask = files.spare_no_data(refine_mask, picture)(
             picture.pixels, mask, alpha=not picture.cmyk
@@ -41,7 +50,9 @@ def prepare(
     if references:
         keywords["reference"] = [files.convert_like(other, picture) for other in references]
     spared = files.spare_no_data(heal, picture, *references)
-    call = partial(spared, picture.pixels, mask, **keywords)
+    call = partial(
+        partial(steady.heal, spared) if steady else spared, picture.pixels, mask, **keywords
+    )
 
     def ignored(index: int) -> None:
         note(f"{args.reference[index]} was ignored: it does not seem to show the scene of {path}")
@@ -50,14 +61,19 @@ def prepare(
 
 
 def _read_with_mask(
-    args: argparse.Namespace, path: Path, note: Callable[[str], None]
+    args: argparse.Namespace, path: Path, note: Callable[[str], None], job: Job
 ) -> tuple[files.Picture, np.ndarray]:
     """The photo and its mask. The codecs let go of the GIL, so both files are decoded at once."""
     with ThreadPoolExecutor(1) as pool:
         decoding = pool.submit(decode_mask, args.mask) if args.mask else None
         picture = inputs.read(path, note)
         painted = decoding.result() if decoding else None
-    return picture, inputs.build_mask(args, picture, lambda text: note(f"{path}: {text}"), painted)
+
+    def named(text: str) -> None:
+        note(f"{path}: {text}")
+
+    found = finding.find_masks(args, picture, named, job)
+    return picture, inputs.build_mask(args, picture, named, painted, found)
 
 
 def _naming_strangers(

@@ -8,12 +8,14 @@ from functools import partial
 from pathlib import Path
 
 from texweave import files
+from texweave.core.job import Job
+from texweave.core.origins.sequence import SteadyHealer
 
 from ..console import CommandError, fail, progress_bar, tell, warn
 from ..outputs import write
 from ..removal import prepare
-from .plan import BatchTask, plan
-from .pool import run_tasks
+from .plan import BatchTask, frame_order, plan
+from .pool import run_in_turn, run_tasks
 
 
 def run_batch(args: argparse.Namespace) -> int:
@@ -23,7 +25,11 @@ def run_batch(args: argparse.Namespace) -> int:
     Path(args.output).mkdir(parents=True, exist_ok=True)
     if due and not os.access(args.output, os.W_OK):
         raise CommandError(f"cannot write in {args.output}: permission denied")
-    outcomes = run_tasks(partial(_heal, args), due, args.jobs)
+    if args.sequence:
+        due.sort(key=lambda task: frame_order(task.image))
+        outcomes = run_in_turn(partial(_heal, args, SteadyHealer()), due)
+    else:
+        outcomes = run_tasks(partial(_heal, args, None), due, args.jobs)
     failed = 0
     with closing(outcomes), progress_bar("remove", files=len(due)) as progress:
         for done, (task, outcome) in enumerate(outcomes, start=1):
@@ -42,15 +48,17 @@ def run_batch(args: argparse.Namespace) -> int:
 
 def _heal(
     args: argparse.Namespace,
+    steady: SteadyHealer | None,
     task: BatchTask,
     note: Callable[[str], None],
     cancel: Callable[[], bool],
 ) -> None:
-    """One photo from start to finish, in a worker."""
+    """One photo from start to finish. A worker keeps to one core, but a sequence has them all."""
     if task.fault:
         raise CommandError(task.fault)
-    own = argparse.Namespace(**vars(args) | {"mask": task.mask, "threads": args.threads or 1})
-    picture, _, heal = prepare(own, task.image, note)
+    threads = args.threads or (None if steady else 1)
+    own = argparse.Namespace(**vars(args) | {"mask": task.mask, "threads": threads})
+    picture, _, heal = prepare(own, task.image, note, Job(cancel=cancel), steady)
     files.check_output(task.output, picture.pixels.shape)
     pixels = heal(alpha=not picture.cmyk, cancel=cancel)
     write(task.output, picture.with_pixels(pixels), note, args.output_quality)

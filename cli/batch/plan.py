@@ -1,6 +1,7 @@
 """Which photos a batch holds, and the mask and the output of each."""
 
 import argparse
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,6 +46,12 @@ def plan(args: argparse.Namespace) -> list[BatchTask]:
         read = (path for task in tasks for path in (task.image, task.mask) if path)
         protect([*named_inputs(args), *read], (task.output for task in tasks))
     return tasks
+
+
+def frame_order(path: Path) -> list[str | int]:
+    """A key that sorts the frames of a shot by their numbers, so that 9.png precedes 10.png."""
+    parts = re.split(r"([0-9]+)", str(path))
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def _shared_inputs(args: argparse.Namespace) -> list[Path]:

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from texweave.core.shared.threads import usable_cores
 
+from .. import interrupt
 from ..console import debugging, describe
 from ..system import ctrl_c_held_back
 from ..threads import blas_limit
@@ -61,6 +62,12 @@ def run_tasks(
             worker.close()
 
 
+def run_in_turn(work: Work[T], tasks: Iterable[T]) -> Generator[tuple[T, Outcome], None, None]:
+    """`run_tasks` in this process, for tasks that each build on the one before."""
+    for task in tasks:
+        yield task, _attempt(work, task, interrupt.requested)
+
+
 class _BatchWorker:
     """A pool of one process. In a larger pool, one death would fail every task in it."""
 
@@ -71,11 +78,11 @@ class _BatchWorker:
     def submit(self, work: Work[T], task: T) -> Future[Outcome]:
         with ctrl_c_held_back():  # The first task starts the process.
             try:
-                return self._pool.submit(_attempt, work, task)
+                return self._pool.submit(_attempt_in_worker, work, task)
             except BrokenProcessPool:
                 self.close()
                 self._pool = self._new_pool()
-                return self._pool.submit(_attempt, work, task)
+                return self._pool.submit(_attempt_in_worker, work, task)
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
@@ -107,12 +114,18 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _attempt(work: Work[T], task: T) -> Outcome:
+def _attempt_in_worker(work: Work[T], task: T) -> Outcome:
+    with blas_limit(1):  # The other workers have the other cores.
+        return _attempt(work, task, lambda: bool(_stopping.value))
+
+
+def _attempt(work: Work[T], task: T, cancel: Callable[[], bool]) -> Outcome:
     notes: list[str] = []
     try:
-        with blas_limit(1):  # The other workers have the other cores.
-            work(task, notes.append, lambda: bool(_stopping.value))
+        work(task, notes.append, cancel)
     except Exception as error:
+        if interrupt.requested():
+            raise
         if debugging():
             traceback.print_exc()
         return Outcome(notes, describe(error))

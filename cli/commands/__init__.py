@@ -2,6 +2,7 @@
 
 COMMANDS = {  # name: (module, summary)
     "remove": ("remove", "remove an object from a photo, or from many"),
+    "select": ("select", "make a mask of the things that you point at, or of the dust"),
     "fill": ("fill", "fill part of a picture with the texture of a sample"),
     "synth": ("synth", "grow a texture of any size from samples, or paint one from a map"),
     "generate": ("generate", "make a texture from a mathematical model"),
@@ -12,6 +13,7 @@ COMMANDS = {  # name: (module, summary)
     "tile": ("presets", "make a picture seamless, changing only a band at its edges"),
     "style": ("style", "redraw a picture in the texture of a sample"),
     "enlarge": ("presets", "scale a picture up, with resynthesised detail"),
+    "download": ("download", "fetch an optional model, such as the one that selects objects"),
     "install-gimp": ("install_gimp", "install the GIMP 3 plug-in"),
     "doctor": ("doctor", "check the installation, and name the cure for each fault"),
 }

@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from .. import system
-from ..console import describe
+from ..console import command_line, describe
 from ..editor import qt_cure
 from ..parser import Parser
 
@@ -35,6 +35,7 @@ def run(args: argparse.Namespace) -> int:
     checks: dict[str, Callable[[], Iterator[Line]]] = {
         "Engine": _check_engine,
         "Editor": _check_qt,
+        "Model": _check_models,
         "GIMP": partial(_check_gimp, args.gimp_dir),
     }
     faults = 0
@@ -89,6 +90,23 @@ def _check_qt() -> Iterator[Line]:
         yield "ok", "Qt starts", ""
     if not screen:
         yield "note", "there is no screen here, so only the commands can be used", ""
+
+
+def _check_models() -> Iterator[Line]:
+    """A model that was never asked for is no fault."""
+    from texweave.core.job import Job
+    from texweave.vision import ModelError, catalog, store
+
+    for model in catalog.MODELS.values():
+        cure = f"run `{command_line(['download', model.name])}`"
+        if not os.path.lexists(store.path_of(model)):
+            absent = f"{model.name} ({model.megabytes}) is not downloaded"
+            yield "note", f"{absent}; for {model.purpose}, {cure}", ""
+            continue
+        try:
+            yield "ok", f"{model.name} is whole: {store.require(model, Job())}", ""
+        except ModelError as error:
+            yield "FAULT", getattr(error, "fault", str(error)), cure
 
 
 def _check_gimp(gimp_dir: Path | None) -> Iterator[Line]:

@@ -2,12 +2,14 @@
 
 import argparse
 import os
+from contextlib import nullcontext
 from pathlib import Path
 
 from texweave import files
+from texweave.core.job import watch
 
-from .. import flags, inputs, outputs
-from ..console import UsageError, tell, warn
+from .. import finding, flags, inputs, interrupt, outputs
+from ..console import UsageError, progress_bar, tell, warn
 from ..parser import Once, Parser, count
 from ..removal import prepare
 from ..siblings import add_also
@@ -18,21 +20,26 @@ from ..work import deliver
 def configure(parser: Parser) -> None:
     """Declare the arguments."""
     parser.explain(
-        "IMAGE... (--mask MASK | --box X,Y,W,H | --mask-color COLOR) -o OUT [OPTIONS]",
+        "IMAGE... (--mask MASK | --box X,Y,W,H | --mask-color COLOR) -o OUT [OPTIONS]\n"
+        "       %(prog)s IMAGE... (--at X,Y | --around X,Y,W,H | --dust) -o OUT [OPTIONS]",
+        "photo.jpg --at 640,480 -o clean.jpg",
         "photo.jpg --mask mask.png --grow 3 -o clean.jpg",
         "photo.jpg --mask rough.png --refine -o clean.jpg",
         "photo.jpg --box 40,30,120,80 --quality best -o clean.jpg",
         "square.jpg --mask tourist.png --reference later.jpg -o empty.jpg",
         "painted.png --mask-color '#ff00ff' -o clean.png",
         "photos/ --mask masks/ --jobs 4 --skip-existing -o clean/",
+        "scans/ --dust -o clean/",
+        "frames/ --box 20,20,160,60 --sequence -o clean/",
     )
     parser.add_argument(
         "images", nargs="+", type=Path, metavar="IMAGE", help="a photo, or a folder of photos"
     )
     outputs.add_output(parser, "the result, or with several photos the folder for the results")
-    inputs.add_mask_flags(
+    group = inputs.add_mask_flags(
         parser, "a picture that is white where to fill, or a folder of them named after the photos"
     )
+    finding.add_finding_flags(group)
     parser.add_argument(
         "--refine", action="store_true",
         help="also fill what the mask missed of its object: gaps, bits that stick out, its fringe",
@@ -69,6 +76,10 @@ def _add_batch_flags(parser: Parser) -> None:
     group.add_argument(
         "--skip-existing", action="store_true", help="leave finished results alone, to resume"
     )
+    group.add_argument(
+        "--sequence", action="store_true",
+        help="the photos are the frames of a shot: keep each fill steady until its scene changes",
+    )  # fmt: skip
     formats = sorted(extension.lstrip(".") for extension in files.WRITE_EXTENSIONS)
     group.add_argument(
         "--format", type=lambda text: text.lstrip(".").lower(), choices=formats, metavar="EXT",
@@ -79,7 +90,11 @@ def _add_batch_flags(parser: Parser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Heal one photo here, or hand many to a batch."""
     typed, args.images = args.images, expand_wildcards(args.images)
-    inputs.check_mask_flags(args)
+    finding.check_finding_flags(args)
+    if inputs.marks_anything(args) or not finding.wants_finding(args):
+        inputs.check_mask_flags(args, f", or find it with {finding.FINDING_FLAGS}")
+    if args.sequence and (args.jobs or 1) > 1:
+        raise UsageError("--sequence heals one frame after another, so it takes no --jobs")
     flags.tool_keywords(args, "heal")  # A bad option must not fail once for every photo.
     if _is_batch(args, has_wildcard=typed != args.images):
         if args.also:
@@ -93,7 +108,9 @@ def run(args: argparse.Namespace) -> int:
         tell(f"texweave: skipped, since {args.output} exists")
         return 0
     outputs.check_outputs(args)
-    picture, references, heal = prepare(args, args.images[0], warn)
+    with progress_bar("select") if finding.wants_finding(args) else nullcontext() as progress:
+        job = watch(progress, interrupt.requested)
+        picture, references, heal = prepare(args, args.images[0], warn, job)
     deliver(args, heal, picture, [picture, *references])
     return 0
 
@@ -105,4 +122,5 @@ def _is_batch(args: argparse.Namespace, has_wildcard: bool) -> bool:
         return True
     # A script's wildcard may match a single photo, and its folder may not exist yet.
     has_batch_flag = bool(has_wildcard or args.jobs or args.format or args.skip_existing)
+    has_batch_flag |= args.sequence
     return args.output.endswith(("/", os.sep)) or (has_batch_flag and not output.suffix)

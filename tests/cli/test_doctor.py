@@ -53,3 +53,17 @@ def test_each_fault_is_reported_with_its_cure(texweave, monkeypatch):
     done = texweave("doctor")
     assert done.status == 1 and "2 faults found" in done.out and "wrong pixels" in done.out
     assert "apt-get install -y --no-install-recommends libxcb-icccm4" in done.out
+
+
+def test_an_absent_model_is_a_note_and_a_damaged_one_a_fault(no_models):
+    ((verdict, what, _),) = [line for line in doctor._check_models() if "select" in line[1]]
+    assert verdict == "note" and "156 MB" in what and "download select`" in what
+    no_models.mkdir()
+    (no_models / "select.safetensors").write_bytes(b"cut")
+    verdict, what, cure = next(doctor._check_models())
+    assert verdict == "FAULT" and "damaged" in what and "download select`" in cure
+
+
+def test_a_whole_model_is_named(select_model, monkeypatch):
+    monkeypatch.undo()  # The model is in the real home.
+    assert next(doctor._check_models())[0] == "ok"

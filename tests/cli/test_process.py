@@ -71,7 +71,7 @@ def test_threads_limits_blas_too(texweave, monkeypatch, flag):
 
 def test_a_batchs_worker_keeps_blas_to_one_thread():
     with threadpool_limits(2):
-        outcome = pool._attempt(lambda _, note, cancel: note(blas_threads()), None)
+        outcome = pool._attempt_in_worker(lambda _, note, cancel: note(blas_threads()), None)
     assert outcome == ([{1}], None)
 
 
