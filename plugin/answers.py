@@ -12,7 +12,7 @@ from texweave.core.shared.pixels import has_alpha
 from . import pixels
 from .inside import wire
 from .inside.system import reinstall_advice
-from .tools import TOOLS, Change, GimpRequest
+from .tools import TOOLS, Change, GimpRequest, NewSelection
 
 Arrays = Mapping[str, np.ndarray]
 
@@ -25,17 +25,25 @@ def answer(
     `controls` are the core's `progress` and `cancel`.
     """
     tool = message.get("tool", "")
-    if message.get("version") != wire.VERSION or tool not in TOOLS:
+    if message.get("version") != wire.VERSION or tool not in (*TOOLS, wire.DOWNLOAD):
         raise TexweaveError(
             f"the plug-in and its engine are of different versions. {reinstall_advice()}"
         )
+    if tool == wire.DOWNLOAD:
+        from texweave.vision import catalog, download
+
+        download.download(catalog.MODELS[message["model"]], **controls)
+        return {}
     arrays = {name: pixels.from_block(block) for name, block in blocks.items()}
     options = {**message["options"], **controls}
     change = TOOLS[tool](GimpRequest(arrays, options, message.get("linear", False)))
     if change is None:
         return {}
-    x, y, width, height = message.get("area") or (0, 0, *change.weight.shape[::-1])
+    rows, cols = (change.mask if isinstance(change, NewSelection) else change.weight).shape
+    x, y, width, height = message.get("area") or (0, 0, cols, rows)
     area, made = np.s_[y : y + height, x : x + width], {}
+    if isinstance(change, NewSelection):
+        return {"result": pixels.to_block(change.mask[area][..., None] * np.uint8(255), "u8")}
     if not message.get("new-layer"):
         made["result"] = _laid(change, area, arrays, message)
     else:

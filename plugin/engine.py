@@ -62,6 +62,15 @@ def _sentence(words: object) -> str:
     return f"{text[:1].upper()}{text[1:]}."
 
 
+def _offer(error: TexweaveError) -> dict[str, str] | None:
+    """The model whose download would cure `error`, if one would."""
+    from texweave.vision import catalog, errors
+
+    if isinstance(error, errors.MissingModelError):
+        return {"model": error.name, "terms": catalog.MODELS[error.name].terms}
+    return None
+
+
 def _serve(received: Received, answers: IO[bytes], superseded: Callable[[], bool]) -> None:
     """Answer one request, unless a later one makes it needless."""
     message, blocks = received
@@ -79,7 +88,7 @@ def _serve(received: Received, answers: IO[bytes], superseded: Callable[[], bool
     except Cancelled:
         pass
     except TexweaveError as error:
-        send({"error": _sentence(error)})
+        send({"error": _sentence(error), "offer": _offer(error)})
     except MemoryError:
         send({"error": "There is not enough memory. Try a smaller area."})
 

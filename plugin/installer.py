@@ -26,7 +26,9 @@ from {PACKAGE}.start import main
 
 main()
 '''
-_RECORDED = ("PATH", "PYTHONPATH", "PYTHONHOME", "PYTHONUSERBASE", "LD_LIBRARY_PATH")
+_RECORDED = (
+    "PATH", "PYTHONPATH", "PYTHONHOME", "PYTHONUSERBASE", "LD_LIBRARY_PATH", "TEXWEAVE_MODELS",
+)  # fmt: skip
 
 
 def install_gimp(gimp_dir: Path | None = None) -> list[Path]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from texweave.core.dust import SENSITIVITY
 from texweave.core.methods import METHOD_OPTIONS
 from texweave.core.options import (
     MAP_WEIGHT,
@@ -59,6 +60,10 @@ OUTPUT = Option(
 SAMPLE_MERGED = Option(
     "sample_merged", "Sample merged", bool, False,
     "read all visible layers, so that the repair can go on an empty layer",
+)  # fmt: skip
+ONLY_SELECT = Option(
+    "only_select", "Only select it", bool, False,
+    "select the dust and change no pixel, so as to check it before Heal Selection",
 )  # fmt: skip
 JOIN = Option(
     "join", "Join the surroundings", bool, True, "match the fill to the pixels around the selection"
@@ -132,6 +137,16 @@ def declare_suite() -> list[Declaration]:
             "Fill the selection or the layer from a texture model, with no sample",
             _models() + output,
         ),
+        _procedure(
+            "remove-dust", "Remove Dust", "Filters/Enhance",
+            "Find sensor dust, and the specks and hairs of a film scan, and heal them",
+            _arguments([SENSITIVITY, ONLY_SELECT]) + output,
+        ),
+        {
+            "tool": "select-object", "label": "Select Object (Texweave)", "menus": ["Select"],
+            "dialog": False, "help": "Tighten a rough selection to the things inside it",
+            "arguments": [],
+        },
         {
             "tool": "edit", "label": "Edit in Texweave…", "menus": [], "dialog": False,
             "help": "Open the layer and its selection in the editor, and bring the result back",

@@ -13,6 +13,8 @@ from texweave.core.shared.pixels import has_alpha, white
 
 from . import editing, pixels
 
+_MOST_LOOPS = 8  # Each piece of a selection takes seconds, so any more are looked at as one.
+
 
 @dataclass(frozen=True)
 class GimpRequest:
@@ -41,6 +43,12 @@ class Change(NamedTuple):
 
     pixels: np.ndarray
     weight: np.ndarray
+
+
+class NewSelection(NamedTuple):
+    """What to select, in place of changing any pixel: bool (rows, cols)."""
+
+    mask: np.ndarray
 
 
 def heal_selection(request: GimpRequest) -> Change:
@@ -136,6 +144,36 @@ def generate_texture(request: GimpRequest) -> Change:
     return Change(pixels.from_srgb(texture, request.image, request.linear), _selected(request))
 
 
+def remove_dust(request: GimpRequest) -> Change | NewSelection:
+    """Find the dust within the selection, and heal or select it."""
+    options, selected = dict(request.options), _inner(_selected(request))
+    only_select = options.pop("only_select")
+    dust = core.find_dust(request.image, **options) & selected
+    if not dust.any():
+        raise InputError("no dust was found: a higher sensitivity finds more")
+    if only_select:
+        return NewSelection(dust)
+    return Change(core.heal(request.image, dust, cancel=options["cancel"]), dust)
+
+
+def select_object(request: GimpRequest) -> NewSelection:
+    """The things inside each piece of the selection."""
+    from texweave.vision.parts import MaskPart  # No other tool should wait for these to load.
+    from texweave.vision.photo import ShownPhoto
+    from texweave.vision.select import select_things
+
+    rough = _inner(_selected(request))
+    pieces, count = ndimage.label(rough, np.ones((3, 3), bool))
+    loops = [MaskPart.of(rough)]
+    if count <= _MOST_LOOPS:
+        boxes = enumerate(ndimage.find_objects(pieces), start=1)
+        loops = [MaskPart(box, pieces[box] == number) for number, box in boxes]
+    mask = select_things(ShownPhoto(request.image), loops=loops, **request.options)
+    if not mask.any():
+        raise InputError("nothing stands out inside the selection: draw it around a whole thing")
+    return NewSelection(mask)
+
+
 def edit(request: GimpRequest) -> Change | None:
     """Open the editor. None means that the user came back with nothing."""
     image = request.image
@@ -183,7 +221,7 @@ def _sample_from(request: GimpRequest) -> np.ndarray | None:
     return None
 
 
-TOOLS: dict[str, Callable[[GimpRequest], Change | None]] = {
+TOOLS: dict[str, Callable[[GimpRequest], Change | NewSelection | None]] = {
     "heal-selection": heal_selection,
     "heal-transparency": heal_transparency,
     "fill-with-texture": fill,
@@ -194,5 +232,7 @@ TOOLS: dict[str, Callable[[GimpRequest], Change | None]] = {
     "enlarge": enlarge,
     "resynthesize": fill,
     "generate-texture": generate_texture,
+    "remove-dust": remove_dust,
+    "select-object": select_object,
     "edit": edit,
 }

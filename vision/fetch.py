@@ -6,6 +6,7 @@ number of an error of the disk, or else a few words.
 
 import errno
 import os
+import shutil
 import sys
 import threading
 from collections.abc import Iterator
@@ -29,8 +30,9 @@ def fetch(repository: str, revision: str, file: str, folder: str) -> int:
     return 0
 
 
-def _end_with_parent() -> None:
+def _end_with_parent(folder: str) -> None:
     os.read(0, 1)  # Nothing is ever sent, so this returns when the parent has gone.
+    shutil.rmtree(folder, ignore_errors=True)
     os._exit(1)
 
 
@@ -55,5 +57,5 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with_parent, args=sys.argv[-1:], daemon=True).start()
     sys.exit(fetch(*sys.argv[1:]))

@@ -19,6 +19,14 @@ class PlugInError(Exception):
     """The work cannot be done. The message says why, and what to do."""
 
 
+class ModelWanted(PlugInError):
+    """The work needs an optional model. The `offer` has its name, and the terms to agree to."""
+
+    def __init__(self, message: str, offer: Mapping[str, str]) -> None:
+        super().__init__(message)
+        self.offer = offer
+
+
 @dataclass
 class Order:
     """A request and its blocks, and the engine's answer once it is `done`."""
@@ -30,6 +38,7 @@ class Order:
     answer: dict[str, Block] = field(default_factory=dict, compare=False)
     notes: list[str] = field(default_factory=list, compare=False)
     error: str | None = field(default=None, compare=False)
+    offer: Mapping[str, str] | None = field(default=None, compare=False)
 
 
 class Engine:
@@ -97,7 +106,7 @@ class Engine:
         while not order.done.wait(_HEARTBEAT):
             progress(order.progress)
         if order.error is not None:
-            raise PlugInError(order.error)
+            raise ModelWanted(order.error, order.offer) if order.offer else PlugInError(order.error)
         return order
 
     def _send(self) -> None:
@@ -121,7 +130,7 @@ class Engine:
                     order.progress = message["progress"]
                 else:
                     order.answer, order.error = blocks, message.get("error")
-                    order.notes = message.get("notes", [])
+                    order.notes, order.offer = message.get("notes", []), message.get("offer")
                     order.done.set()
         with contextlib.suppress(OSError, ValueError):  # The log is closed if we ended it.
             self._stopped = self._why_it_stopped()

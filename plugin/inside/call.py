@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 from gi.repository import Gimp
 
-from . import canvas, output, rendering
+from . import canvas, output, rendering, wire
 from .blocks import differing, where
 from .bridge import Engine, Order, PlugInError
 from .rect import GimpRect
 from .wire import Block
+
+_READING = ("render-texture", "select-object")
 
 
 class Abandoned(Exception):
@@ -105,6 +107,17 @@ class GimpCall:
         if rendering.has_live_filter(self.drawable) and not (self.merged and self.new_layer):
             return canvas.read(other, box, form)
         return rendering.read_filtered(other, box, form)
+
+    @property
+    def writes(self) -> bool:
+        """Whether this run changes the image's pixels, and not just its selection or a new one."""
+        return self.tool not in _READING and not self.options.get("only_select")
+
+    def download(self, model: str) -> None:
+        """Have the engine fetch an optional model."""
+        Gimp.progress_set_text("Downloading the model")
+        self.engine.ask({"tool": wire.DOWNLOAD, "model": model}, {}, _show_progress)
+        Gimp.progress_set_text(self.title)
 
     def check_writable(self) -> None:
         """Refuse a drawable that cannot take the result."""

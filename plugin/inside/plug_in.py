@@ -14,7 +14,7 @@ from gi.repository import Gegl, Gimp, GLib, GObject  # noqa: E402
 
 from . import arguments, canvas, system  # noqa: E402
 from .arguments import Declaration  # noqa: E402
-from .bridge import Engine, PlugInError  # noqa: E402
+from .bridge import Engine, ModelWanted, PlugInError  # noqa: E402
 from .call import Abandoned, GimpCall  # noqa: E402
 from .procedures import PREVIEWED, PROCEDURES, check_start  # noqa: E402
 
@@ -85,7 +85,7 @@ class Texweave(Gimp.PlugIn):
                 make_call = partial(_call, declared, image, drawables[0], config, engine, previewed)
                 if mode != Gimp.RunMode.NONINTERACTIVE:
                     _settle_arguments(procedure, mode, config, declared, make_call)
-                result = _perform(make_call())
+                result = _perform(make_call(), mode != Gimp.RunMode.NONINTERACTIVE and has_windows)
         except Abandoned:
             return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, None)
         except PlugInError as refusal:
@@ -147,14 +147,23 @@ def _call(
     call = GimpCall(
         tool, title, image, drawable, options, chosen, new_layer, engine, merged, previewed
     )
-    if tool != "render-texture":  # Every other procedure writes into the image that it reads.
+    if call.writes:
         call.check_writable()
     return call
 
 
-def _perform(call: GimpCall) -> Gimp.Drawable:
+def _perform(call: GimpCall, may_ask: bool) -> Gimp.Drawable:
     Gimp.progress_init(call.title)
     try:
+        return PROCEDURES[call.tool](call)
+    except ModelWanted as wanted:
+        if not may_ask:
+            raise
+        from .consent import agrees_to_download
+
+        if not agrees_to_download(call.title, wanted.offer["terms"]):
+            raise Abandoned from None
+        call.download(wanted.offer["model"])
         return PROCEDURES[call.tool](call)
     finally:
         Gimp.progress_end()

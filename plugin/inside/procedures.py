@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from gi.repository import Gimp
 
-from . import canvas, output, rendering
+from . import canvas, output, rendering, selecting
 from .bridge import PlugInError
 from .call import Excerpt, GimpCall, Outdated
 from .limits import uncrop_margin
@@ -20,6 +20,8 @@ def check_start(tool: str, image: Gimp.Image, drawables: list[Gimp.Drawable]) ->
         raise PlugInError("An indexed image cannot be used: choose Image › Mode › RGB first.")
     if tool == "heal-selection" and not canvas.selection_of(image):
         raise PlugInError("Nothing is selected: select what should go, then try again.")
+    if tool == "select-object" and not canvas.selection_of(image):
+        raise PlugInError("Nothing is selected: select roughly around the thing, then try again.")
     if tool == "heal-transparency" and not drawables[0].has_alpha():
         raise PlugInError(
             "This layer has no transparency: select what should go and use Heal Selection."
@@ -279,5 +281,7 @@ PROCEDURES: dict[str, Callable[[GimpCall], Gimp.Drawable]] = {
     "map-style": map_style,
     "enlarge": enlarge,
     "generate-texture": generate_texture,
+    "select-object": selecting.select_object,
+    "remove-dust": selecting.remove_dust,
     "edit": edit,
 }

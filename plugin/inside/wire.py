@@ -17,6 +17,9 @@ PREVIEW_SIDE = 400
 DELIVERED = "delivered"
 """In place of a tool: GIMP has the editor's picture."""
 
+DOWNLOAD = "download"
+"""In place of a tool: the user has agreed to download the `model` that an error offered."""
+
 TYPE_CODES = {"u8": "B", "u16": "H", "u32": "I", "half": "e", "float": "f", "double": "d"}
 """The code that `struct` and numpy have for a channel's type, by babl's name for it."""
 

@@ -25,17 +25,20 @@ def test_every_procedure_is_registered_with_its_arguments(gimp):
     assert {"context", "direction", "adapt-color", "mirror", "rotate", "scale"} < set(arguments)
 
 
-@pytest.mark.parametrize("tool", [d["tool"] for d in declare_suite() if d["dialog"]])
+SURFACE = json.loads((Path(__file__).parents[1] / "release/data/surface.json").read_bytes())
+RELEASED = [d["tool"] for d in declare_suite() if f"GIMP texweave-{d['tool']}" in SURFACE]
+
+
+@pytest.mark.parametrize("tool", [tool for tool in RELEASED if tool != "edit"])
 def test_a_script_for_the_first_release_still_runs(gimp, picture, disc, tool):
     """It gives every argument of that release by position, and none of the later ones."""
     pixels = picture(channels=4)
     pixels[disc(radius=3), 3] = 0
-    surface = json.loads((Path(__file__).parents[1] / "release/data/surface.json").read_bytes())
     old = {"drawable": "-1", "pattern": "(car (gimp-context-get-pattern))"}
     words = [
         old.get(argument["kind"])
         or json.dumps(argument["default"]).replace("true", "TRUE").replace("false", "FALSE")
-        for argument in surface[f"GIMP texweave-{tool}"]
+        for argument in SURFACE[f"GIMP texweave-{tool}"]
     ]
     (image, layer), count = gimp.open(pixels, disc()), len(gimp.api.get_images())
     start = f"texweave-{tool} RUN-NONINTERACTIVE {image.get_id()} (vector {layer.get_id()})"
