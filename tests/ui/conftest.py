@@ -33,6 +33,13 @@ def photo():
     return pixels.astype(np.uint8)
 
 
+@pytest.fixture
+def coast():
+    """Grainy blue over grainy orange, 160×120."""
+    colors = np.where(np.arange(120)[:, None, None] < 60, (60, 110, 210), (210, 140, 60))
+    return (colors + np.random.default_rng(0).integers(-20, 21, (120, 160, 1))).astype(np.uint8)
+
+
 class User:
     """Places on a canvas are given as x and y in the image's pixels."""
 
@@ -80,6 +87,11 @@ class User:
     def steps(self):
         return [step.title for step in self.session.document.history.done]
 
+    @property
+    def marks(self):
+        """The mark on each photo of the filmstrip."""
+        return [self.window.filmstrip.photos.mark(photo) for photo in self.editor.folder.photos]
+
     def file(self, picture, name="photo.png"):
         path = self.folder / name
         write_image(path, picture if isinstance(picture, Picture) else Picture(picture))
@@ -116,10 +128,11 @@ class User:
         found = (inside or self.window).findChildren(kind)
         return [w for w in found if w.isVisible() and w.accessibleName() == name][-1]
 
-    def click(self, name):
+    def click(self, name, wait=True):
         button = self.find(name, QAbstractButton)
         QTest.mouseClick(button, LEFT, pos=QPoint(10, button.height() // 2))
-        self.wait()
+        if wait:
+            self.wait()
 
     def type(self, name, text):
         field = self.find(name)
@@ -144,6 +157,10 @@ class User:
         QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
         if wait:
             self.wait()
+
+    def keys(self, *several):
+        for keys in several:
+            self.key(keys)
 
     def mouse(self, kind, point, canvas=None, button=LEFT, keys=NO_KEYS):
         canvas = canvas or self.canvas
@@ -187,9 +204,9 @@ def new_user(qapp, tmp_path, monkeypatch):
     """Makes users, each with a new window unless one is given. All share one settings folder."""
     own = []
 
-    def make(window=None):
+    def make(window=None, guest=False):
         if window is None:
-            own.append(window := MainWindow(Settings()))
+            own.append(window := MainWindow(Settings(), guest))
         return User(window, tmp_path, monkeypatch)
 
     def give_up():
@@ -205,6 +222,7 @@ def new_user(qapp, tmp_path, monkeypatch):
     for window in own:
         window.editor.close()
         window.hide()
+        window.guest = False
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     QApplication.clipboard().clear()
@@ -213,6 +231,19 @@ def new_user(qapp, tmp_path, monkeypatch):
 @pytest.fixture
 def user(new_user):
     return new_user()
+
+
+@pytest.fixture
+def new_guest(new_user):
+    """Makes a user of the window that GIMP opens on some pixels."""
+
+    def make(pixels):
+        guest = new_user(guest=True)
+        guest.editor.storage.open_picture(lambda _: Picture(pixels))
+        guest.wait()
+        return guest
+
+    return make
 
 
 @pytest.fixture
