@@ -5,7 +5,8 @@
 
 A frame is the time from a mouse event until the window has been repainted. The targets are 16.7 ms
 for a frame, 50 ms for the longest hold of the event loop during a job, and 300 ms for a draft.
-A draft on the photo should take at most 1.5 times as long as one on the meadow.
+A draft on the photo should take at most 1.5 times as long as one on the meadow. With 200 edits in
+the list, hiding one should show within 100 ms, and a frame should take no longer than with none.
 """
 
 import argparse
@@ -18,11 +19,23 @@ from pathlib import Path
 import numpy as np
 from PyQt6.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from PyQt6.QtGui import QMouseEvent, QWheelEvent
+from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
-from texweave.ui.model.jobs.regions import target_size, with_reshaping, with_target_size
+from texweave.ui.model.choices import Choices
+from texweave.ui.model.document.state import State
+from texweave.ui.model.edits import making
+from texweave.ui.model.jobs.regions import (
+    auto_regions,
+    target_size,
+    with_reshaping,
+    with_target_size,
+)
+from texweave.ui.model.jobs.worker import Task
 from texweave.ui.model.storage.settings import Settings
 from texweave.ui.model.tools.catalog import TOOLS
+from texweave.ui.model.tools.paint import Dab, Ink, Stroke
+from texweave.ui.panels.edits import EditsView
 from texweave.ui.window.application import application, responsive
 from texweave.ui.window.main_window import MainWindow
 
@@ -118,7 +131,7 @@ def measure_photo(bench: Bench, photo: Path, count: int) -> None:
     bench.canvas.zoom_to(1)
     report("frame, panning at 100%", bench.drag(count, MIDDLE, 0.7))
     report("frame, painting at 100%", bench.drag(count, LEFT, 0.7))
-    bench.session.scheduler.edit("Select none", lambda state: state.cleared("selection"))
+    bench.session.scheduler.change("Select none", lambda state: state.cleared("selection"))
     bench.canvas.fit()
     bench.settle()
     bench.drag(count, LEFT, 0.12)
@@ -129,20 +142,67 @@ def measure_photo(bench: Bench, photo: Path, count: int) -> None:
     report("event loop held, autosaving", bench.settle())
 
 
+def add_removals(state: State, choices: Choices, task: Task, count: int) -> State:
+    """Remove discs of radius 15 to 90, all over the photo."""
+    rng, blank = np.random.default_rng(0), state["selection"].cleared()
+    for _ in range(count):
+        dab = Dab(*rng.random(2) * blank.size[::-1], rng.uniform(15, 90))
+        (stroke := Stroke(blank, Ink().mix_part, 1, dab)).extend(dab)
+        state = making.edit_operation("spot", stroke.raster).run(state, choices, task)
+    return state
+
+
+def measure_edits(bench: Bench, photo: Path, edits: int, count: int) -> None:
+    """Paint with no edits and with many, and hide some by a click on their eyes."""
+    editor, session, view = bench.editor, bench.session, bench.window.findChild(EditsView)
+    editor.folder.open([photo])
+    bench.settle()
+
+    def paint(title: str) -> float:
+        report(f"frame, painting, {title}", frames := bench.drag(count, LEFT, 0.7))
+        bench.settle()
+        editor.undo()
+        bench.settle()
+        return float(np.median(frames))
+
+    bare = paint("no edits")
+    editor.start_step("Removals", partial(add_removals, count=edits))
+    bench.settle()
+    ratio = paint(f"{edits} edits") / bare
+    print(f"{'  times as long as with none':<38}{ratio:>9.2f}")
+    waits = []
+    for row in np.linspace(0, edits - 1, 20).astype(int).tolist():
+        view.scrollTo(index := view.rows.index(row))
+        bench.settle()
+        eye, began = view.visualRect(index).topLeft() + QPoint(10, 10), time.perf_counter()
+        QTest.mouseClick(view.viewport(), LEFT, pos=eye)
+        bench.run_until(
+            lambda row=row: not view.rows.rows[row].visible and bench.canvas.renderer.complete
+        )
+        waits.append(time.perf_counter() - began)
+    report("click to hidden edit", waits)
+    editor.folder.keep()
+    report("event loop held, keeping", bench.settle())
+    area = sum(len(scrap.values) for edit in session.state.edits for scrap in edit.pixels)
+    held = sum(edit.nbytes for edit in session.state.edits)
+    print(f"the edits cover {area / 1e6:.2f} MP, and take {held / 1e6:.1f} MB in memory ", end="")
+    print(f"({held / area:.1f} bytes a pixel) and {editor.folder.kept.nbytes / 1e6:.1f} MB on disk")
+
+
 def measure_retouching(bench: Bench, count: int) -> None:
     """The tools that finish by hand, on the photo that `measure_photo` has left open."""
     toolbox, canvas = bench.editor.toolbox, bench.canvas
     for view, show in (("fitted", canvas.fit), ("at 100%", partial(canvas.zoom_to, 1))):
         show()
         source = QPointF(canvas.rect().center()) + QPointF(40, 30)
-        for tool in ("clone", "heal", "restore", "remake"):
+        for tool in ("clone", "heal", "restore", "refill"):
             toolbox.set_tool(tool)
             if tool in ("clone", "heal"):  # The right button picks the source.
                 bench.mouse(PRESS, source, RIGHT)
                 bench.mouse(RELEASE, source, RIGHT)
             bench.settle()
             report(f"frame, {TOOLS[tool].title}, {view}", bench.drag(count, LEFT, 0.7))
-            if tool == "remake":  # Its job is a removal, which has been measured.
+            if tool == "refill":  # Its job is a removal, which has been measured.
                 bench.editor.escape()
             held = bench.settle()
             if tool == "heal":
@@ -186,16 +246,16 @@ def measure_painting(bench: Bench, photo: Path, strokes: int) -> None:
     """Paint from the bundled meadow at 512×512, and then from the photo at its own size."""
     editor = bench.editor
     editor.storage.open_example("regions")
-    editor.scheduler.edit("Resize the target", partial(with_target_size, size=(512, 512)))
+    editor.scheduler.change("Resize the target", partial(with_target_size, size=(512, 512)))
     bench.settle()
     bench.session.choose("regions", "sample_scale", 1.0)
-    editor.find_regions()
+    editor.start_step("Auto regions", auto_regions)
     meadow = measure_drafts(bench, strokes, "meadow, 512×512")
     for title, reshaping in (("a new picture", False), ("reshaping", True)):
         editor.storage.open(photo)
         bench.settle()
-        editor.scheduler.edit("Choose the target", partial(with_reshaping, reshaping=reshaping))
-        editor.find_regions()
+        editor.scheduler.change("Choose the target", partial(with_reshaping, reshaping=reshaping))
+        editor.start_step("Auto regions", auto_regions)
         ratio = measure_drafts(bench, strokes, title) / meadow
         print(f"{'  times as long as on the meadow':<38}{ratio:>9.2f}")
         editor.run()
@@ -209,16 +269,21 @@ def main() -> None:
     parser.add_argument("photo", type=Path, help="a large photo, such as one of 20 megapixels")
     parser.add_argument("--frames", type=int, default=200, help="frames in each drag")
     parser.add_argument("--strokes", type=int, default=12, help="strokes in Paint by regions")
-    parser.add_argument("--regions", action="store_true", help="measure only Paint by regions")
+    parser.add_argument("--edits", type=int, default=200, help="edits in the list")
+    parser.add_argument("--only", choices=("tools", "edits", "regions"), help="measure one part")
     arguments = parser.parse_args()
     application()
     with tempfile.TemporaryDirectory() as settings:
         bench = Bench(Path(settings))
         with responsive():
-            if not arguments.regions:
-                measure_photo(bench, arguments.photo, max(arguments.frames, 4))
-                measure_retouching(bench, max(arguments.frames, 4))
-            measure_painting(bench, arguments.photo, max(arguments.strokes, 1))
+            frames = max(arguments.frames, 4)
+            if arguments.only in (None, "tools"):
+                measure_photo(bench, arguments.photo, frames)
+                measure_retouching(bench, frames)
+            if arguments.only in (None, "edits"):
+                measure_edits(bench, arguments.photo, max(arguments.edits, 1), frames)
+            if arguments.only in (None, "regions"):
+                measure_painting(bench, arguments.photo, max(arguments.strokes, 1))
         bench.editor.close()
 
 

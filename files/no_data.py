@@ -80,20 +80,26 @@ def spare_no_data(tool: Tool, *pictures: Picture) -> Tool:
     return cast(Tool, spared)
 
 
-def _bridged(pixels: Any, picture: Picture) -> tuple[Any, np.ndarray | None]:
-    """The pixels with each void like the nearest real pixel, and where the voids are, if any.
-
-    A fill beside a void then has real values to join, and the void's do not set its range.
-    """
-    if not isinstance(pixels, np.ndarray) or (pixels.dtype.kind != "f" and picture.no_data is None):
-        return pixels, None
+def find_voids(pixels: np.ndarray, picture: Picture) -> np.ndarray | None:
+    """Where a block of `picture` has voids, as bool (rows, cols), or None if it has none."""
+    if pixels.dtype.kind != "f" and picture.no_data is None:
+        return None
     values = np.atleast_3d(pixels)
     voids = ~np.isfinite(values).all(axis=2)
     if picture.no_data is not None:
         marked = values == picture.no_data
         # In an 8-bit photo the value is 0 or 255, which one channel of a real pixel may have too.
         voids |= marked.all(axis=2) if pixels.dtype == np.uint8 else marked.any(axis=2)
-    return (fill_nearest(pixels, ~voids), voids) if voids.any() else (pixels, None)
+    return voids if voids.any() else None
+
+
+def _bridged(pixels: Any, picture: Picture) -> tuple[Any, np.ndarray | None]:
+    """The pixels with each void like the nearest real pixel, and where the voids are, if any.
+
+    A fill beside a void then has real values to join, and the void's do not set its range.
+    """
+    voids = find_voids(pixels, picture) if isinstance(pixels, np.ndarray) else None
+    return (pixels, None) if voids is None else (fill_nearest(pixels, ~voids), voids)
 
 
 def _with_clear_voids(shot: Any, picture: Picture) -> Any:

@@ -13,10 +13,12 @@ from PyQt6.QtWidgets import QAbstractButton, QApplication
 
 from texweave.files import sample_path
 from texweave.ui.model.storage.settings import Settings
+from texweave.ui.panels.edits import EditsView
 from texweave.ui.window.application import application
 from texweave.ui.window.main_window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
+FIR = ((764, 280), (740, 345), (720, 455), (750, 425), (796, 364), (785, 330), (764, 280))
 
 
 class Tour:
@@ -61,9 +63,8 @@ class Tour:
         self.window.editor.storage.open_example(workspace)
         self.settle()
 
-    def shoot(self, name: str, pointer: bool = False) -> None:
-        if not pointer:
-            QApplication.sendEvent(self.window.canvases.main, QEvent(QEvent.Type.Leave))
+    def shoot(self, name: str) -> None:
+        QApplication.sendEvent(self.window.canvases.main, QEvent(QEvent.Type.Leave))
         self.window.grab().save(str(self.folder / f"{name}.jpg"), quality=82)
 
 
@@ -71,11 +72,11 @@ def remove(tour: Tour) -> None:
     tour.start("remove", "dark")
     tour.drag((668, 205), (700, 211), (680, 232), (668, 245), (668, 215))  # It misses a corner.
     tour.shoot("editor-remove")
+    tour.start("fill", "dark")
+    tour.window.editor.set_workspace("remove")
+    tour.drag(*FIR)
     tour.press(Qt.Key.Key_Return)
-    tour.press(Qt.Key.Key_T)
-    tour.press(Qt.Key.Key_Y)
-    canvas = tour.window.canvases.main
-    canvas.split = canvas.view.to_screen(684, 0).x() / canvas.width()
+    tour.click("Compare")
     tour.shoot("editor-review")
 
 
@@ -84,21 +85,27 @@ def folder(tour: Tour) -> None:
     names = ("sky.jpg", "meadow.jpg", "lawn.png", "gravel.png", "brick.png")
     tour.window.editor.folder.open([sample_path(name) for name in names])
     tour.settle()
-    tour.window.editor.folder.destination = tour.window.editor.settings.folder
+    tour.window.editor.folder.set_destination(tour.window.editor.settings.folder)
     tour.drag((668, 205), (716, 214), (690, 236), (668, 252), (668, 215))
-    tour.press(Qt.Key.Key_Return)
     tour.press(Qt.Key.Key_N)
+    tour.drag(*FIR)
+    tour.press(Qt.Key.Key_Return)
+    tour.click("Spot heal")
+    for spot in ((340, 642), (645, 665)):
+        tour.drag(spot)
     tour.click("Clone brush")
-    tour.session.choose("brush", "size", 110)
     canvas = tour.window.canvases.main
-    source, brush = (canvas.view.to_screen(*at).toPoint() for at in ((150, 340), (760, 470)))
+    source = canvas.view.to_screen(345, 642).toPoint()
     QTest.mouseClick(canvas, LEFT, Qt.KeyboardModifier.AltModifier, source)
-    tour.window.banner.hide()
-    QTest.mouseMove(canvas, brush)
-    tour.settle()
-    tour.shoot("editor-folder", pointer=True)
+    tour.drag((500, 640), (510, 640))
+    tour.window.editor.edits.toggle(2)
     tour.click("Brush")
-    tour.session.choose("brush", "size", 40)
+    edits = tour.window.findChild(EditsView)
+    QTest.mouseMove(edits.viewport(), edits.visualRect(edits.rows.index(0)).center())
+    tour.window.banner.hide()
+    tour.settle()
+    tour.shoot("editor-folder")
+    QApplication.sendEvent(edits.viewport(), QEvent(QEvent.Type.Leave))
 
 
 def fill(tour: Tour) -> None:

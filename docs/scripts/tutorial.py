@@ -10,7 +10,6 @@ import numpy as np
 from editor_screenshots import Tour, texture
 from PIL import ImageQt
 from PyQt6.QtCore import QEvent, QRect, Qt
-from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 from tools import DOCS, save
 
@@ -34,7 +33,7 @@ def remove(tour: Tour) -> None:
 def mend(tour: Tour) -> None:
     tour.start("fill", "light")
     tour.window.editor.set_workspace("remove")
-    tour.window.canvases.show_actual_size()
+    tour.window.canvases.main.zoom_to(1)
     tour.drag((742, 350), (723, 415), (720, 459), (745, 421), (796, 364), (785, 350), (742, 350))
     row = {"The top is missed": close_up(tour)}
     tour.press(Qt.Key.Key_Return)
@@ -43,9 +42,8 @@ def mend(tour: Tour) -> None:
     row["Painted again"] = close_up(tour)
     tour.press(Qt.Key.Key_Return)
     row["Mended, but soft"] = close_up(tour)
-    tour.session.choose("common", "method", "harrison")
-    QTest.qWait(1000)  # The editor waits for further changes before it starts again.
-    tour.settle()
+    tour.click("Compare")
+    tour.click("Use Harrison")
     row["With Harrison"] = close_up(tour)
     tour.press(Qt.Key.Key_Return)
     tour.session.choose("common", "method", "patch")

@@ -1,7 +1,8 @@
-"""What release 0.1.0 saved opens whole. Never write the files in `data/` again.
+"""What each release saved opens whole. Never write the files in `data/` again.
 
 Its editor wrote `project.ora` and `editor.json`, and `project.json` lists what it held at the
-time. Its command wrote the models: `texweave analyze --search SEARCH --neighborhood 5 --seed 7`.
+time. The command of e7894f8 wrote the models: `texweave analyze --search SEARCH --neighborhood 5
+--seed 7`.
 The editor is reached only as a user reaches it, so that its insides are free to change.
 """
 
@@ -19,6 +20,7 @@ from PyQt6.QtWidgets import QApplication, QMainWindow
 from texweave import cli, core, files, ui
 
 DATA = Path(__file__).with_name("data")
+RELEASES = {"e7894f8": DATA, "90e43ff": DATA / "90e43ff"}
 POLL_MS, MOST_POLLS = 20, 3000  # A slow machine gets a minute before the test gives up.
 
 
@@ -26,16 +28,44 @@ def read_json(path):
     return json.loads(path.read_text(encoding="utf-8"))
 
 
-def check_project(path):
-    project, expected = files.load_project(path), read_json(DATA / "project.json")
+def contents(path):
+    """A digest of each array in a project, and its settings."""
+    project = files.load_project(path)
     arrays = {"original": project.original.pixels, "picture": project.result, **project.arrays}
     arrays |= {name: picture.pixels for name, picture in project.pictures.items()}
     for name, array in arrays.items():
         digest = hashlib.sha256(array.tobytes()).hexdigest()[:16]
         arrays[name] = f"{array.dtype} {array.shape} {digest}"
-    assert {name: arrays.get(name) for name in expected["arrays"]} == expected["arrays"]
-    assert {key: project.settings.get(key) for key in expected["settings"]} == expected["settings"]
     assert project.original.dpi == (300, 300)
+    return arrays, project.settings
+
+
+def check_contents(arrays, settings, release):
+    expected = read_json(release / "project.json")
+    assert {name: arrays.get(name) for name in expected["arrays"]} == expected["arrays"]
+    assert {key: settings.get(key) for key in expected["settings"]} == expected["settings"]
+
+
+def without_last_edit(path):
+    """The digest of the picture that a project's edits make without the last."""
+    project = files.load_project(path)
+    pixels, arrays = project.original.pixels.copy(), project.arrays
+    for edit in project.settings["edits"][:-1]:
+        rects, bits, values = (
+            arrays[f"edit{edit['number']}/pixels/{n}"] for n in ("rects", "bits", "values")
+        )
+        for top, left, bottom, right in rects:
+            block = pixels[top:bottom, left:right]
+            count = block.shape[0] * block.shape[1]
+            where = np.unpackbits(bits, count=count).reshape(block.shape[:2]) > 0
+            block[where] = values[: where.sum()]
+            bits, values = bits[-(-count // 8) :], values[where.sum() :]
+    return f"{pixels.dtype} {pixels.shape} {hashlib.sha256(pixels.tobytes()).hexdigest()[:16]}"
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return RELEASES[request.param]
 
 
 def signed(arrays):
@@ -71,13 +101,13 @@ def run_editor(qapp, tmp_path, monkeypatch):
     return run
 
 
-def test_the_library_reads_the_whole_project():
-    assert files.is_project(DATA / "project.ora")
-    check_project(DATA / "project.ora")
+def test_the_library_reads_the_whole_project(release):
+    assert files.is_project(release / "project.ora")
+    check_contents(*contents(release / "project.ora"), release)
 
 
-def test_the_editor_opens_the_project_and_saves_all_of_it_again(run_editor, tmp_path):
-    path = Path(shutil.copy(DATA / "project.ora", tmp_path))
+def test_the_editor_opens_the_project_and_saves_all_of_it_again(run_editor, tmp_path, release):
+    path = Path(shutil.copy(release / "project.ora", tmp_path))
 
     def save_again(window):
         while path.name not in window.windowTitle():
@@ -88,12 +118,20 @@ def test_the_editor_opens_the_project_and_saves_all_of_it_again(run_editor, tmp_
         while not path.exists():
             yield
 
-    run_editor(str(path), save_again)
-    check_project(path)
+    for _ in range(2):  # The second time, it reads what it wrote.
+        run_editor(str(path), save_again)
+        arrays, settings = contents(path)
+        kinds = ["pixels"]
+        if settings["reshaping"]:  # What was a picture apart is now an edit over the picture.
+            kinds.append("reshape")
+            arrays["region_result"] = arrays["picture"]
+            arrays["picture"] = arrays["region_sample"] = without_last_edit(path)
+        assert settings["editor"] == 2 and [edit["kind"] for edit in settings["edits"]] == kinds
+        check_contents(arrays, settings | {"editor": 1}, release)
 
 
-def test_the_editor_reads_the_settings_and_writes_all_of_them_again(run_editor, tmp_path):
-    path, sizes = Path(shutil.copy(DATA / "editor.json", tmp_path)), []
+def test_the_editor_reads_the_settings_and_writes_all_of_them_again(run_editor, tmp_path, release):
+    path, sizes = Path(shutil.copy(release / "editor.json", tmp_path)), []
 
     def forget_the_file(window):
         path.unlink()
@@ -101,8 +139,8 @@ def test_the_editor_reads_the_settings_and_writes_all_of_them_again(run_editor, 
         yield
 
     run_editor(None, forget_the_file)
-    old, new = read_json(DATA / "editor.json"), read_json(path)
-    del old["choices"]["common"]["seed"]  # Every start goes back to the first seed.
+    old, new = read_json(release / "editor.json"), read_json(path)
+    old["choices"].get("common", {}).pop("seed", None)  # Every start goes back to the first seed.
     assert new["choices"] == old["choices"]
     assert [Path(name) for name in new["recent"]] == [Path(name) for name in old["recent"]]
     restored = QMainWindow()

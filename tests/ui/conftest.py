@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import pytest
+from PyQt6 import sip
 from PyQt6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PyQt6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent
 from PyQt6.QtTest import QTest
@@ -14,6 +15,7 @@ from texweave import core
 from texweave.files import Picture, write_image
 from texweave.ui.canvas.qimages import to_rgba
 from texweave.ui.model.storage.settings import Settings
+from texweave.ui.panels.edits import EditsView
 from texweave.ui.window.main_window import MainWindow
 
 LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
@@ -105,19 +107,30 @@ class User:
         for dialog in ("getOpenFileName", "getSaveFileName"):
             self.monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(path), ""))
 
-    def will_answer(self, text, **values):
-        """In the next modal dialog, set options by name and click the button that says `text`."""
+    def will_answer(self, text, then=None, **values):
+        """In the next modal dialog, set options by name and click the button that says `text`.
 
-        def answer():
-            dialog = QApplication.activeModalWidget()
+        `then` answers the dialog after that. The list that is returned gets what each one says.
+        """
+        asked = []
+
+        def answer(text, then):
+            if (dialog := QApplication.activeModalWidget()) is None:
+                if not sip.isdeleted(self.window) and self.window.isVisible():
+                    QTimer.singleShot(5, lambda: answer(text, then))
+                return
             for name, value in values.items():
                 self.find(name, QWidget, dialog).setValue(value)
             buttons = dialog.findChildren(QAbstractButton)
             wanted = next(b for b in buttons if b.text().replace("&", "") == text)
             self.until(wanted.isEnabled)
+            asked.append(" ".join(label.text() for label in dialog.findChildren(QLabel)))
             wanted.click()
+            if then:
+                QTimer.singleShot(0, lambda: answer(then, None))
 
-        QTimer.singleShot(0, answer)
+        QTimer.singleShot(0, lambda: answer(text, then))
+        return asked
 
     def open(self, picture, name="photo.png", brush=30):
         self.will_choose(self.file(picture, name))
@@ -133,6 +146,33 @@ class User:
         QTest.mouseClick(button, LEFT, pos=QPoint(10, button.height() // 2))
         if wait:
             self.wait()
+
+    def press_on(self, widget, point, twice=False):
+        QTest.mouseClick(widget, LEFT, pos=point)
+        if twice:
+            QTest.mouseDClick(widget, LEFT, pos=point)
+        self.wait()
+
+    @property
+    def edit_rows(self):
+        return self.window.findChild(EditsView).rows.rows
+
+    def _place_in_list(self, number, part):
+        view = self.find("Edits")
+        index = view.rows.index([row.number for row in self.edit_rows].index(number))
+        view.scrollTo(index)
+        rect = view.visualRect(index)
+        x = {"eye": rect.left() + 10, "name": rect.center().x(), "mark": rect.right() - 10}[part]
+        return view.viewport(), QPoint(x, rect.center().y())
+
+    def click_edit(self, number, part="name", twice=False):
+        """Click the "eye", the "name" or the "mark" of an edit in the list."""
+        self.press_on(*self._place_in_list(number, part), twice)
+
+    def point_at_edit(self, number):
+        viewport, at = self._place_in_list(number, "name")
+        how = (QPointF(at), QPointF(viewport.mapToGlobal(at)), NO_BUTTON, NO_BUTTON, NO_KEYS)
+        QApplication.sendEvent(viewport, QMouseEvent(QEvent.Type.MouseMove, *how))
 
     def type(self, name, text):
         field = self.find(name)
@@ -280,7 +320,7 @@ class Pace:
         self._user.wait()
 
     def end(self, lane, first=lambda: None):
-        """End the oldest task of "job", "edit" or "save", straight after calling `first`."""
+        """End the oldest task of "job", "change" or "save", straight after calling `first`."""
         task = self._worker.running(lane)
         self._user.until(lambda: any(message[0] is task for message in self._held))
         first()
@@ -289,7 +329,7 @@ class Pace:
     def end_one(self, rng):
         """End a task in any lane, and say whether there was one."""
         self._user.until(lambda: QApplication.processEvents() or self._all_reported())
-        lanes = [lane for lane in ("job", "edit", "save") if self._worker.running(lane)]
+        lanes = [lane for lane in ("job", "change", "save") if self._worker.running(lane)]
         if lanes:
             self.end(rng.choice(lanes))
         return bool(lanes)
@@ -299,7 +339,7 @@ class Pace:
 
     def _receive(self, message):
         task, _, _, last = message
-        if last and self._worker._live.get(task) in ("job", "edit", "save"):
+        if last and self._worker._live.get(task) in ("job", "change", "save"):
             self._held.append(message)
         else:
             self._worker._deliver(message)

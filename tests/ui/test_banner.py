@@ -2,7 +2,8 @@
 
 import pytest
 from PIL import Image
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtCore import QPoint
+from PyQt6.QtTest import QTest
 
 
 def shown(user):
@@ -39,13 +40,18 @@ def test_other_messages_outlast_the_file(user, photo, tmp_path):
     assert user.window.banner.message.text() == "The disk is full."
 
 
-@pytest.mark.parametrize("words", [3, 40])
-def test_the_banner_grows_with_its_lines(user, words):
-    banner, heights = user.window.banner, []
+@pytest.mark.parametrize("words", [3, 60])
+def test_messages_can_be_read_whole_and_never_cover_the_picture(user, photo, words):
+    user.open(photo)
+    banner, canvas, heights = user.window.banner, user.canvas, [user.canvas.height()]
     for word in ("one ", "two ", "six "):
         user.session.noted.emit(word * words)
-        QApplication.processEvents()
+        QTest.qWait(50)  # Each of the nested layouts takes a turn of the event loop.
         label = banner.message
         assert label.heightForWidth(label.width()) <= label.visibleRegion().boundingRect().height()
-        heights.append(banner.height())
-    assert heights[0] < heights[2]
+        assert (
+            banner.mapToGlobal(QPoint()).y() >= canvas.mapToGlobal(canvas.rect().bottomLeft()).y()
+        )
+        heights.append(canvas.height())
+    assert all(word in shown(user) for word in ("one", "two", "six"))
+    assert (len(set(heights)) == 1) == (words == 3)  # Short ones do not move the picture.

@@ -24,7 +24,7 @@ def assert_same_work(one, other):
     assert one.rasters.keys() == other.rasters.keys()
     for name in one.rasters:
         np.testing.assert_array_equal(one[name].read(), other[name].read(), name, strict=True)
-    assert (one.palette, one.frame) == (other.palette, other.frame)
+    assert (one.palette, one.stack.frame) == (other.palette, other.stack.frame)
 
 
 def test_a_project_keeps_everything_at_full_depth(user, new_user, photo, tmp_path):
@@ -33,6 +33,7 @@ def test_a_project_keeps_everything_at_full_depth(user, new_user, photo, tmp_pat
     user.key("Return")
     user.key("T")
     user.drag((40, 40))
+    user.click("Steer the fill")
     for layer in ("Sampling area", "Regions", "Depth"):
         user.click(layer)
         user.drag((250, 50), (250, 90))
@@ -54,14 +55,14 @@ def test_a_project_needs_no_photo(user, tmp_path):
     user.click("Texture")
     user.type("Width", "32")
     user.click("Generator")
-    user.until(lambda: user.editor.output)
+    user.until(lambda: "texture_result" in user.session.state)
     user.wait()
     state = user.session.state
     user.will_choose(tmp_path / "clouds.ora")
     user.key("Ctrl+S")
     user.key("Alt+1")
     user.key("Ctrl+O")
-    assert user.session.workspace == "texture" and "picture" not in user.session.state
+    assert user.session.workspace.name == "texture" and "picture" not in user.session.state
     np.testing.assert_array_equal(user.read("texture_result"), state["texture_result"].read())
 
 
@@ -137,6 +138,7 @@ def test_export_writes_the_result_and_counts_as_saved(user, photo, tmp_path):
 )
 def test_masks_and_maps_go_out_and_come_back(user, photo, tmp_path, button, layer):
     user.open(photo)
+    user.click("Steer the fill")
     user.click(button)
     user.key("2")
     user.drag((50, 50), (200, 120))
@@ -292,7 +294,7 @@ def test_the_file_menus_submenus_list_what_can_be_used_now(user, photo):
     assert list(entries("Open &recent")) == ["Nothing yet"]
     entries("Open an e&xample")["Texture"].trigger()
     user.wait()
-    assert user.session.workspace == "texture"
+    assert user.session.workspace.name == "texture"
     user.key("Alt+1")
     user.open(photo)
     user.drag((150, 100))

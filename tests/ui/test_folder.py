@@ -37,10 +37,6 @@ def name(user):
     return user.session.document.path.name
 
 
-def marks(user):
-    return [user.window.filmstrip.photos.mark(photo) for photo in user.editor.folder.photos]
-
-
 def click_on(user, row):
     strip = user.window.filmstrip
     at = strip.view.visualRect(strip.photos.index(row)).center()
@@ -80,12 +76,12 @@ def test_one_key_exports_and_goes_on_past_what_cannot_be_read(worker, shoot, pho
     assert name(worker) == "IMG_9.PNG"
     worker.will_choose(shoot)  # No dialog may ask again.
     worker.click("Export and next")
-    assert marks(worker) == ["done", "unreadable", "done", None]
+    assert worker.marks == ["done", "unreadable", "done", None]
     assert files.read_image(tmp_path / "out/IMG_1-edited.png").pixels[..., 0].max() < 100
     second = files.read_image(tmp_path / "out/IMG_9-edited.png").pixels
     np.testing.assert_array_equal(second, photo + 1)
     worker.key("N")
-    assert "This is the last photo." in worker.notes and marks(worker)[3] == "done"
+    assert "This is the last photo." in worker.notes and worker.marks[3] == "done"
     click_on(worker, 1)
     assert "IMG_2.jpg" in worker.errors[0] and name(worker) == "IMG_10.png"
 
@@ -116,36 +112,21 @@ def test_work_survives_a_step_away_and_back(worker, photo, tmp_path, monkeypatch
     if kept == "project":
         worker.key("Ctrl+S")
     worker.key("N" if kept == "exported" else "PgDown")
-    assert marks(worker)[0] == {"nowhere": "unsaved", "exported": "done"}.get(kept)
+    assert worker.marks[0] == ("done" if kept == "exported" else "unexported")
     assert bool(worker.editor.folder.photos[0].nbytes) == room
     click_on(worker, 0)
     np.testing.assert_array_equal(worker.read(), result)
     np.testing.assert_array_equal(worker.read("original"), photo)
     assert worker.read("selection").any() == (kept != "exported")
-    assert worker.session.document.modified == (kept == "nowhere")
+    assert worker.window.isWindowModified() == (kept != "exported")
     assert bool(worker.steps) == room
 
 
-def test_a_failed_export_leaves_the_work_unsaved(worker, tmp_path):
+def test_a_failed_export_leaves_the_work_unexported(worker, tmp_path):
     worker.will_choose(tmp_path / "missing")
     remove_the_square(worker)
     worker.key("N")
-    assert worker.errors and marks(worker)[0] == "unsaved"
-
-
-def test_work_on_another_photo_is_asked_about_and_outlives_a_crash(worker, new_user):
-    worker.drag((150, 100))
-    worker.key("PgDown")
-    worker.will_answer("Show it")
-    worker.window.close()
-    worker.activate()
-    assert worker.window.isVisible() and name(worker) == "IMG_1.png"
-    worker.key("PgDown")
-    worker.editor.folder.photos[0].copy.lock.unlock()  # This is what happens when the process dies.
-    heir = new_user()
-    assert any("unsaved work on IMG_1.png" in text for text in heir.labels())
-    heir.click("Recover")
-    assert heir.read("selection")[100, 150]
+    assert worker.errors and worker.marks[0] == "unexported"
 
 
 def test_a_thousand_photos_open_with_only_those_in_view_read(user, photo, tmp_path, monkeypatch):

@@ -19,7 +19,7 @@ def test_the_switch_turns_structure_off(user, photo):
     user.open(photo, brush=50)
     user.click("Refine the selection")
     user.drag((150, 100))
-    user.click("Guide the fill")
+    user.click("Describe the scene")
     user.click("Continue structure")
     user.key("Return")
     mask = user.read("selection") > 0
@@ -58,7 +58,7 @@ def test_a_second_photo_shows_what_was_behind_and_is_kept(user, new_user, shots,
     user.drag((150, 100))
     user.key("Return")
     alone = np.abs(user.read().astype(int) - truth)[85:115, 135:165].mean()
-    user.click("Guide the fill")
+    user.click("Describe the scene")
     path = user.file(other.astype(np.uint16) * 257, "other.png")
     if how == "chosen":
         user.will_choose(path)
@@ -82,7 +82,7 @@ def test_a_second_photo_is_converted_to_the_photos_profile(user, shots, monkeypa
     given = []
     monkeypatch.setattr(core, "heal", lambda image, _, **k: given.append(k["reference"]) or image)
     user.open(shots[0])
-    user.click("Guide the fill")
+    user.click("Describe the scene")
     user.will_choose(user.file(Picture(shots[2][..., ::-1], icc=swapped), "other.png"))
     user.click("Second photo…")
     user.drag((150, 100))
@@ -92,7 +92,7 @@ def test_a_second_photo_is_converted_to_the_photos_profile(user, shots, monkeypa
 
 def test_a_photo_of_another_scene_is_pointed_out_each_time(user, shots):
     user.open(shots[0], brush=56)
-    user.click("Guide the fill")
+    user.click("Describe the scene")
     user.will_choose(files.sample_path("brick.png"))
     user.click("Second photo…")
     user.drag((150, 100))

@@ -11,9 +11,7 @@ from scipy import ndimage
 
 from texweave import files
 from texweave.ui.model.jobs import small_copies
-from texweave.ui.model.storage.settings import Settings
 from texweave.ui.panels.samples import SamplePicker
-from texweave.ui.window.main_window import MainWindow
 
 
 @pytest.fixture
@@ -42,7 +40,7 @@ def paint_island(painter):
 
 def exported(painter):
     path = painter.folder / "out.png"
-    painter.editor.storage.export("region_result", path)
+    painter.editor.storage.export(painter.editor.output, path)
     painter.wait()
     return files.read_image(path).pixels
 
@@ -108,17 +106,14 @@ def test_a_project_that_is_still_rough_can_be_finished_later(painter, shore):
     np.testing.assert_array_equal(painter.read("region_result")[:, :300], shore[:, :300])
 
 
-def test_gimp_gets_the_reshaped_photo_at_full_size(new_user, shore, monkeypatch):
+def test_gimp_gets_the_reshaped_photo_at_full_size(new_guest, shore, monkeypatch):
     monkeypatch.setattr(small_copies, "_LIVE_AREA", 140**2)
-    guest = new_user(MainWindow(Settings(), guest=True))
-    guest.editor.storage.open_picture(lambda _: files.Picture(shore))
-    guest.wait()
+    guest = new_guest(shore)
     guest.session.choose("regions", "count", 2)
-    for name in ("Paint by regions", "Use the open picture", "Reshape photo", "Auto regions"):
+    for name in ("Paint by regions", "Auto regions"):
         guest.click(name)
     guest.session.choose("brush", "size", 50)
     paint_island(guest)
-    guest.will_answer("Send it instead")
     guest.click("Return to GIMP")
     sent = guest.read()
     assert guest.window.handed_back and sent[60, 400, 0] > 150 and grain(sent) > 0.7 * grain(shore)

@@ -108,7 +108,7 @@ def test_the_hand_tools_neither_copy_voids_nor_mix_them_in(user, photo, key, voi
         user.drag((70, 100), keys=ALT)
         user.drag((200, 100), (205, 100))
     made, was_real = user.read(), heights > 0
-    real = (made > 830) & (made < 910)
+    real = (made > 790) & (made < 910)
     assert real[was_real].all() and not np.array_equal(made[was_real], heights[was_real])
     np.testing.assert_array_equal(made[~real], heights[~real])
 

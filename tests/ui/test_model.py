@@ -7,10 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import texweave.ui.workspaces  # noqa: F401  (it declares the layers)
 from texweave.files import Picture
 from texweave.ui.model.document.history import History
 from texweave.ui.model.document.raster import TILE, Raster, Rect, bounds_of
 from texweave.ui.model.document.state import State, padded_palette
+from texweave.ui.model.edits import laying
+from texweave.ui.model.edits.edit import Recipe
+from texweave.ui.model.edits.excerpt import Excerpt
+from texweave.ui.model.edits.making import with_made
 from texweave.ui.model.jobs.naming import named_by_color
 from texweave.ui.model.storage.layer_files import export_layer, import_layer
 from texweave.ui.model.tools.paint import SUBTRACT, Dab, Ink, Stroke
@@ -68,6 +73,65 @@ def test_history_costs_only_the_changed_tiles_and_is_capped_in_bytes():
     assert history.undo()["picture"].read()[5, 5, 0] == 19
     history.record("All", state, state.with_image("picture", Picture(np.ones((2048, 2048)))))
     assert [step.title for step in history.done] == ["All"] and not history.undone
+
+
+def blob(rng, size):
+    """A ragged mask, or a solid one, that may span several tiles."""
+    mask, (top, left), (rows, cols) = (
+        np.zeros(size, bool),
+        rng.integers(size),
+        rng.integers(1, 400, 2),
+    )
+    mask[top : top + rows, left : left + cols] = True
+    return (
+        mask & (rng.random(size) < rng.choice([0.3, 1]))
+        | ((top, left) == np.indices(size).T).all(axis=2).T
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_picture_is_always_what_its_edits_make(seed):
+    """Each edit copies from somewhere. It is marked just when its source or its place has changed."""
+    rng = np.random.default_rng(seed)
+    size = tuple(rng.integers(300, 600, 2).tolist())
+    original = rng.random(size + [(), (3,)][seed % 2]).astype(np.float32)
+    state, made = State.of(Picture(original)), {}
+    for _ in range(14):
+        numbers = [edit.number for edit in state.edits]
+        if not numbers or rng.random() < 0.5:
+            mask, pixels, step = blob(rng, size), state["picture"].read(), rng.integers(-99, 99, 2)
+            places = np.argwhere(mask)
+            sources = tuple(np.clip(places + step, 0, np.subtract(size, 1)).T)
+            read, steps = mask.copy(), np.zeros((*size, 2), np.int16)
+            read[sources], steps[mask] = True, np.transpose(sources) - places
+            beneath, pixels[mask] = pixels[read], pixels[sources] + 1
+            covered = Raster.layer(mask * np.uint8(255))
+            origins = Excerpt.take(covered, Raster.image(steps).read)
+            outcome = laying.Made(Raster.image(pixels), covered, origins)
+            state = with_made(state, Recipe("clone", state.stack.frame), outcome)
+            made[state.edits[-1].number] = mask, pixels, read, beneath
+        elif rng.random() < 0.7:
+            state = laying.with_visible(state, rng.choice(numbers), rng.random() < 0.4)
+        else:
+            state = laying.without_edit(state, rng.choice(numbers))
+        expected = original.copy()
+        for edit in state.stack.edits:
+            mask, pixels, read, beneath = made[edit.number]
+            assert np.array_equal(expected[read], beneath) or edit.number in state.stack.outdated()
+            expected[mask] = pixels[mask]
+            back = Excerpt.from_arrays(*edit.pixels.to_arrays())
+            np.testing.assert_array_equal(back.over(state["original"]).read()[mask], pixels[mask])
+        np.testing.assert_array_equal(state["picture"].read(), expected)
+
+
+def test_an_edit_takes_memory_by_its_own_area():
+    state, wire = (
+        State.of(Picture(np.zeros((3000, 3000, 3), np.uint8))),
+        np.eye(3000, dtype=np.uint8),
+    )
+    made = laying.Made(Raster.image(np.dstack([wire] * 3)), Raster.layer(wire), Excerpt({}))
+    [edit] = with_made(state, Recipe("clone", state.stack.frame), made).edits
+    assert edit.nbytes < 50 * 3000
 
 
 @pytest.mark.parametrize("count", [1, 5, 32])

@@ -7,8 +7,6 @@ from PyQt6.QtWidgets import QApplication
 
 from texweave import files
 from texweave.files import Picture
-from texweave.ui.model.storage.settings import Settings
-from texweave.ui.window.main_window import MainWindow
 
 
 @pytest.fixture
@@ -20,17 +18,12 @@ def user(user, photo):
 
 
 @pytest.fixture
-def guest(new_user, photo):
+def guest(new_guest, photo):
     """GIMP's window, with the red square painted over."""
-    guest = new_user(window := MainWindow(Settings(), guest=True))
-    guest.editor.storage.open_picture(lambda _: Picture(photo))
-    guest.wait()
+    guest = new_guest(photo)
     guest.session.choose("brush", "size", 40)
     guest.drag((150, 100))
-    yield guest
-    window.editor.close()
-    window.hide()
-    window.guest = False
+    return guest
 
 
 def is_removed(pixels):
@@ -145,7 +138,7 @@ def test_what_waits_for_open_meets_the_new_picture(user, pace, photo):
     user.activate(wait=False)
     user.drag((20, 20), wait=False)
     user.key("Ctrl+A", wait=False)
-    pace.end("edit")
+    pace.end("change")
     pace.release()
     assert user.steps == ["Select all"] and user.read("selection").shape == (50, 60)
     assert len(old.done) == 1 and any("stroke was left out" in note for note in user.notes)
@@ -156,7 +149,7 @@ def test_closing_asks_about_an_edit_that_is_still_on_the_worker(user, pace):
     pace.hold()
     user.key("Ctrl+A", wait=False)
     user.window.close()
-    pace.end("edit", first=lambda: user.will_answer("Cancel"))
+    pace.end("change", first=lambda: user.will_answer("Cancel"))
     pace.release()
     assert user.window.isVisible() and user.steps == ["Select all"]
 
@@ -207,6 +200,7 @@ def test_taking_from_the_selection_corrects_the_result_under_review(user, photo,
 
 
 def test_after_apply_the_next_object_is_painted_on_the_selection(user):
+    user.click("Steer the fill")
     user.click("Sampling area")
     user.key("Return")
     user.click("Apply")

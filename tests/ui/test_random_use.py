@@ -13,7 +13,7 @@ from PyQt6.QtCore import Qt
 
 from texweave.files import Picture
 from texweave.ui.model.document.state import LAYERS, MASK
-from texweave.ui.model.tools.catalog import PIXEL_BRUSHES, SPOT_BRUSHES, TOOLS
+from texweave.ui.model.tools.catalog import TOOLS
 
 PIXELS = {
     "grey": lambda rgb: Picture(rgb[..., 1]),
@@ -22,8 +22,10 @@ PIXELS = {
     "cmyk": lambda rgb: Picture(np.dstack([rgb, rgb[..., 0] // 4]), cmyk=True),
 }
 REFUSAL = re.compile(
-    "was cancelled|cannot be used|left out|changed nothing|no room|to copy from|called off"
+    "was cancelled|cannot be used|left out|changed nothing|no room|to copy from|called off|will follow"
 )
+SPOT_BRUSHES, PIXEL_BRUSHES = ("spot", "refill"), ("restore", "clone", "heal")
+TOOL_NAMES = {tool: name for name, tool in TOOLS.items()}
 TOOL_KEYS = {tool.key: name for name, tool in TOOLS.items() if name != "hand"}
 WORKSPACE_KEYS = {"Alt+1": "remove", "Alt+2": "fill", "Alt+3": "regions"}
 OTHER_KEYS = [*"123Y[]", "Left", "Right", "Backspace", "Ctrl+C", *["Esc"] * 4]
@@ -59,7 +61,7 @@ def drag_took_effect(x, y, image, before, after):
     if before.gesture or LAYERS[layer].image != image:  # A polygon is open, or the tab has changed.
         return tool == "polygon" or after.state is not before.state
     if tool in SPOT_BRUSHES:
-        return after.job and after.job.title == TOOLS[tool].title
+        return after.job and after.spots.value_at((int(y), int(x)))
     if tool in PIXEL_BRUSHES:
         return after.state["picture"] is not before.state["picture"]
     if tool == "polygon":
@@ -98,10 +100,13 @@ class Witness:
         if last is not now:
             self._job, heard = now, self.said[self._since :] if last else []
             self._since = len(self.said)
-            again = last and (last.title == "Painting" or (now and now.title == last.title))
+            again = last and (
+                last.title in ("Painting", "Spot heal", "Refill")
+                or (now and now.title == last.title)
+            )
             told = last and any(f"{last.title} was stopped" in line for line in heard)
             failed = any(line in self.user.errors for line in heard)
-            excused = self.stopping or self.user.editor.toolbox.spots.painting
+            excused = self.stopping
             if last and not (last in self._landed or again or told or failed or excused):
                 self.faults.append(f"the job {last.title} vanished")
 
@@ -109,9 +114,9 @@ class Witness:
         editor, session = self.user.editor, self.user.session
         toolbox = editor.toolbox
         return SimpleNamespace(
-            state=session.state, workspace=session.workspace, said=len(self.said),
-            tool=toolbox.tool, layer=toolbox.layer, gesture=toolbox.gesture,
-            spots=toolbox.spots.marks, job=self.scheduler.job, review=editor.reviewer.review,
+            state=session.state, workspace=session.workspace.name, said=len(self.said),
+            tool=TOOL_NAMES[toolbox.tool], layer=toolbox.layer, gesture=toolbox.gesture,
+            spots=toolbox.kit.spots.marks, job=self.scheduler.job, review=editor.reviewer.review,
             undone=len(session.document.history.undone),
         )  # fmt: skip
 
@@ -135,7 +140,7 @@ class Witness:
         canvases = self.user.window.canvases
         beside = canvases.sample.isVisible() and rng.random() < 0.4
         canvas, (x, y) = canvases.sample if beside else canvases.main, rng.integers(2, 32, 2) + 0.5
-        if rng.random() < 0.15 and self.user.editor.toolbox.tool in ("clone", "heal"):
+        if rng.random() < 0.15 and self.user.editor.toolbox.tool.shows_source:
             self.user.drag((x + 20, y + 9), wait=False, keys=Qt.KeyboardModifier.AltModifier)
         if (
             canvas.split
@@ -199,6 +204,7 @@ def test_random_use(user, photo, pace, monkeypatch, tmp_path, seed, kind):
             pass
     pace.release()
     user.key("Alt+1")
+    assert toolbox.kit.spots.marks is None  # A spot's job may be stopped, but is then done again.
     assert not witness.faults and not witness.waiting and witness.checked > 50
     assert not [error for error in user.errors if "fault" in error]
     assert all(path.exists() for path in saves)

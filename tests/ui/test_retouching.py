@@ -7,11 +7,12 @@ from PyQt6.QtGui import QPointingDevice, QTabletEvent
 from PyQt6.QtWidgets import QApplication
 from scipy import ndimage
 
+from texweave import core
 from texweave.files import Picture
 from texweave.ui.model.document.raster import Raster
-from texweave.ui.model.jobs.origins import origins_of
+from texweave.ui.model.edits.making import with_pixels
+from texweave.ui.model.jobs.cloning import PixelSource, copy_blended
 from texweave.ui.model.jobs.worker import Task
-from texweave.ui.model.tools.copying import PixelSource, copy_blended
 
 ALT = Qt.KeyboardModifier.AltModifier
 DEPTHS = {
@@ -79,9 +80,7 @@ def test_the_clone_brush_shows_its_source_under_the_cursor(user, photo):
 @pytest.mark.parametrize("key", "UCM")
 def test_a_light_touch_of_the_pen_changes_a_narrower_line(user, photo, key):
     user.open(photo, brush=60)
-    user.editor.scheduler.edit(
-        "Darken", lambda s: s.with_raster("picture", Raster.image(photo // 2))
-    )
+    user.editor.scheduler.change("Darken", lambda s: with_pixels(s, Picture(photo // 2), "Dark"))
     user.wait()
     user.key(key)
     if key != "U":
@@ -160,9 +159,9 @@ def test_a_blend_follows_a_gradient_and_ignores_a_scrap_on_the_rim(radius, white
     picture = truth.astype(np.uint8 if white == 255 else np.float32)
     picture[(np.abs(rows - 2) < 0.3) & (cols < 1.1)] = 255 if white == 255 else 40
     disc = np.hypot(rows - 2, cols - 2) < 1
-    source = PixelSource(Raster.image(picture), (0, 4 * radius), True)
+    source = PixelSource(Raster.image(picture), (0, 4 * radius), Picture(picture))
     coverage = Raster.layer(disc * np.uint8(255))
-    blended = copy_blended(source, coverage, Task("", bool, bool)).read()
+    blended = copy_blended(source, coverage, Task("", bool, bool)).picture.read()
     assert np.abs(blended - truth)[disc].max() <= 2 / 255 * white
     np.testing.assert_array_equal(blended[~disc], picture[~disc])
 
@@ -178,7 +177,10 @@ def test_drag_to_source_previews_and_then_blends(user, slope):
     np.testing.assert_array_equal(user.read(), marred)
     user.mouse("ButtonRelease", (50.5, 60.5))
     user.wait()
-    first, outside = user.read(), user.read("selection") == 0
+    first, outside = (
+        user.read(),
+        ~ndimage.binary_dilation(user.read("selection"), np.ones((25, 25))),
+    )
     assert mean_error(first, wall) <= 2 and user.steps == ["Lasso", "Drag to source"]
     np.testing.assert_array_equal(first[outside], marred[outside])
     user.drag((150, 100), (900, 100))  # The source stops at the picture's edge.
@@ -189,35 +191,48 @@ def test_drag_to_source_previews_and_then_blends(user, slope):
     assert not user.read("selection").any() and len(user.steps) == 2
 
 
-def test_redo_this_part_makes_only_that_part_again(user, photo):
+def test_the_refill_brush_fills_just_what_is_painted_afresh(user, photo):
     result = removed(user, photo)
-    user.click("Redo this part")
+    user.click("Refill brush")
     seen = [result]
     for _ in range(2):
-        user.drag((150, 100), (220, 100))
+        user.drag((150, 100), (170, 100))
         changed = (user.read() != seen[-1]).any(axis=2)
         seen.append(user.read())
         assert changed[94:106, 145:175].mean() > 0.8
-        assert not changed[:91].any() and not changed[109:].any() and not changed[:, 184:].any()
-    assert user.steps == ["Brush", "Remove", "Redo this part", "Redo this part"]
+        assert not changed[:91].any() and not changed[109:].any() and not changed[:, 179:].any()
+    assert user.steps == ["Brush", "Remove", "Refill", "Refill"]
     user.key("Esc")
     np.testing.assert_array_equal(user.read(), seen[1])
     user.key("Return")
     assert not user.read("selection").any()
-    user.drag((20, 20))
-    assert "nothing to redo" in user.errors[0]
 
 
-@pytest.mark.parametrize("side", [300, 1200])
-def test_the_place_that_a_part_was_copied_from_is_found_again(side):
-    grain = np.random.default_rng(0).normal(size=(side, side))
-    pixels, part = ndimage.gaussian_filter(grain, side / 300), np.zeros((side, side), bool)
-    pixels[30:80, 40:90], part[30:80, 40:90] = pixels[200:250, 151:201] + 0.1, True
-    found = origins_of(pixels, part)
-    assert found[203:247, 154:198].all() and found.sum() <= 3 * part.sum()
+@pytest.mark.parametrize("stroke", [[(190, 100)], [(160, 100), (190, 100)]])
+def test_the_refill_brush_takes_a_scrap_that_was_never_filled(user, photo, stroke):
+    photo[97:103, 187:193] = 230, 20, 20
+    user.open(photo)
+    user.click("Refine the selection")
+    assert removed(user, photo)[100, 190, 0] == 230
+    user.key("A")
+    user.drag(*stroke)
+    assert user.read()[..., 0].max() < 100
 
 
-def test_redo_this_part_of_a_fill_takes_from_its_sample(user, photo):
+def test_the_refill_brush_keeps_away_from_where_the_part_came_from(user, photo, monkeypatch):
+    removed(user, photo)
+    sources, allowed, heal = core.Sources(), [], core.heal
+    heal(photo, user.read("selection") > 0, sources=sources)
+    monkeypatch.setattr(
+        core, "heal", lambda *a, **k: allowed.append(k["sample_from"]) or heal(*a, **k)
+    )
+    user.key("A")
+    user.drag((150, 100))
+    _, rows, cols = sources.coordinates[96:104, 146:154].T
+    assert not allowed[0][rows, cols].any() and allowed[0].mean() > 0.99
+
+
+def test_the_refill_brush_on_a_fill_takes_from_that_fills_sample(user, photo):
     blue = np.random.default_rng(0).integers(0, 40, (40, 40, 3), np.uint8) + np.uint8([0, 0, 200])
     user.open(photo, brush=80)
     user.key("Alt+2")
@@ -225,9 +240,11 @@ def test_redo_this_part_of_a_fill_takes_from_its_sample(user, photo):
     user.drag((230, 100))
     user.key("Return")
     result = user.read()
+    user.key("Alt+1")
+    user.editor.storage.set_sample("fill_sample", lambda _: Picture(photo[:40, :40]))
     user.key("A")
     user.session.choose("brush", "size", 30)
-    user.drag((230, 100), (100, 100))
+    user.drag((230, 100), (210, 100))
     assert user.read()[100, 230].argmax() == 2 and not np.array_equal(user.read(), result)
     np.testing.assert_array_equal(user.read()[:, :185], photo[:, :185])
 

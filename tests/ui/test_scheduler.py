@@ -76,7 +76,7 @@ def test_undo_during_a_spot_heal_takes_back_only_that_spot(user, photo, gate):
     user.until(lambda: user.session.scheduler.preview)
     user.key("Ctrl+Z")
     finish_threads(user)
-    assert user.steps == ["Brush"] and user.editor.toolbox.spots.marks is None
+    assert user.steps == ["Brush"] and user.editor.toolbox.kit.spots.marks is None
     np.testing.assert_array_equal(user.read(), photo)
 
 
@@ -154,15 +154,15 @@ def test_what_a_waiting_action_asks_for_goes_before_the_rest(user):
     scheduler, order = user.session.scheduler, []
 
     def edit_then_look():
-        scheduler.edit("Second", lambda state: order.append("edit") or state)
+        scheduler.change("Second", lambda state: order.append("change") or state)
         scheduler.in_turn(lambda: order.append("look"))
 
-    scheduler.edit("First", lambda state: state)
+    scheduler.change("First", lambda state: state)
     scheduler.in_turn(edit_then_look)
     scheduler.in_turn(lambda: order.append("later"))
     assert not order
     user.wait()
-    assert order == ["edit", "look", "later"]
+    assert order == ["change", "look", "later"]
 
 
 def test_a_value_is_derived_again_only_from_other_inputs(user):

@@ -98,7 +98,7 @@ def test_spot_heal_heals_on_release_and_loses_no_quick_dab(user, photo):
     user.drag((150, 100), wait=False)
     user.drag((22, 22))
     assert reddest(user.read()) < 0
-    assert user.editor.toolbox.spots.marks is None
+    assert user.editor.toolbox.kit.spots.marks is None
 
 
 def test_the_sampling_area_limits_what_is_copied(user):
@@ -106,8 +106,10 @@ def test_the_sampling_area_limits_what_is_copied(user):
     user.open(halves, brush=40)
     user.session.choose("patch", "adapt_color", False)
     user.drag((100, 60))
-    assert user.sees(70, 60)[1] > halves[60, 70, 1] + 15  # It is tinted green.
+    np.testing.assert_array_equal(user.sees(70, 60), halves[60, 70])  # It is only outlined.
+    user.click("Steer the fill")
     user.click("Sampling area")
+    assert user.sees(70, 60)[1] > halves[60, 70, 1] + 15
     user.key("R")
     user.drag((98, -5), (205, 125), keys=Qt.KeyboardModifier.AltModifier)
     assert user.read("sampling")[60, 70] and not user.read("sampling")[:, 100:].any()
@@ -118,6 +120,7 @@ def test_the_sampling_area_limits_what_is_copied(user):
 def test_invert_turns_over_the_automatic_sampling_area(user):
     user.open(noise((500, 500), (90, 120, 150)), brush=10)
     user.drag((30, 30))
+    user.click("Steer the fill")
     user.click("Sampling area")
     user.key("Ctrl+I")
     assert (user.read("sampling")[30, 45], user.read("sampling")[490, 490]) == (0, 255)
@@ -127,6 +130,7 @@ def test_invert_turns_over_the_automatic_sampling_area(user):
 def test_a_new_photo_starts_on_the_selection_with_no_line_to_finish(user, photo):
     user.open(photo)
     user.drag((20, 20))
+    user.click("Steer the fill")
     user.click("Depth")
     user.will_answer("Discard")
     user.open(photo, "other.png")
@@ -139,6 +143,7 @@ def test_regions_steer_a_removal_and_a_missing_one_is_named(user, two_tone):
     user.open(two_tone, brush=24)
     user.session.choose("patch", "adapt_color", False)
     user.drag((48, 22))
+    user.click("Steer the fill")
     user.click("Regions")
     user.session.choose("brush", "size", 20)
     user.drag((48, 22))
@@ -153,6 +158,7 @@ def test_regions_steer_a_removal_and_a_missing_one_is_named(user, two_tone):
 def test_a_depth_ramp_reaches_the_core(user, photo):
     user.open(photo, brush=40)
     user.drag((150, 100))
+    user.click("Steer the fill")
     user.click("Depth")
     user.key("G")
     user.drag((0, 0), (0, 200))
@@ -281,8 +287,11 @@ def test_the_repaint_after_an_option_can_be_undone(painter):
 def test_the_open_picture_is_offered_as_a_sample(user, photo):
     user.open(photo)
     user.click("Paint by regions")
-    user.click("Use the open picture")
+    user.click("New picture")
     np.testing.assert_array_equal(user.read("region_sample"), photo)
+    user.click("Texture")
+    user.click("Use the open picture")
+    np.testing.assert_array_equal(user.read("texture_sample"), photo)
 
 
 def test_a_cancelled_draft_does_not_stay_on_screen(painter):
@@ -351,7 +360,8 @@ def test_every_generator_is_reachable_and_follows_its_options(user):
         expected = core.tile(expected) if model == "ar" else expected
         user.until(
             lambda expected=expected: (
-                user.editor.output and np.array_equal(user.read("texture_result"), expected)
+                "texture_result" in user.session.state
+                and np.array_equal(user.read("texture_result"), expected)
             )
         )
     assert not user.errors

@@ -19,9 +19,9 @@ from PyQt6.QtGui import (
 )
 from PyQt6.QtWidgets import QWidget
 
+from ..model.document.raster import Rect
 from ..model.editor import Editor
 from ..model.signals import signal, single_shot
-from ..model.tools.catalog import BRUSHES, COPYING_BRUSHES
 from ..model.tools.gestures import Pointer
 from .content import Content
 from .marks import draw_cross, draw_outlined, draw_tag
@@ -97,6 +97,21 @@ class Canvas(QWidget):
         self.view.zoom_to(zoom, about)
         self._moved()
 
+    def show_actual_size(self, focus: Rect | None) -> None:
+        """Go to 100% at the pointer if that is on the image, or else at `focus`."""
+        view = self.view
+        if self._hover is not None and view.extent.contains(view.to_image(self._hover)):
+            self.zoom_to(1, self._hover)
+        elif focus is not None:
+            self.zoom_on(focus, 1)
+        else:
+            self.zoom_to(1)
+
+    def zoom_on(self, rect: Rect, zoom: float | None = None) -> None:
+        """Put `rect` in the middle, by default as large as shows it with what is round it."""
+        self.view.centre_on(rect, zoom)
+        self._moved()
+
     def pan(self, by: QPointF) -> None:
         self.view.pan(by)
         self.update()
@@ -115,7 +130,7 @@ class Canvas(QWidget):
         divide = None if self.peeking else self._divide()
         if divide is not None and self._hover and abs(self._hover.x() - divide) <= _HANDLE:
             return "split"
-        free = self.space_held or self.content.layer is None or self._editor.toolbox.tool == "hand"
+        free = self.space_held or self.content.layer is None or not self._editor.toolbox.tool.begin
         return "pan" if free else "paint"
 
     def _pointer(self, event: QSinglePointEvent) -> Pointer:
@@ -237,7 +252,7 @@ class Canvas(QWidget):
 
     def _draw_labels(self, painter: QPainter) -> None:
         divide = self._divide()
-        if self.content.caption:
+        if self.content.caption and divide is None:
             draw_tag(painter, self.content.caption, QPointF(10, 10))
         elif divide is not None and self.peeking:
             draw_tag(painter, "Original", QPointF(10, 10))
@@ -255,16 +270,16 @@ class Canvas(QWidget):
             if points is not None:
                 line = QPolygonF([self.view.to_screen(x, y) for x, y in points.tolist()])
                 draw_outlined(painter, lambda: painter.drawPolyline(line))
-        if hover is not None and toolbox.tool in BRUSHES and self._action() == "paint":
+        if hover is not None and toolbox.tool.round and self._action() == "paint":
             radius = self._editor.session.choices["brush", "size"] / 2 * self.view.scale
-            if toolbox.tool in COPYING_BRUSHES:
+            if toolbox.tool.shows_source:
                 self._draw_source(painter, hover, radius)
             draw_outlined(painter, lambda: painter.drawEllipse(hover, radius, radius))
 
     def _draw_source(self, painter: QPainter, hover: QPointF, radius: float) -> None:
         """Mark the source, and show in the brush what a press would copy."""
         toolbox, at = self._editor.toolbox, self.view.to_image(hover)
-        offset = toolbox.retouching.offset_at(Pointer(at.x(), at.y()).pixel)
+        offset = toolbox.kit.retouching.offset_at(Pointer(at.x(), at.y()).pixel)
         if offset is None or self.content.image is None:
             return
         if toolbox.gesture is None and not self.peeking:

@@ -5,24 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from texweave.files import to_display
+
+from ..model.document.image import NamedImage
 from ..model.document.raster import Offset, Raster, Size
-from ..model.document.state import LABELS, LAYERS, MASK, RAMP, Label, NamedImage
+from ..model.document.state import LABELS, LAYERS, RAMP, State
 from ..model.editor import Editor
-from ..model.tools.catalog import RETOUCHING_TOOLS
 from ..model.tools.gestures import SourceDrag
 
-_PINK, _GREEN, _AMBER = 0xFF2D78, 0x2BE06A, 0xFFC21A
-_MASK_COLORS = {
-    "selection": _PINK, "spots": _PINK, "added": _AMBER, "sampling": _GREEN, "source": _GREEN,
-}  # fmt: skip
-_LINE_COLORS = {"added": _AMBER, "sampling": 0x7DFFA8, "source": 0x7DFFA8}
+MAP_OPACITY = 0.5  # The map and the picture under it are equally easy to read.
+_WHITE, _AMBER, _CYAN, _PALE_GREEN = 0xFFFFFF, 0xFFC21A, 0x00D5FF, 0x7DFFA8
 _RAMP_COLORS = np.array([(48, 18, 110), (28, 130, 200), (70, 205, 130), (253, 231, 60)])
-# Layers are drawn in this order. Those that cover more of the photo are fainter, to let it show.
-_OPACITIES = {"ramp": 0.25, "labels": 0.3, "sampling": 0.2, "source": 0.4, "selection": 0.42}
 _ACTIVE, _INACTIVE, _OVER_RESULT = 0.42, 0.4, 0.15  # The selection yields to the layer in hand.
-_MAP_OPACITY = 0.5  # The map and the picture under it are equally easy to read.
-_LINE_ONLY = 0.001  # The outline shows at full strength whatever the opacity.
-_CORRECTING_TOOLS = ("eraser", "drag", "remake")  # Their user needs to see where the result lies.
+_PROBES, _PROBED_TILES = 16, 12  # So few pixels under a selection tell its colour in each frame.
+_REDNESS, _RED_SHARE = 70, 0.2  # Pink is lost on so much of a red this far above its green.
 Colors = int | tuple[int, ...] | None
 """A mask's colour, the colours of labels, or None for a ramp."""
 
@@ -31,7 +27,7 @@ class Overlay(NamedTuple):
     name: str
     raster: Raster
     colors: Colors
-    opacity: float
+    opacity: float  # With none, only its outline shows.
     line: int | None  # This is the colour of its outline, which a ramp does not have.
 
 
@@ -68,115 +64,104 @@ def color_table(colors: Colors) -> np.ndarray:
     return table.view(np.uint32)[:, 0]
 
 
-def _overlay(name: str, raster: Raster, palette: tuple[Label, ...], opacity: float) -> Overlay:
-    kind = LAYERS[name].kind if name in LAYERS else MASK
-    labels = tuple(label.color for label in palette) if kind == LABELS else None
-    line = None if kind == RAMP else _LINE_COLORS.get(name, 0xFFFFFF)
-    return Overlay(name, raster, _MASK_COLORS.get(name, labels), opacity, line)
+def _tint_for(mask: Raster, image: NamedImage) -> int:
+    """The selection's own pink, or a blue if that would be lost on what lies under `mask`."""
+    keys, probes = list(mask.tiles), []
+    for key in keys[:: len(keys) // _PROBED_TILES + 1]:
+        places = np.flatnonzero(mask.tiles[key][::2, ::2])
+        rows, cols = np.divmod(
+            places[:: len(places) // _PROBES + 1], -(-mask.tiles[key].shape[1] // 2)
+        )
+        probes.append(image.raster.tiles[key][2 * rows, 2 * cols])
+    if sum(map(len, probes)):
+        red, green = to_display(np.concatenate(probes)[None], image.format)[0, :, :2].T.astype(int)
+        if np.mean(red - green > _REDNESS) > _RED_SHARE:
+            return _CYAN
+    return LAYERS["selection"].color
 
 
-def _image(editor: Editor, name: str) -> NamedImage | None:
-    state = editor.session.state
+def layer_overlay(state: State, name: str, opacity: float, raster: Raster | None = None) -> Overlay:
+    """A layer as it is drawn, or else `raster` in its place."""
+    layer, raster = LAYERS[name], raster or state[name]
+    if layer.kind == RAMP:
+        return Overlay(name, raster, None, opacity, None)
+    if layer.kind == LABELS:
+        return Overlay(name, raster, tuple(label.color for label in state.palette), opacity, _WHITE)
+    if name == "selection":
+        return Overlay(name, raster, _tint_for(raster, state.image("picture")), opacity, _WHITE)
+    return Overlay(name, raster, layer.color, opacity, _PALE_GREEN)
+
+
+def pointed_overlay(editor: Editor) -> list[Overlay]:
+    """The outline of the edit that the pointer is on in the list."""
+    area = editor.edits.pointed_area
+    return [Overlay("pointed", area, _WHITE, _OVER_RESULT, _CYAN)] if area else []
+
+
+def shown_image(editor: Editor, previewed: str, name: str | None = None) -> NamedImage | None:
+    """The preview of an image if a job has one, or else the image `name`, by default that one."""
+    state, name = editor.session.state, name or previewed
     for preview in (editor.scheduler.preview, editor.live.draft):
-        if preview is not None and preview.name == name:
+        if preview is not None and preview.name in (previewed, name):
             return preview
     return state.image(name) if name in state else None
 
 
-def _caption(title: str, size: Size | None) -> str:
-    return f"{title}  ·  {size[1]} × {size[0]}" if size else title
+def caption(title: str, size: Size) -> str:
+    return f"{title}  ·  {size[1]} × {size[0]}"
 
 
-def _photo_overlays(editor: Editor) -> list[tuple[str, Raster | None, float]]:
-    """A result is shown bare, except for the layer with which the user is steering it."""
-    session, toolbox, preview = editor.session, editor.toolbox, editor.scheduler.preview
-    state, active = session.state, toolbox.layer
-    bare = bool(preview or editor.reviewer.review)
-    sampling = state["sampling"] if state.painted("sampling") else editor.sampling.latest
-    idle = not editor.scheduler.job and toolbox.tool not in ("spot", *RETOUCHING_TOOLS)
-    opacities = dict.fromkeys(_OPACITIES, 0.0) if bare else dict(_OPACITIES)
-    if not (session.choices["view", "sampling"] and idle):
-        opacities["sampling"] = 0
-    if active and active != "selection" and not preview:
-        opacities |= {active: _ACTIVE, "selection": _OVER_RESULT if bare else _INACTIVE}
-    elif bare and not preview and toolbox.tool in _CORRECTING_TOOLS:
-        opacities["selection"] = _LINE_ONLY
-    rasters = {**state.rasters, "sampling": sampling}
-    layers = [(n, rasters[n], opacity) for n, opacity in opacities.items() if n in toolbox.layers]
-    added, shown = editor.additions.to_selection, opacities["selection"]
-    if editor.additions.to_spot:
-        added, shown = editor.additions.to_spot, _MAP_OPACITY
-    elif preview:
-        shown = _LINE_ONLY
-    shown *= toolbox.tool != "drag"  # That takes the selection as it is.
-    return [
-        *layers,
-        ("added", added, shown),
-        ("spots", toolbox.spots.marks, 0 if preview else _MAP_OPACITY),
-    ]
+def _opacities(editor: Editor) -> dict[str, float]:
+    """The layers to draw. A result is bare, but for the layer with which it is being steered."""
+    session, tool, active = editor.session, editor.toolbox.tool, editor.toolbox.layer
+    if editor.scheduler.preview:
+        return {}
+    reviewing = editor.reviewer.review is not None
+    shown = {} if reviewing else {name: LAYERS[name].opacity for name in session.paintable}
+    if editor.scheduler.job or tool.retouches or not session.choices["view", "sampling"]:
+        shown.pop("sampling", None)
+    if active and active != "selection":
+        shown |= {active: _ACTIVE, "selection": _OVER_RESULT if reviewing else _INACTIVE}
+    elif reviewing and (tool.corrects or session.state.opened):
+        shown["selection"] = 0
+    return dict(sorted(shown.items(), key=lambda each: each[0] == "selection"))
 
 
-def _photo(editor: Editor) -> Content:
-    state, image = editor.session.state, _image(editor, "picture")
+def _marks(editor: Editor, selection: float | None) -> list[Overlay]:
+    """What refining adds, and the spots that have not healed yet."""
+    additions, preview, marks = editor.additions, editor.scheduler.preview, []
+    added, shown = additions.to_selection, 0 if preview else selection
+    if additions.to_spot:
+        added, shown = additions.to_spot, MAP_OPACITY
+    if added and shown is not None and editor.toolbox.tool.refines:
+        marks.append(Overlay("added", added, _AMBER, shown, _AMBER))
+    state, spots = editor.session.state, editor.toolbox.kit.spots.marks
+    if spots and spots.size == state["picture"].size:
+        marks.append(layer_overlay(state, "selection", MAP_OPACITY, spots)._replace(name="spots"))
+    return marks
+
+
+def picture_content(editor: Editor) -> Content:
+    """The picture, with the workspace's layers over it."""
+    state, image = editor.session.state, shown_image(editor, "picture")
     if image is None:
-        opening = editor.scheduler.edit_task
+        opening = editor.scheduler.change_task
         return Content(placeholder=opening.title if opening else "Open a picture, or drop one here")
-    size = image.raster.size
-    overlays = tuple(
-        _overlay(name, raster, state.palette, opacity)
-        for name, raster, opacity in _photo_overlays(editor)
-        if raster is not None and raster.size == size and opacity
-    )
-    original = state.image("original")
-    content = Content(size, image, overlays, editor.toolbox.layer, original, state.frame)
+    size, opacities = image.raster.size, _opacities(editor)
+    automatic = {} if state.painted("sampling") else {"sampling": editor.sampling.latest}
+    overlays = [
+        *(
+            layer_overlay(state, name, each, automatic.get(name))
+            for name, each in opacities.items()
+        ),
+        *_marks(editor, opacities.get("selection")),
+        *pointed_overlay(editor),
+    ]
+    fitting = tuple(overlay for overlay in overlays if overlay.raster.size == size)
+    original, frame = state.image("original"), state.stack.frame.shares
+    content = Content(size, image, fitting, editor.toolbox.layer, original, frame)
     if isinstance(drag := editor.toolbox.gesture, SourceDrag):
-        selection = _overlay("selection", state["selection"], state.palette, _LINE_ONLY)
-        return content._replace(overlays=(selection,), dragged=drag.offset)
+        return content._replace(
+            overlays=(layer_overlay(state, "selection", 0),), dragged=drag.offset
+        )
     return content
-
-
-def _regions(editor: Editor) -> tuple[Content, Content]:
-    state, choices = editor.session.state, editor.session.choices
-    if "region_sample" not in state:
-        return (
-            Content(caption="Sample", placeholder="Choose a sample, or drop one here"),
-            Content(caption="Target", placeholder="The picture that you paint appears here"),
-        )
-    sample, target = editor.toolbox.layers
-    result = _image(editor, "region_result")
-    lagging = editor.live.stale and not editor.live.draft
-    if result is None or editor.toolbox.gesture:
-        tint = 1.0 if result is None else _MAP_OPACITY
-    else:
-        tint = _OPACITIES["labels"] if choices["view", "tint"] or lagging else 0
-
-    def side(title: str, layer: str, image: NamedImage | None, opacity: float) -> Content:
-        overlays = (_overlay(layer, state[layer], state.palette, opacity),) if opacity else ()
-        size = state[layer].size
-        return Content(size, image, overlays, layer, caption=_caption(title, size))
-
-    return (
-        side("Sample", sample, _image(editor, "region_sample"), _MAP_OPACITY),
-        side("Target", target, result, tint),
-    )
-
-
-def _texture(editor: Editor) -> Content:
-    result = _image(editor, "texture_result")
-    if result is None:
-        waiting = (
-            "Choose a sample, or drop one here"
-            if editor.missing_input
-            else "Press Enter to make it"
-        )
-        return Content(placeholder=waiting)
-    size, repeat = result.raster.size, editor.session.choices["view", "repeat"]
-    return Content(size, result, repeat=repeat, caption=_caption("Texture", size))
-
-
-def contents(editor: Editor) -> tuple[Content | None, Content]:
-    """The sample's canvas, if the workspace has one, and the main canvas."""
-    workspace = editor.session.workspace
-    if workspace == "regions":
-        return _regions(editor)
-    return None, _texture(editor) if workspace == "texture" else _photo(editor)

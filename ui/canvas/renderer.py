@@ -8,8 +8,8 @@ from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath
 
 from texweave.files import to_display
 
+from ..model.document.image import NamedImage
 from ..model.document.raster import Offset, Raster, Rect
-from ..model.document.state import NamedImage
 from .content import Content, Overlay, color_table
 from .mipmap import Colorize, Mipmap
 from .outline import Outline
@@ -135,7 +135,7 @@ class Renderer:
         view = self._view
         self._enter(painter, dirty, view.extent)
         rect = view.rect_under(dirty)
-        for overlay in overlays:
+        for overlay in (each for each in overlays if each.opacity):
             painter.setOpacity(overlay.opacity)
             self._draw(painter, self._overlay_mipmap(overlay), overlay.raster, rect)
         painter.restore()

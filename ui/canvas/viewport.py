@@ -9,6 +9,7 @@ from PyQt6.QtGui import QTransform
 from ..model.document.raster import Rect, Size
 
 _LARGEST, _LARGEST_FIT = 64.0, 3.0  # Fit enlarges a small sample, but not into a mosaic.
+_FOCUS_SHARE, _LARGEST_FOCUS = 0.6, 2.0  # A fill is judged by what is round it, and not by pixels.
 _MARGIN = 16  # So many screen pixels round a fitted image let a stroke start outside it.
 _GRIP = 48  # So many screen pixels of the image stay in view, so that it cannot be lost.
 
@@ -62,6 +63,14 @@ class Viewport:
         self.fitted = False
         self.zoom = min(max(zoom, min(self._fitting_zoom() / 4, 1)), _LARGEST)
         self._place(about - anchor * self.scale)
+
+    def centre_on(self, rect: Rect, zoom: float | None = None) -> None:
+        (rows, cols), window = rect.size, self.window * self.pixel_ratio
+        filling = min(window.width() / cols, window.height() / rows) * _FOCUS_SHARE
+        self.zoom_to(zoom or max(min(filling, _LARGEST_FOCUS), self._fitting_zoom()))
+        self._place(
+            self._middle() - QPointF(rect.left + cols / 2, rect.top + rows / 2) * self.scale
+        )
 
     def pan(self, by: QPointF) -> None:
         self.fitted = False

@@ -1,20 +1,17 @@
-"""The value of every option, in groups. The core declares its own; the editor's are here."""
+"""The value of every option, in groups. The core declares its own; the tools' are here."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from texweave.core.errors import OptionError
 from texweave.core.methods import METHOD_OPTIONS
-from texweave.core.models import MODEL_OPTIONS, RAMPS
-from texweave.core.options import COMMON, SAMPLE_SCALE, TILE, TOOL_OPTIONS, Option
-from texweave.core.regions import COUNT, HORIZON
+from texweave.core.options import COMMON, TOOL_OPTIONS, Option
 
 MAX_SIDE = 20_000  # A square this large already takes over a gigabyte.
 WIDTH = Option("width", "Width", int, 512, "the width of the result, in pixels", 1, MAX_SIDE)
 HEIGHT = Option("height", "Height", int, 512, "the height of the result, in pixels", 1, MAX_SIDE)
-GRAY = "grey"
 
 _OWN: dict[str, tuple[Option, ...]] = {
     "brush": (
@@ -35,43 +32,19 @@ _OWN: dict[str, tuple[Option, ...]] = {
         Option("tolerance", "Tolerance", int, 32, "how far a colour may differ, of 255", 0, 255),
         Option("contiguous", "Contiguous", bool, True, "take only what touches the click"),
     ),
-    "refine": (
-        Option(
-            "refine", "Refine the selection", bool, True,
-            "also remove gaps, fringes and bits that stick out, shown in amber",
-        ),
-    ),
     "grow": (Option("pixels", "Grow by (px)", int, 4, "how far to move the edge out", 1, 1000),),
     "shrink": (Option("pixels", "Shrink by (px)", int, 4, "how far to move the edge in", 1, 1000),),
     "feather": (Option("pixels", "Feather (px)", int, 6, "how far the edge fades", 1, 1000),),
-    "regions": (COUNT, HORIZON, replace(SAMPLE_SCALE, default=None)),
-    "texture": (WIDTH, HEIGHT),
-    "synthesize": tuple(  # In the editor, a texture tiles unless the user says otherwise.
-        replace(option, default=True) if option is TILE else option
-        for option in TOOL_OPTIONS["synthesize"]
-    ),
-    "generator": (
-        Option("model", "Model", str, "ar", "the kind of texture", choices=tuple(MODEL_OPTIONS)),
-        Option("ramp", "Colours", str, "sky", "colours from dark to light", choices=(GRAY, *RAMPS)),
-        Option("fit", "Fit to the sample", bool, False, "take the parameters from the sample"),
-    ),
-    "mode": (
-        Option("fill", "Fill from", str, "sample", "what to fill with", choices=("sample", "part")),
-        Option("regions", "Map", str, "labels", "the kind of map", choices=("labels", "ramp")),
-        Option("texture", "Make", str, "grow", "how to make it", choices=("grow", "generate")),
-    ),
     "view": (
         Option("theme", "Theme", str, "system", "the colours", choices=("system", "light", "dark")),
-        Option("sampling", "Show the sampling area", bool, True, "tint what may be copied green"),
-        Option("tint", "Tint the result", bool, False, "keep the map in view over the result"),
-        Option("repeat", "3×3 tiled preview", bool, True, "show nine copies, to check the joins"),
     ),
 }  # fmt: skip
 GROUPS: dict[str, dict[str, Option]] = {
     group: {option.name: option for option in options}
-    for declared in ({"common": COMMON}, TOOL_OPTIONS, METHOD_OPTIONS, MODEL_OPTIONS, _OWN)
+    for declared in ({"common": COMMON}, TOOL_OPTIONS, METHOD_OPTIONS, _OWN)
     for group, options in declared.items()
 }
+"""Every option, by its group and name. Each workspace adds its own."""
 METHOD_GROUPS = ("common", *METHOD_OPTIONS)
 PERSONAL = ("view", "brush", "retouch", "wand", "export")
 """Groups that belong to the user rather than to a project."""
@@ -107,6 +80,19 @@ class Choices:
     def with_group(self, group: str, values: Mapping[str, Any]) -> "Choices":
         return Choices({g: v for g, v in {**self.changed, group: values}.items() if v})
 
+    def only(self, groups: Iterable[str]) -> "Choices":
+        return Choices().with_groups(groups, self)
+
+    def with_groups(self, groups: Iterable[str], other: "Choices") -> "Choices":
+        """These choices, with `groups` taken from `other`. "group.name" takes a single option."""
+        choices = self
+        for group, _, name in (each.partition(".") for each in groups):
+            if name:
+                choices = choices.with_value(group, name, other[group, name])
+            else:
+                choices = choices.with_group(group, other.changed.get(group, {}))
+        return choices
+
     @property
     def wraps(self) -> tuple[bool, bool]:
         """Whether a removal joins the picture's top to its bottom, and its left to its right."""
@@ -114,10 +100,7 @@ class Choices:
 
     def with_personal(self, other: "Choices") -> "Choices":
         """These choices, with the user's own groups taken from `other`."""
-        choices = self
-        for group in PERSONAL:
-            choices = choices.with_group(group, other.changed.get(group, {}))
-        return choices
+        return self.with_groups(PERSONAL, other)
 
     def keywords(self, tool: str | None) -> dict[str, Any]:
         """The keyword arguments that every tool of the core takes, and those of `tool`."""

@@ -1,48 +1,38 @@
 """The line that says what to do next."""
 
+from .document.state import LAYERS
 from .editor import Editor
-from .tools.catalog import COPYING_BRUSHES, PIXEL_BRUSHES, SPOT_BRUSHES, TOOLS
+from .edits.kinds import title_of
 from .tools.gestures import Polygon
-from .tools.retouching import PICK_A_SOURCE
-
-_LAYER_HINTS = {
-    "sampling": "Green may be copied from. Paint to add to it, and erase what must not appear.",
-    "labels": "Paint each region outside the selection, and on across it where it should go.",
-    "ramp": "Drag with the Gradient tool (G) from far to near, across the selection.",
-    "source": "Paint over the part of the picture to copy from.",
-}
 
 
 def hint(editor: Editor) -> str:
     """One line on what to do next."""
-    session, toolbox = editor.session, editor.toolbox
+    session, toolbox, review = editor.session, editor.toolbox, editor.reviewer.review
+    state, tool = session.state, toolbox.tool
     if isinstance(toolbox.gesture, Polygon):
         return "Double-click or press Enter to close it. Backspace takes a corner back."
-    if (task := editor.scheduler.job) and session.workspace != "regions":
+    if review and review.compared:
+        return "Click the result that you want. Esc goes back to the picture."
+    if (task := editor.scheduler.job) and not session.workspace.live:
         return f"{task.title}: working. Press Esc to cancel."
-    if toolbox.layer in _LAYER_HINTS:
-        again = "T to try again" if editor.reviewer.review else "Enter"
-        return f"{_LAYER_HINTS[str(toolbox.layer)]} Then press {again}."
-    if toolbox.tool in COPYING_BRUSHES and toolbox.retouching.picked is None:
-        return PICK_A_SOURCE
-    if toolbox.tool in (*SPOT_BRUSHES, *PIXEL_BRUSHES):
-        return TOOLS[toolbox.tool].help
-    review = editor.reviewer.review
-    if review and not review.operation.varies:
-        return "Enter applies this and Esc discards it. Drag it again for another source."
-    if toolbox.tool == "drag":
-        selected = session.state.painted("selection")
-        return "Drag the selection onto what should fill it." if selected else TOOLS["drag"].help
+    if toolbox.layer and (how := LAYERS[toolbox.layer].hint):
+        return f"{how} Then press {'T to try again' if review else 'Enter'}."
+    if own := tool.hint(toolbox.kit, state):
+        return own
+    if state.opened and (edit := state.edit(state.opened.number)) and not session.workspace.result:
+        name = f"{title_of(edit)} {edit.number}"
+        if review is None:
+            return f"Enter makes {name} again with this mask, and Esc leaves it as it was."
+        return f"Paint or erase to change the mask of {name}, or change an option. Enter closes it."
     if review:
+        again = ", T tries again" if review.operation.varies else ""
         original = " Hold \\ to see the original." if editor.output == "picture" else ""
-        return f"Enter applies this, T tries again and Esc discards it.{original}"
+        return f"Enter applies this{again} and Esc discards it.{original}"
+    if editor.needs_selection and tool.modes:
+        return f"{tool.help} Then press Enter."
     if missing := editor.missing_input:
-        plain = toolbox.tool in ("brush", "hand") or not missing.startswith("Paint over")
-        return missing if plain else f"{TOOLS[toolbox.tool].help} Then press Enter."
-    if session.workspace == "regions" and session.state.rough:
-        return "The picture follows on a small copy. Repaint or Export makes its full size."
-    if session.workspace == "regions":
-        return "Paint on the target, and the picture follows. Export saves it."
+        return missing
     if (added := editor.additions.to_selection) and added.tiles:
         return "Press Enter to remove. What the selection missed shows in amber, and goes too."
-    return f"Press Enter to {editor.operation.title.lower().removesuffix(' texture')}."
+    return session.workspace.hint(state, session.choices)

@@ -1,6 +1,7 @@
 """One open editor, without its window: the document, the options and the work in hand."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 from PyQt6.QtCore import QObject
 
@@ -9,42 +10,7 @@ from .document.document import Document
 from .document.state import State
 from .jobs.scheduler import Scheduler
 from .signals import signal, single_shot
-
-
-class Workspace(NamedTuple):
-    """One of the four things that the editor is for. Each has a tab, and a card to start from.
-
-    `example` names the bundled pictures to try it on, and `cover` the one on its card. `output` is
-    the image that Export writes, and `sample` the one that a chosen or dropped sample becomes.
-    """
-
-    title: str
-    summary: str
-    icon: str
-    cover: str
-    example: tuple[str, ...]
-    output: str
-    sample: str | None
-
-
-WORKSPACES = {
-    "remove": Workspace(
-        "Remove", "Paint over an object, and it is gone.", "shimmer",
-        "sky.jpg", ("sky.jpg",), "picture", None,
-    ),
-    "fill": Workspace(
-        "Fill", "Fill a selection with any texture.", "texture-box",
-        "lawn.png", ("meadow.jpg", "gravel.png"), "picture", "fill_sample",
-    ),
-    "regions": Workspace(
-        "Paint by regions", "Paint a map, and get a picture.", "palette-outline",
-        "meadow.jpg", ("meadow.jpg",), "region_result", "region_sample",
-    ),
-    "texture": Workspace(
-        "Texture", "Grow or generate a seamless tile.", "view-grid-outline",
-        "gravel.png", ("gravel.png",), "texture_result", "texture_sample",
-    ),
-}  # fmt: skip
+from .workspace import Workspace
 
 
 class Session(QObject):
@@ -55,9 +21,10 @@ class Session(QObject):
     exported = signal(object)  # It carries the path of an image that has just been written.
     withdrawn = signal(str)  # It carries an earlier note that no longer holds.
 
-    def __init__(self, choices: Choices) -> None:
+    def __init__(self, choices: Choices, workspaces: Mapping[str, Workspace]) -> None:
         super().__init__()
-        self.document, self.choices, self.workspace = Document(), choices, "remove"
+        self.document, self.choices, self.workspaces = Document(), choices, workspaces
+        self.workspace = self.home = next(iter(workspaces.values()))  # It works on the picture.
         self.scheduler = Scheduler(self.document)
         self.changed, self.failed = self.scheduler.changed, self.scheduler.failed
         self.noted = self.scheduler.noted
@@ -67,6 +34,19 @@ class Session(QObject):
     @property
     def state(self) -> State:
         return self.document.state
+
+    @property
+    def output(self) -> str:
+        """The image that the workspace shows, which may not exist yet."""
+        return self.workspace.output(self.state)
+
+    @property
+    def paintable(self) -> tuple[str, ...]:
+        return self.workspace.paintable(self.choices)
+
+    def workspace_for(self, state: State, wanted: Workspace) -> Workspace:
+        """The `wanted` workspace, unless `state` has work that only another can go on with."""
+        return next((each for each in self.workspaces.values() if each.holds(state)), wanted)
 
     def choose(self, group: str, name: str, value: Any) -> None:
         """Set an option, as the user does."""
@@ -83,5 +63,5 @@ class Session(QObject):
         self.scheduler.close()
 
     def _update_soon(self) -> None:
-        if not self.document.mid_stroke or self.scheduler.edit_task:
+        if not self.document.mid_stroke or self.scheduler.change_task:
             self._update.start(0)

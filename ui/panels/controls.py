@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from PyQt6.QtCore import QSignalBlocker, Qt
-from PyQt6.QtGui import QWheelEvent
+from PyQt6.QtCore import QSignalBlocker, Qt, QTimer
+from PyQt6.QtGui import QFocusEvent, QWheelEvent
 from PyQt6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -33,6 +33,10 @@ _NAMES = {
 }  # fmt: skip
 
 
+def choice_title(value: str) -> str:
+    return _NAMES.get(value) or sentence(value)
+
+
 def sentence(text: str) -> str:
     return text[0].upper() + text[1:]
 
@@ -56,8 +60,8 @@ class _Dropdown(QComboBox):
             self.addItem("Automatic", None)
         values: Iterable[Any] = option.choices or (True, False)
         for value in values:
-            text = ("No", "Yes")[value] if isinstance(value, bool) else sentence(value)
-            self.addItem(_NAMES.get(value, text), value)
+            text = ("No", "Yes")[value] if isinstance(value, bool) else choice_title(value)
+            self.addItem(text, value)
         self.currentIndexChanged.connect(lambda: changed(self.currentData()))
 
     def show_value(self, value: Any) -> None:
@@ -100,6 +104,13 @@ class _Number(QDoubleSpinBox):
         number = self.minimum() if value is None else value
         if number != self.value():  # Setting it needlessly would lose what is being typed.
             self.setValue(number)
+
+    def focusInEvent(self, event: QFocusEvent | None) -> None:
+        """What is typed replaces the number, however the field came to have the focus."""
+        super().focusInEvent(event)
+        self.selectAll()
+        if event is not None and event.reason() == Qt.FocusReason.MouseFocusReason:
+            QTimer.singleShot(0, self.selectAll)  # The click that follows would undo that.
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if self.hasFocus():

@@ -23,7 +23,8 @@ _MOST_THUMBNAILS = 200  # They fill several screens, and take a few megabytes.
 _OVERSAMPLING = 3  # Skipping pixels down to so many times the size does not show as aliasing.
 _MARKS = {
     "unreadable": ("alert", "danger", ""),
-    "unsaved": ("pencil", "accent", "It has unsaved work."),
+    "unexported": ("pencil", "accent", "It has work that is not exported yet."),
+    "changed": ("file-alert-outline", "danger", "Its file has changed since it was exported."),
     "done": ("check-bold", "success", "It has been exported."),
 }
 _Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag
@@ -54,11 +55,9 @@ class PhotoList(QAbstractListModel):
         editor.folder.listed.connect(self._reset)
 
     def mark(self, photo: Photo) -> str | None:
-        """One of "unreadable", "unsaved" and "done", if the photo is any of them."""
-        current = photo is self._editor.folder.current
-        if self._editor.session.document.modified if current else photo.unsaved:
-            return "unsaved"
-        return "unreadable" if photo.problem else "done" if photo.output else None
+        """The photo's key in `_MARKS`, if it has a mark."""
+        marks = (photo.problem, photo.unexported, photo.changed, photo.output)
+        return next((name for name, has in zip(_MARKS, marks, strict=True) if has), None)
 
     def rowCount(self, parent: QModelIndex | None = None) -> int:
         return len(self.photos)
@@ -160,7 +159,9 @@ class Filmstrip(Panel):
 
     def thumbnail(self, photo: Photo) -> QImage | None:
         """The photo's thumbnail if it is made. If not, it is started, unless another is."""
-        path = photo.output or photo.path
+        exported = photo.output if not photo.changed else None
+        gone = exported in self.thumbnails and self.thumbnails[exported] is None
+        path = photo.path if exported is None or gone else exported
         if path not in self.thumbnails and not self._loading:
             self._load(photo, path)
         return self.thumbnails.get(path)
@@ -173,7 +174,7 @@ class Filmstrip(Panel):
             self.thumbnails.clear()
             return
         index = folder.photos.index(folder.current)
-        done = sum(photo.output is not None for photo in folder.photos)
+        done = sum(self.photos.mark(photo) == "done" for photo in folder.photos)
         self._place.setText(f"{index + 1} of {len(folder.photos)}  ·  {done} done")
         if self.shown is not folder.current:
             self.shown = folder.current

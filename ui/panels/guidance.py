@@ -28,7 +28,7 @@ class ReferencePicker(Panel):
         tip = "Another shot of the scene, which shows what is behind the object"
         choose = button("Second photo…", tip, self._choose, "image-multiple-outline")
         drop = partial(
-            self._scheduler.edit, "Clear the second photo", lambda s: s.without(_REFERENCE)
+            self._scheduler.change, "Clear the second photo", lambda s: s.without(_REFERENCE)
         )
         self._clear = button("Clear it", "Fill from this photo alone", drop)
         self.setAccessibleName("Second photo")
@@ -62,7 +62,9 @@ class ReferencePicker(Panel):
             self._use(pictures.from_file(path))
 
     def _use(self, loader: PictureLoader) -> None:
-        self._scheduler.edit("Choose a second photo", lambda s: s.with_image(_REFERENCE, loader(s)))
+        self._scheduler.change(
+            "Choose a second photo", lambda s: s.with_image(_REFERENCE, loader(s))
+        )
 
     def _show(self, image: QImage) -> None:
         image.setDevicePixelRatio(self.devicePixelRatioF())
@@ -75,7 +77,9 @@ class GuidancePanel(Panel):
     def __init__(self, editor: Editor) -> None:
         super().__init__(editor)
         content = column(OptionForm(editor.session, "heal", *_OPTIONS), ReferencePicker(editor))
-        self._fold = Fold("Guide the fill", "Lines and repeats, panoramas, a second photo", content)
+        self._fold = Fold(
+            "Describe the scene", "Lines and repeats, panoramas, a second photo", content
+        )
         self._in_use = False
         set_content(self, self._fold)
 

@@ -13,7 +13,7 @@ from ..model.document.raster import Rect
 from ..model.document.state import LAYERS, MAX_LABELS, Label, State
 from ..model.editor import Editor
 from ..model.jobs.worker import Task
-from ..model.tools import edits
+from ..model.tools import whole_layers
 from ..model.tools.sampling import LABEL_LAYERS, missing_labels
 from . import theme
 from .widgets import Panel, button, column, label, row, set_content
@@ -129,16 +129,16 @@ class Palette(Panel):
         self.warning.setVisible(bool(names))
 
     def _change(self, title: str, index: int, entry: Label) -> None:
-        self._scheduler.edit(title, lambda state: edits.with_label(state, index, entry))
+        self._scheduler.change(title, lambda state: whole_layers.with_label(state, index, entry))
 
     def _add_label(self) -> None:
-        self._scheduler.edit("Add a region", edits.with_new_label)
+        self._scheduler.change("Add a region", whole_layers.with_new_label)
         toolbox = self._editor.toolbox
         self._scheduler.in_turn(lambda: toolbox.set_label(len(self._session.state.palette) - 1))
 
     def _remove_label(self) -> None:
-        change = partial(edits.without_label, index=self._editor.toolbox.label)
-        self._scheduler.edit("Delete a region", change)
+        change = partial(whole_layers.without_label, index=self._editor.toolbox.label)
+        self._scheduler.change("Delete a region", change)
 
     def _rename(self) -> None:
         self.list.editItem(self.list.currentItem())

@@ -10,7 +10,7 @@ from texweave import files
 from texweave.core.stating.samples import looks_cut_out
 
 from ..canvas.qimages import to_qimage
-from ..model.document.state import NamedImage
+from ..model.document.image import NamedImage
 from ..model.editor import Editor
 from ..model.jobs.worker import Task
 from ..model.storage.storage import selected_part, with_cropped_sample
@@ -127,7 +127,7 @@ class SamplePicker(Panel):
         dialog = CropDialog(thumbnail_of(image, _CROP_SIDE), image.raster.size, self)
         if dialog.exec():
             crop = partial(with_cropped_sample, image=self._image, rect=dialog.area.chosen)
-            self._scheduler.edit("Crop the sample", crop)
+            self._editor.storage.change_sample("Crop the sample", self._image, crop)
         dialog.deleteLater()
 
     def _show(self, image: QImage) -> None:

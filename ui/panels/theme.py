@@ -47,12 +47,16 @@ QMenu::item { padding: 5px 22px 5px 10px; border-radius: 5px; }
 QMenu::item:selected { background: $tint; color: $text; }
 QMenu::item:disabled { color: $faint; }
 QMenu::separator { height: 1px; background: $line; margin: 5px 8px; }
-#header, #options, #tools, #sidebar, #footer, #status, #filmstrip { border: 0 solid $line; }
+#header, #options, #tools, #sidebar, #edits, #footer, #status, #filmstrip {
+    border: 0 solid $line; }
 #header, #options { border-bottom-width: 1px; }
 #tools { border-right-width: 1px; }
 #sidebar { border-left-width: 1px; }
-#footer, #status, #filmstrip { border-top-width: 1px; }
-#banner { background: $tint; border-radius: 8px; }
+#edits, #footer, #status, #filmstrip { border-top-width: 1px; }
+#banner { background: $tint; border-radius: 6px; }
+#banner QPushButton[role="flat"] { padding: 2px; }
+#footer QListWidget { padding: 0; }
+#comparison { background: $backdrop; }
 #banner[error="true"] { background: $alarm; }
 QSplitter::handle { background: $line; }
 QLabel[role="heading"] { color: $muted; font-weight: 600; padding-top: 6px; }
@@ -81,7 +85,6 @@ QPushButton[role="tab"]:hover, QPushButton[role="flat"]:hover { background: $hov
 QPushButton[role="tab"]:checked { background: $tint; color: $link; }
 QPushButton[role="flat"] { text-align: left; padding: 5px 4px; }
 QPushButton[role="tab"]:focus, QPushButton[role="flat"]:focus { border-color: $link; }
-QPushButton[role="tool"] { text-align: left; padding: 5px 5px; }
 QPushButton[role="card"] { border-radius: 10px; padding: 0; }
 QPushButton[role="card"]:hover { border-color: $accent; background: $field; }
 QToolButton { border: 1px solid transparent; border-radius: 6px; padding: 4px; }
@@ -111,7 +114,8 @@ QSlider::sub-page:horizontal { background: $accent; border-radius: 2px; }
 QSlider::handle:horizontal { width: 14px; margin: -5px 0; border-radius: 7px; background: $accent; }
 QProgressBar { background: $line; border: none; border-radius: 3px; max-height: 6px; }
 QProgressBar::chunk { background: $accent; border-radius: 3px; }
-QScrollArea, #filmstrip QListView { border: none; background: $panel; }
+QScrollArea, #filmstrip QListView, #edits QListView, #footer QListWidget {
+    border: none; background: $panel; }
 QScrollBar:vertical { background: transparent; width: 9px; margin: 2px; }
 QScrollBar::handle:vertical { background: $faint; border-radius: 2px; min-height: 30px; }
 QScrollBar::add-line:vertical, QScrollBar::sub-line:vertical { height: 0; }

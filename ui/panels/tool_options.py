@@ -7,10 +7,10 @@ from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtWidgets import QSizePolicy, QSlider, QWidget
 
 from ..model.choices import GROUPS
-from ..model.document.state import LAYERS, MASK, RAMP
+from ..model.document.state import LABELS, LAYERS, MASK
 from ..model.editor import Editor
 from ..model.session import Session
-from ..model.tools.catalog import BRUSHES, PIXEL_BRUSHES, TOOLS
+from ..model.tools.catalog import TOOLS
 from ..model.tools.paint import ADD, INTERSECT, REPLACE, SUBTRACT
 from .controls import make_control, show_value
 from .widgets import Panel, Segments, label, named, row, set_content
@@ -67,8 +67,11 @@ class ToolOptions(Panel):
         self._help.setMinimumWidth(1)  # In a narrow window, it gives way first.
         self._modes = Segments(_MODES, editor.toolbox.set_mode)
         self._modes.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        keys = [(group, name) for group in ("brush", "wand") for name in GROUPS[group]]
-        keys.insert(1, ("retouch", "hardness"))
+        used = {key for tool in TOOLS.values() for layer in LAYERS for key in tool.fields(layer)}
+        keys = [
+            (group, name) for group in GROUPS for name in GROUPS[group] if (group, name) in used
+        ]
+        keys.sort(key=lambda key: GROUPS[key[0]][key[1]].type is bool)
         self._fields = {key: _Field(session, *key) for key in keys}
         parts = (self._title, self._modes, *self._fields.values(), self._help, None)
         set_content(self, named("options", row(*parts, margins=(12, 0), gap=18)))
@@ -78,25 +81,14 @@ class ToolOptions(Panel):
     def refresh(self) -> None:
         tool, layer = self._toolbox.tool, self._toolbox.layer
         kind = LAYERS[layer].kind if layer else None
-        brush, copies = tool in BRUSHES, tool in PIXEL_BRUSHES
-        shown = {
-            ("brush", "size"): brush,
-            ("brush", "hardness"): brush and not copies and kind in (MASK, RAMP),
-            ("retouch", "hardness"): copies,
-            ("brush", "pressure"): brush,
-            ("brush", "loops"): brush and not copies and tool != "eraser" and layer == "selection",
-            ("brush", "level"): kind == RAMP and tool not in ("eraser", "gradient", "hand"),
-            ("wand", "tolerance"): tool == "wand",
-            ("wand", "contiguous"): tool == "wand",
-        }
+        shown = tool.fields(layer) if layer else ()
         for key, field in self._fields.items():
-            field.setVisible(shown[key])
-        modes = not brush and tool not in ("hand", "drag") and (kind == MASK or tool != "gradient")
-        self._modes.setVisible(modes)
+            field.setVisible(key in shown)
+        self._modes.setVisible(tool.modes and (kind == MASK or LABELS in tool.works))
         mode = self._toolbox.mode
         self._modes.show_value(mode if kind == MASK or mode == SUBTRACT else ADD)
         for name in (REPLACE, INTERSECT):
             self._modes.buttons[name].setVisible(kind == MASK)
-        self._title.setText(TOOLS[tool].title)
-        self._help.setText(TOOLS[tool].help)
-        self._help.setVisible(not any(shown.values()))
+        self._title.setText(tool.title)
+        self._help.setText(tool.help)
+        self._help.setVisible(not shown)

@@ -110,6 +110,14 @@ def column(*parts: Part, margins: tuple[int, ...] = (0,), gap: int = 6) -> QFram
     return _box(QBoxLayout.Direction.TopToBottom, parts, margins, gap)
 
 
+def stretch(box: QFrame, *parts: QWidget) -> None:
+    """Let these parts of a row or a column take the room that the others do not ask for."""
+    layout = box.layout()
+    assert isinstance(layout, QBoxLayout)
+    for part in parts:
+        layout.setStretchFactor(part, 1)
+
+
 def named(name: str, frame: QFrame) -> QFrame:
     """Give a frame the name by which the theme knows it."""
     frame.setObjectName(name)

@@ -152,7 +152,7 @@ def edit_unsaved(work: Picture | Snapshot) -> None:
     window = MainWindow(Settings())
     editor = window.editor
     if isinstance(work, Picture):
-        work = editor.storage.new_snapshot(work, "remove")
+        work = editor.storage.new_snapshot(work, editor.session.home, "picture")
     editor.storage.adopt(work, Record(saved=None))
     editor.recovery.autosave()
     editor.session.noted.emit("GIMP has stopped waiting, so export this picture to keep it.")
@@ -167,7 +167,7 @@ def edit_picture(
     application()
     window = MainWindow(Settings(), guest=True)
     editor = window.editor
-    state, choices, workspace = editor.storage.new_snapshot(picture, "remove")
+    state, choices, workspace = editor.storage.new_snapshot(picture, editor.session.home, "picture")
     if mask is not None:
         state = state.with_raster("selection", Raster.layer(mask_bytes(mask)))
     editor.storage.adopt(Snapshot(state, choices, workspace))

@@ -5,9 +5,12 @@ from functools import partial
 from PyQt6.QtWidgets import QSizePolicy, QSplitter
 
 from ..canvas.canvas import Canvas
-from ..canvas.content import Content, contents
+from ..canvas.content import Content
+from ..model.document.raster import Rect
 from ..model.editor import Editor
+from ..model.edits.edit_list import place_of
 from ..model.signals import signal
+from ..workspaces import WORKSPACES
 
 
 class CanvasArea(QSplitter):
@@ -29,10 +32,11 @@ class CanvasArea(QSplitter):
             canvas.used.connect(partial(self._activate, canvas))
         self.setSizes([10_000, 10_000])  # Sizes larger than any screen share it equally.
         editor.session.changed.connect(self.refresh)
+        editor.edits.pointed.connect(self.refresh)
         editor.session.document.replaced.connect(self._start_afresh)
 
     def refresh(self) -> None:
-        sample, main = contents(self._editor)
+        sample, main = WORKSPACES[self._editor.session.workspace.name].contents(self._editor)
         self.sample.setVisible(sample is not None)
         self.sample.show_content(sample or Content())
         self.main.show_content(main)
@@ -43,7 +47,19 @@ class CanvasArea(QSplitter):
         self.active.zoom_to(self.active.view.zoom * factor)
 
     def show_actual_size(self) -> None:
-        self.active.zoom_to(1)
+        """Go to the pointer, or else to the selection, or else to the result that was made last."""
+        session, focus = self._editor.session, self._chosen_edit()
+        if self._editor.shows_selection():
+            focus = session.state["selection"].bounds
+        under_pointer = self.sample if self.sample.underMouse() else self.main
+        canvas = under_pointer if under_pointer.underMouse() else self.active
+        canvas.show_actual_size(focus if canvas is self.main else None)
+
+    def zoom_to_edit(self) -> None:
+        if rect := self._chosen_edit():
+            self.main.zoom_on(rect)
+        else:
+            self._editor.session.noted.emit("That edit has no place on the picture as it now is.")
 
     def fit(self) -> None:
         self.sample.fit()
@@ -63,6 +79,10 @@ class CanvasArea(QSplitter):
     def clear(self) -> None:
         self.sample.renderer.clear()
         self.main.renderer.clear()
+
+    def _chosen_edit(self) -> Rect | None:
+        session, edit = self._editor.session, self._editor.edits.chosen
+        return place_of(edit, session.state) if edit and session.output == "picture" else None
 
     def _activate(self, canvas: Canvas) -> None:
         if canvas is not self.active:

@@ -11,23 +11,18 @@ from ..model.choices import GROUPS
 from ..model.document.raster import Raster
 from ..model.document.state import LAYERS, MASK
 from ..model.editor import Editor
+from ..model.edits import making
+from ..model.edits.edit import Edit
+from ..model.edits.kinds import kind_of
 from ..model.jobs.presets import PRESETS
-from ..model.session import WORKSPACES
-from ..model.tools import edits
-from ..model.tools.catalog import MARKING_TOOLS, RETOUCHING_TOOLS, TOOLS
+from ..model.tools import whole_layers
+from ..model.tools.catalog import TOOL_GROUPS, TOOLS
 from ..panels.controls import sentence
+from ..workspaces import WORKSPACES
 from . import dialogs
 from .canvas_area import CanvasArea
 from .file_commands import FileCommands
 
-_PRESET_HELP = {
-    "heal_transparency": "Fills whatever has been erased, so that the picture is opaque.",
-    "uncrop": "Adds a margin all round, and carries the picture on into it.",
-    "tile": "Changes the edges, so that copies of the picture join.",
-    "style": "Redraws the picture with the texture of a sample.",
-    "enlarge": "Makes the picture larger, with detail taken from itself.",
-}
-_RESIZING = ("uncrop", "enlarge")
 _BRUSH_STEP = 1.2  # Four presses of a key about double or halve the brush.
 
 
@@ -50,25 +45,36 @@ class Submenu(NamedTuple):
     act: Callable[..., object]
 
 
-Menu = list[Command | Submenu | None]
+Entries = list[Command | Submenu | None]
 """None stands for a separator."""
 
 
+class Menu(NamedTuple):
+    title: str
+    entries: Entries
+    section: str = "Commands"  # The sheet of shortcuts lists its keys under this heading.
+    at_once: bool = False  # It leaves the document alone, so its commands wait for nothing.
+
+
 def menus(
-    window: QWidget, editor: Editor, files: FileCommands, canvases: CanvasArea
-) -> dict[str, Menu]:
+    window: QWidget,
+    editor: Editor,
+    files: FileCommands,
+    canvases: CanvasArea,
+    toggle_panels: Callable[[], object],
+) -> list[Menu]:
     """Every menu but Help. `window` is the parent of their dialogs, and Quit closes it."""
-    return {
-        "&File": _file(window, editor, files),
-        "&Edit": _edit(editor, files),
-        "&Select": _select(window, editor),
-        "&Picture": _picture(window, editor, files.guest),
-        "&Tools": _tools(editor),
-        "&View": _view(editor, canvases),
-    }
+    return [
+        Menu("&File", _file(window, editor, files)),
+        Menu("&Edit", _edit(editor, files)),
+        Menu("&Select", _select(window, editor)),
+        Menu("&Picture", [*_presets(window, editor), None, *_edits(window, editor, canvases)]),
+        Menu("&Tools", _tools(editor), "Tools"),
+        Menu("&View", _view(editor, canvases, toggle_panels), "View", at_once=True),
+    ]
 
 
-def _file(window: QWidget, editor: Editor, files: FileCommands) -> Menu:
+def _file(window: QWidget, editor: Editor, files: FileCommands) -> Entries:
     session, settings, save_as = editor.session, editor.settings, partial(files.save, ask=True)
     examples = [(workspace.title, name) for name, workspace in WORKSPACES.items()]
     folder = editor.folder
@@ -76,30 +82,39 @@ def _file(window: QWidget, editor: Editor, files: FileCommands) -> Menu:
     def in_folder() -> bool:
         return folder.current is not None
 
+    def can_export_photo() -> bool:
+        return in_folder() and session.output == "picture"
+
     def has_work() -> bool:
         return bool(session.state.rasters)
 
     def layers(title: str, usable: Callable[[str], bool], act: Callable[[str], None]) -> Submenu:
         titles = {name: f"{sentence(layer.title)}…" for name, layer in LAYERS.items()}
-        return Submenu(
-            title, lambda: [(titles[n], n) for n in editor.toolbox.layers if usable(n)], act
-        )
+        return Submenu(title, lambda: [(titles[n], n) for n in session.paintable if usable(n)], act)
 
     return [
         Command("open", "&Open…", files.open, "Ctrl+O", "folder-open-outline"),
         Command("open_folder", "Open a &folder…", files.open_folder, "Ctrl+Shift+O"),
-        Submenu("Open &recent", lambda: [(p.name, p) for p in settings.recent], files.open_path),
+        Submenu(
+            "Open &recent",
+            lambda: [(p.name, p) for p in settings.recent],
+            lambda path: files.open_paths([path]),
+        ),
         Submenu("Open an e&xample", lambda: examples, files.open_example),
         None,
         Command("save", "&Save project", files.save, "Ctrl+S", "content-save-outline", has_work),
         Command("save_as", "Save project &as…", save_as, "Ctrl+Shift+S", "", has_work),
         Command("export", "&Export…", files.export, "Ctrl+E", "export-variant", editor.has_output),
         None,
-        Command("export_next", "Export and &next", files.export_and_next, "N", "", in_folder),
+        Command(
+            "export_next", "Export and &next", files.export_and_next, "N", "", can_export_photo
+        ),
+        Command("export_all", "Export a&ll", files.export_all, enabled=lambda: folder.unexported),
         Command("next_photo", "Next photo", partial(folder.step, 1), "PgDown", "", in_folder),
         Command("last_photo", "Previous photo", partial(folder.step, -1), "PgUp", "", in_folder),
         Command("destination", "Output fol&der…", files.choose_destination, enabled=in_folder),
-        Command("quality", "Export qua&lity…", partial(files.choose_quality, "OK")),
+        Command("quality", "Export qualit&y…", partial(files.choose_quality, "OK")),
+        Command("kept", "&Kept work…", files.show_kept_work),
         None,
         layers("&Import a mask or map", lambda name: name in session.state, files.import_layer),
         layers("Export a &mask or map", lambda n: session.state.painted(n), files.export_layer),
@@ -108,7 +123,7 @@ def _file(window: QWidget, editor: Editor, files: FileCommands) -> Menu:
     ]
 
 
-def _edit(editor: Editor, files: FileCommands) -> Menu:
+def _edit(editor: Editor, files: FileCommands) -> Entries:
     reviewer = editor.reviewer
     back, forward = partial(reviewer.step, -1), partial(reviewer.step, 1)
 
@@ -117,6 +132,9 @@ def _edit(editor: Editor, files: FileCommands) -> Menu:
 
     def varies() -> object:
         return reviewer.review and reviewer.review.operation.varies
+
+    def by_method() -> object:
+        return reviewer.review and reviewer.review.operation.by_method
 
     return [
         Command("undo", "&Undo", editor.undo, "Ctrl+Z", "undo", editor.can_undo),
@@ -129,12 +147,13 @@ def _edit(editor: Editor, files: FileCommands) -> Menu:
         ),
         None,
         Command("again", "&Try again", reviewer.try_again, "T", "refresh", varies),
+        Command("compare", "C&ompare the methods", reviewer.compare, enabled=by_method),
         Command("previous", "Pre&vious variation", back, "Left", "", reviewing),
         Command("next", "&Next variation", forward, "Right", "", reviewing),
     ]
 
 
-def _select(window: QWidget, editor: Editor) -> Menu:
+def _select(window: QWidget, editor: Editor) -> Entries:
     toolbox = editor.toolbox
 
     def is_mask() -> bool:
@@ -147,45 +166,97 @@ def _select(window: QWidget, editor: Editor) -> Menu:
         def act() -> None:
             if dialogs.ask_for_options(window, editor, group, sentence(group), about):
                 pixels = sign * editor.session.choices[group, "pixels"]
-                toolbox.edit_mask(sentence(group), partial(change, pixels=pixels), corrects=True)
+                toolbox.change_mask(sentence(group), partial(change, pixels=pixels), corrects=True)
 
         return Command(group, f"&{sentence(group)}…", act, enabled=lambda: is_mask() and painted())
 
     def edit(name: str, text: str, change: Callable[[Raster], Raster], keys: str) -> Command:
-        act = partial(toolbox.edit_mask, text.replace("&", ""), change)
+        act = partial(toolbox.change_mask, text.replace("&", ""), change)
         return Command(name, text, act, keys, enabled=painted if name == "none" else is_mask)
 
     return [
-        edit("all", "Select &all", edits.select_all, "Ctrl+A"),
+        edit("all", "Select &all", whole_layers.select_all, "Ctrl+A"),
         edit("none", "Select &none", Raster.cleared, "Ctrl+D Ctrl+Shift+A"),
-        edit("invert", "&Invert", edits.invert, "Ctrl+I Ctrl+Shift+I"),
+        edit("invert", "&Invert", whole_layers.invert, "Ctrl+I Ctrl+Shift+I"),
         None,
         Command(
             "refine", "&Refine", toolbox.refine, "Ctrl+R", "",
             lambda: toolbox.layer == "selection" and painted(),
             tip="Adds what the selection missed of its object.",
         ),
-        reshape("grow", "Widens the selection, to take in an object's fringe.", edits.resize_mask),
-        reshape("shrink", "Narrows the selection all round.", edits.resize_mask, -1),
-        reshape("feather", "Softens the edge, so that a fill fades in.", edits.feather),
+        reshape("grow", "Widens the selection, to take in a fringe.", whole_layers.resize_mask),
+        reshape("shrink", "Narrows the selection all round.", whole_layers.resize_mask, -1),
+        reshape("feather", "Softens the edge, so that a fill fades in.", whole_layers.feather),
     ]  # fmt: skip
 
 
-def _picture(window: QWidget, editor: Editor, guest: bool) -> Menu:
+def _ask_for_preset(window: QWidget, editor: Editor, tool: str) -> bool:
+    preset = PRESETS[tool]
+    return dialogs.ask_for_options(
+        window, editor, tool, preset.title, preset.help, samples=preset.inputs
+    )
+
+
+def _presets(window: QWidget, editor: Editor) -> Entries:
     def run(tool: str) -> None:
-        if dialogs.ask_for_options(window, editor, tool, PRESETS[tool].title, _PRESET_HELP[tool]):
-            editor.reviewer.run(PRESETS[tool])
+        if _ask_for_preset(window, editor, tool):
+            editor.start(making.edit_operation(tool))
 
     def allowed(tool: str) -> bool:
-        return editor.output == "picture" and not (guest and tool in _RESIZING)
+        shown = editor.session.output == "picture" and "picture" in editor.session.state
+        return shown and not (editor.guest and PRESETS[tool].resizes)
 
     return [
-        Command(tool, f"{operation.title}…", partial(run, tool), enabled=partial(allowed, tool))
-        for tool, operation in PRESETS.items()
+        Command(tool, f"{preset.title}…", partial(run, tool), enabled=partial(allowed, tool))
+        for tool, preset in PRESETS.items()
     ]
 
 
-def _tools(editor: Editor) -> Menu:
+def _edits(window: QWidget, editor: Editor, canvases: CanvasArea) -> Entries:
+    """The commands for the edit that is chosen in the list."""
+    edits = editor.edits
+
+    def ask_if_whole(edit: Edit) -> None:
+        if not kind_of(edit).masked and _ask_for_preset(window, editor, edit.recipe.kind):
+            editor.start(making.revision(edit))
+
+    def on_chosen(
+        name: str, text: str, act: Callable[[int], object], icon: str = "",
+        suits: Callable[[Edit], object] = bool,
+    ) -> Command:  # fmt: skip
+        def enabled() -> object:
+            return editor.session.output == "picture" and edits.chosen and suits(edits.chosen)
+
+        return Command(
+            name, text, lambda: edits.chosen and act(edits.chosen.number), "", icon, enabled
+        )
+
+    reopen = partial(edits.open, then=ask_if_whole)
+    return [
+        on_chosen("edit_zoom", "&Zoom to the edit", lambda _: canvases.zoom_to_edit(), "magnify"),
+        on_chosen("edit_hide", "&Hide or show the edit", edits.toggle),
+        on_chosen(
+            "edit_open", "&Open the edit", reopen, "pencil-outline", lambda e: kind_of(e).make
+        ),
+        on_chosen(
+            "edit_again",
+            "&Try the edit again",
+            edits.try_again,
+            "refresh",
+            lambda e: kind_of(e).varies,
+        ),
+        on_chosen(
+            "edit_remake",
+            "&Make the edit again",
+            edits.remake,
+            "",
+            lambda e: e.number in edits.outdated,
+        ),
+        on_chosen("edit_delete", "&Delete the edit", edits.delete, "delete-outline"),
+    ]
+
+
+def _tools(editor: Editor) -> Entries:
     session, toolbox = editor.session, editor.toolbox
 
     def resize_brush(factor: float) -> None:
@@ -197,20 +268,17 @@ def _tools(editor: Editor) -> Menu:
         tool = TOOLS[name]
         return Command(
             name, tool.title, partial(toolbox.set_tool, name), tool.key, tool.icon,
-            partial(toolbox.offers, name), lambda: toolbox.tool == name, tool.help,
+            partial(toolbox.offers, tool), lambda: toolbox.tool is tool, tool.help,
         )  # fmt: skip
 
     return [
-        *map(tool_command, MARKING_TOOLS),
-        None,
-        *map(tool_command, RETOUCHING_TOOLS),
-        None,
+        *(entry for group in TOOL_GROUPS for entry in (*map(tool_command, group), None)),
         Command("smaller", "Smaller brush", partial(resize_brush, 1 / _BRUSH_STEP), "["),
         Command("larger", "Larger brush", partial(resize_brush, _BRUSH_STEP), "]"),
     ]
 
 
-def _view(editor: Editor, canvases: CanvasArea) -> Menu:
+def _view(editor: Editor, canvases: CanvasArea, toggle_panels: Callable[[], object]) -> Entries:
     session = editor.session
     zoom_in, zoom_out = (partial(canvases.zoom_by, step) for step in (ZOOM_STEP, 1 / ZOOM_STEP))
 
@@ -239,6 +307,7 @@ def _view(editor: Editor, canvases: CanvasArea) -> Menu:
             lambda: canvases.main.split is not None,
             "Or hold \\ to see the original.",
         ),
+        Command("panels", "Hide or show the &panels\tTab", toggle_panels),
         None,
         *map(theme_command, GROUPS["view"]["theme"].choices),
     ]

@@ -1,51 +1,71 @@
 """Questions and sheets."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from importlib.metadata import version
+from typing import NamedTuple
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QMessageBox, QWidget
+from PyQt6.QtWidgets import (
+    QAbstractSpinBox,
+    QDialog,
+    QDialogButtonBox,
+    QLabel,
+    QMessageBox,
+    QWidget,
+)
 
 from ..model.editor import Editor
 from ..panels.controls import OptionForm
 from ..panels.samples import SamplePicker
 from ..panels.widgets import column, finish_typing, label, row, set_content
 
-DISCARD = "Discard"
 _Role = QMessageBox.ButtonRole
 
 
-def ask(
-    parent: QWidget,
-    question: str,
-    detail: str,
-    keeps: Sequence[str],
-    drop: str = DISCARD,
-    title: str = "Unsaved work",
-) -> str | None:
-    """Return the text of the button that the user chose, or None for Cancel.
+class Answer(NamedTuple):
+    """A button of a question, and what it does. One that `drops` loses something."""
 
-    The first of `keeps` is the default. `drop` loses something. Only `question` may hold a name.
+    text: str
+    act: Callable[[], object]
+    drops: bool = False
+
+
+def ask(
+    parent: QWidget, question: str, detail: str, *answers: Answer, title: str = "Unsaved work"
+) -> None:
+    """Do what the user chooses, unless that is Cancel. Only `question` may hold a name.
+
+    The first answer is the default, unless it drops something.
     """
     box = QMessageBox(parent)
     box.setWindowTitle(title)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(question)
     box.setInformativeText(detail)
-    answers = {box.addButton(text, _Role.AcceptRole): text for text in keeps}
-    answers[box.addButton(drop, _Role.DestructiveRole)] = drop
+    buttons = [
+        box.addButton(each.text, _Role.DestructiveRole if each.drops else _Role.AcceptRole)
+        for each in answers
+    ]
     cancel = box.addButton("Cancel", _Role.RejectRole)
-    box.setDefaultButton(next(iter(answers)) if keeps else cancel)
+    box.setDefaultButton(cancel if answers[0].drops else buttons[0])
     box.exec()
     box.deleteLater()
-    return next((text for made, text in answers.items() if made is box.clickedButton()), None)
+    for made, answer in zip(buttons, answers, strict=True):
+        if made is box.clickedButton():
+            answer.act()
 
 
 def ask_for_options(
-    parent: QWidget, editor: Editor, group: str, title: str, about: str, accept: str = ""
+    parent: QWidget,
+    editor: Editor,
+    group: str,
+    title: str,
+    about: str,
+    accept: str = "",
+    samples: Sequence[str] = (),
 ) -> bool:
-    """Show a group's options, and say whether the user wants to go ahead."""
+    """Show a group's options and a picker for each of `samples`. Say whether the user goes ahead."""
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     dialog.setMinimumWidth(340)
@@ -54,9 +74,11 @@ def ask_for_options(
     buttons.accepted.connect(finish_typing)
     buttons.accepted.connect(dialog.accept)
     buttons.rejected.connect(dialog.reject)
-    pickers = [SamplePicker(editor, "fill_sample")] if group == "style" else []
+    pickers = [SamplePicker(editor, name) for name in samples]
     parts = (label(about, "muted", wrap=True), *pickers, OptionForm(editor.session, group), buttons)
     set_content(dialog, column(*parts, margins=(16,), gap=14))
+    if number := dialog.findChild(QAbstractSpinBox):
+        number.setFocus()
     accepted = bool(dialog.exec())
     for picker in pickers:
         picker.stop()

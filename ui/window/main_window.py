@@ -2,33 +2,42 @@
 
 from functools import partial
 
-from PyQt6.QtCore import QByteArray, QEvent, QPointF, Qt, QTimer
-from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QResizeEvent
+from PyQt6.QtCore import QByteArray, QEvent, QObject, QPointF, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
 from PyQt6.QtWidgets import (
     QApplication,
     QMainWindow,
-    QSizePolicy,
     QStackedWidget,
     QWidget,
 )
 
 from ..model.editor import Editor
-from ..model.session import WORKSPACES
 from ..model.signals import signal
 from ..model.storage.settings import Settings
-from ..model.tools.catalog import MARKING_TOOLS
 from ..panels import pictures
 from ..panels.filmstrip import Filmstrip
+from ..panels.rail import Rail
 from ..panels.sidebar import Sidebar
 from ..panels.theme import apply_theme
 from ..panels.tool_options import ToolOptions
-from ..panels.widgets import Segments, action_button, button, column, finish_typing, named, row
+from ..panels.variations import Comparison
+from ..panels.widgets import (
+    Segments,
+    action_button,
+    button,
+    column,
+    finish_typing,
+    named,
+    row,
+    stretch,
+)
+from ..workspaces import WORKSPACES
 from .canvas_area import CanvasArea
 from .commands import menus
 from .file_commands import FileCommands
 from .menu_bar import MenuBar
 from .start import ICON, RecoveryOffer, StartScreen
-from .status import Banner, StatusLine
+from .status import StatusLine
 from .unsaved import HAND_BACK
 
 _Key = Qt.Key
@@ -51,30 +60,37 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.guest, self.handed_back = guest, False
         self._may_close = self._closed = False
-        self.editor = editor = Editor(settings)
+        self.editor = editor = Editor(settings, WORKSPACES, guest)
+        editor.session.updated.connect(self._refresh)  # It goes before the panels' own.
         self._apply_theme()
-        self.files, self.canvases = FileCommands(editor, self, guest), CanvasArea(editor)
-        self.menus = MenuBar(self, editor, menus(self, editor, self.files, self.canvases))
+        self.files, self.canvases = FileCommands(editor, self), CanvasArea(editor)
+        entries = menus(self, editor, self.files, self.canvases, self.toggle_panels)
+        self.menus = MenuBar(self, editor, entries)
         self.setMenuBar(self.menus)
         self._pages = QStackedWidget()
         self._pages.addWidget(StartScreen(editor, self.files))
         self._pages.addWidget(self._work_area())
         offer = [] if guest else [RecoveryOffer(editor, self.files)]
-        self.setCentralWidget(column(self._header(), *offer, self._pages, gap=0))
-        self.banner = Banner(self._pages)
+        self.status = StatusLine(editor, self.canvases, self.menus.by_name)
+        self.banner, header = self.status.banner, self._header()
+        self._panels.append(header)
+        whole = column(header, *offer, self._pages, self.status, gap=0)
+        stretch(whole, self._pages)
+        self.setCentralWidget(whole)
         self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         self._restore_geometry(settings.geometry)
         self._connect()
+        for on_picture in (self, self.canvases.main, self.canvases.sample):
+            on_picture.installEventFilter(self)
         self.setFocus()
 
     def _connect(self) -> None:
         session = self.editor.session
-        session.updated.connect(self._refresh)
         session.noted.connect(self.banner.show_message)
         session.withdrawn.connect(self.banner.withdraw)
         session.failed.connect(partial(self.banner.show_message, error=True))
-        session.document.changed.connect(self.banner.clear_error)
+        session.document.changed.connect(self.banner.give_way)
         session.chosen.connect(self._apply_theme)
         if hints := QApplication.styleHints():
             hints.colorSchemeChanged.connect(self._apply_theme)
@@ -97,16 +113,37 @@ class MainWindow(QMainWindow):
 
     def _work_area(self) -> QWidget:
         actions = self.menus.by_name
-        tools = [action_button(actions[name], 24) for name in MARKING_TOOLS]
-        for tool in tools:  # The buttons close up in a low window.
-            tool.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Maximum)
-            tool.setMinimumHeight(26)
-        strip = column(*tools[:3], 8, *tools[3:8], 8, *tools[8:], None, margins=(6,), gap=2)
-        self.filmstrip = Filmstrip(self.editor, self.files.export_and_next)
-        middle = column(ToolOptions(self.editor), self.canvases, self.filmstrip, gap=0)
-        self.status = StatusLine(self.editor, self.canvases, actions)
-        body = row(named("tools", strip), middle, Sidebar(self.editor), gap=0)
-        return column(body, self.status, gap=0)
+        self.filmstrip = Filmstrip(self.editor, actions["export_next"].trigger)
+        self.comparison, self._middle = Comparison(self.editor), QStackedWidget()
+        self._middle.addWidget(self.canvases)
+        self._middle.addWidget(self.comparison)
+        rail, options, strip = (
+            Rail(self.editor, actions),
+            ToolOptions(self.editor),
+            column(self.filmstrip),
+        )
+        sidebar = Sidebar(self.editor, actions)
+        self._panels: list[QWidget] = [rail, options, strip, sidebar]
+        middle = column(options, self._middle, strip, gap=0)
+        stretch(middle, self._middle)
+        return row(rail, middle, sidebar, gap=0)
+
+    def toggle_panels(self) -> None:
+        """Leave the window to the picture and the status line, or bring the panels back."""
+        hiding = self.editor.begun and not self._panels[0].isHidden()
+        for panel in self._panels:
+            panel.setVisible(not hiding)
+        self.canvases.main.setFocus()
+        if hiding:
+            self.editor.session.noted.emit("Press Tab to bring the panels back.")
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        """Tab hides the panels. It is no shortcut, since among controls it moves the focus."""
+        tab = isinstance(event, QKeyEvent) and event.key() == _Key.Key_Tab and not event.modifiers()
+        if not (tab and event and event.type() == QEvent.Type.KeyPress and self.editor.begun):
+            return False
+        self.toggle_panels()
+        return True
 
     def _restore_geometry(self, geometry: str) -> None:
         if not self.restoreGeometry(QByteArray.fromBase64(geometry.encode())):
@@ -122,17 +159,21 @@ class MainWindow(QMainWindow):
         document = session.document
         self.editor.begun |= bool(session.state.rasters)
         # The start screen gives way while a file is still opening, so that the progress shows.
-        working = self.editor.begun or session.scheduler.edit_task is not None
+        working = self.editor.begun or session.scheduler.change_task is not None
         if self._pages.currentIndex() != working:
             self._pages.setCurrentIndex(working)
             self.canvases.main.setFocus()
-            self.banner.raise_()
-        self._tabs.show_value(session.workspace if working else None)
+        review = self.editor.reviewer.review
+        if self._middle.currentIndex() != (comparing := bool(review and review.compared)):
+            self._middle.setCurrentIndex(comparing)
+            (self if comparing else self.canvases.main).setFocus()
+        self._tabs.show_value(session.workspace.name if working else None)
         self._finish.setEnabled(self.guest or self.editor.has_output())
         name = document.path.name if document.path else "From GIMP" if self.guest else "Untitled"
         name = name.replace("[*]", "[*][*]")  # Doubled, it is not taken for Qt's placeholder.
         self.setWindowTitle(f"{name}[*] – Texweave" if session.state.rasters else "Texweave[*]")
-        self.setWindowModified(document.modified)
+        photo = self.editor.folder.current
+        self.setWindowModified(photo.unexported if photo else document.modified)
 
     def hand_back(self) -> None:
         """Close, and let GIMP have the picture."""
@@ -180,9 +221,6 @@ class MainWindow(QMainWindow):
         if event is not None and event.type() == QEvent.Type.ActivationChange:
             self.canvases.hold(space=False, peek=False)  # The key may be let go elsewhere.
         super().changeEvent(event)
-
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        self.banner.place()
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
         if event and pictures.can_drop(event.mimeData()):

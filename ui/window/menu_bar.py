@@ -11,12 +11,13 @@ from ..panels.controls import sentence
 from ..panels.theme import set_icon
 from ..panels.widgets import finish_typing
 from . import dialogs
-from .commands import Command, Menu, Submenu
+from .commands import Command, Entries, Menu, Submenu
 
 _HELD_KEYS = {
     "Enter": "Run the job, or apply its result",
     "Esc": "Cancel, or discard the result",
     "Hold \\ or V": "See the original",
+    "Tab": "Hide or show the panels",
     "Wheel": "Zoom at the cursor",
     "Space+drag, arrows": "Pan",
     "Middle drag": "Pan",
@@ -28,21 +29,20 @@ _HELD_KEYS = {
     "Backspace": "Take a corner back",
     "1 to 9": "Choose a region",
 }
-_AT_ONCE = ("&View", "&Help")  # These leave the document alone, so they wait for nothing.
 
 
 class MenuBar(QMenuBar):
-    def __init__(self, window: QWidget, editor: Editor, menus: dict[str, Menu]) -> None:
+    def __init__(self, window: QWidget, editor: Editor, menus: list[Menu]) -> None:
         super().__init__(window)
         self._window, self._editor = window, editor
         self._commands: list[Command] = []
         self.by_name: dict[str, QAction] = {}
-        help_menu: Menu = [
+        help_menu: Entries = [
             Command("shortcuts", "&Shortcuts", self._show_shortcuts, "F1 ?", "keyboard-outline"),
             Command("about", "&About Texweave", partial(dialogs.show_about, window)),
         ]
-        self._menus = {**menus, "&Help": help_menu}
-        for title, entries in self._menus.items():
+        self._menus = [*menus, Menu("&Help", help_menu, at_once=True)]
+        for title, entries, _, at_once in self._menus:
             menu = QMenu(title, self)
             self.addMenu(menu)
             for entry in entries:
@@ -53,7 +53,7 @@ class MenuBar(QMenuBar):
                     submenu.aboutToShow.connect(partial(self._fill, submenu, entry))
                     menu.addMenu(submenu)
                 else:
-                    menu.addAction(self._action(entry, title in _AT_ONCE))
+                    menu.addAction(self._action(entry, at_once))
         editor.session.updated.connect(self.refresh)
 
     def refresh(self) -> None:
@@ -79,8 +79,7 @@ class MenuBar(QMenuBar):
 
     def _show_shortcuts(self) -> None:
         sections = {"Canvas": _HELD_KEYS}
-        for title, entries in self._menus.items():
-            section = {"&Tools": "Tools", "&View": "View"}.get(title, "Commands")
+        for _, entries, section, _ in self._menus:
             for command in entries:
                 if isinstance(command, Command) and command.keys:
                     key = self._key_text(self.by_name[command.name])
@@ -89,7 +88,7 @@ class MenuBar(QMenuBar):
 
     @staticmethod
     def _plain(command: Command) -> str:
-        return command.text.replace("&", "").rstrip("…")
+        return command.text.replace("&", "").partition("\t")[0].rstrip("…")
 
     @staticmethod
     def _key_text(action: QAction) -> str:

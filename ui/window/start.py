@@ -12,9 +12,9 @@ from texweave.files import sample_path
 
 from ..model.editor import Editor
 from ..model.jobs.worker import Task
-from ..model.session import WORKSPACES
 from ..model.storage.recovery import read_copy
 from ..panels.widgets import button, column, label, named, plain_tip, row, set_content
+from ..workspaces import WORKSPACES
 from .file_commands import FileCommands
 
 ICON = Path(__file__).parent.parent / "icon.png"
@@ -74,7 +74,7 @@ class StartScreen(QScrollArea):
         )
         recent = [
             button(
-                self._short(path), plain_tip(str(path)), partial(files.open_path, path),
+                self._short(path), plain_tip(str(path)), partial(files.open_paths, [path]),
                 "history", "flat",
             )
             for path in editor.settings.recent[:_MOST_RECENT]

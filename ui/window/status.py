@@ -1,92 +1,100 @@
-"""What the window tells the user: a banner of messages, and the status line."""
+"""What the window tells the user: the status line, with its hints and its messages."""
 
 from collections.abc import Mapping
 
 from PyQt6.QtCore import QTimer
-from PyQt6.QtGui import QAction
+from PyQt6.QtGui import QAction, QResizeEvent
 from PyQt6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from ..model.editor import Editor
 from ..model.hints import hint
-from ..model.signals import single_shot
-from ..panels.widgets import Panel, action_button, button, label, named, row, set_content
+from ..model.signals import signal, single_shot
+from ..panels.widgets import Panel, action_button, button, label, named, row, set_content, stretch
 from .canvas_area import CanvasArea
 
 _POLL_MS = 80  # A task that ends before the first tick never shows a bar, so none flickers.
 _ZOOM_ACTIONS = ("zoom_out", "zoom_in", "fit", "actual")
 _STEPS = 1000  # The bar has more steps than pixels.
 _NOTE_MS, _NOTE_MS_PER_LETTER = 2500, 60  # There is time to notice a note, and then to read it.
-_MOST_LINES = 3
-_BESIDE_TEXT = 80  # The banner's margins and its close button take this many pixels.
-_WIDEST = 680  # Longer lines are hard to read.
-_TOP, _SIDE_GAP = 56, 16  # The banner stays clear of the tool's options and the window's sides.
+_MOST_MESSAGES = 3
 
 
 class Banner(QWidget):
-    """A note fades by itself. An error stays until it is closed, or the work goes on.
+    """A note fades by itself, and an error stays until it is closed. Both go if the work goes on.
 
-    A message that comes before the last could be noticed goes under it, and not in its place.
+    A message that comes before the last could be noticed goes after it, and not in its place.
     """
 
-    def __init__(self, parent: QWidget) -> None:
+    toggled = signal()
+
+    def __init__(self) -> None:
         super().__init__()
-        QWidget.setParent(self, parent)
-        self._parent = parent
+        self._messages: list[str] = []
+        self._giving_way = False
         self.message = label(wrap=True)
         self.message.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         close = button("", "Close this message", self.hide, "close", "flat")
-        self._frame = named("banner", row(self.message, close, margins=(14, 6, 6, 6)))
+        self._frame = named("banner", row(self.message, close, margins=(8, 1, 2, 1)))
         set_content(self, self._frame)
         self._timer = single_shot(self.hide, self)
         self._unread = single_shot(lambda: None, self)
         self.hide()
 
     def show_message(self, text: str, error: bool = False) -> None:
+        earlier = []
         if self._unread.isActive() and not self.isHidden():
-            earlier = [line for line in self.message.text().splitlines() if line != text]
-            text = "\n".join([*earlier, text][-_MOST_LINES:])
+            earlier = [each for each in self._messages if each != text]
             error = error or self._frame.property("error")
         self._unread.start(_NOTE_MS)
-        self.message.setText(text)
+        self._show([*earlier, text][-_MOST_MESSAGES:])
         self._frame.setProperty("error", error)
         if style := self._frame.style():
             style.polish(self._frame)
         self._timer.stop()
+        self._giving_way = False
         if not error:
-            self._timer.start(_NOTE_MS + _NOTE_MS_PER_LETTER * len(text))
-        self.show()  # It comes first, since a layout that has never been shown has no height.
-        self.place()
-        self.raise_()
+            self._timer.start(_NOTE_MS + _NOTE_MS_PER_LETTER * len(self.message.text()))
 
     def withdraw(self, text: str) -> None:
         """Take one message away, and leave any others."""
-        withdrawn = text.splitlines()
-        lines = [line for line in self.message.text().splitlines() if line not in withdrawn]
-        self.message.setText("\n".join(lines))
-        if lines:
-            self.place()
-        else:
-            self.hide()
+        if text in self._messages and not self.isHidden():
+            self._show([each for each in self._messages if each != text])
 
-    def clear_error(self) -> None:
-        if self._frame.property("error") and not self._timer.isActive():
+    def setVisible(self, visible: bool) -> None:
+        super().setVisible(visible)
+        self.toggled.emit()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._make_room()
+
+    def give_way(self) -> None:
+        """The work goes on, so the hint comes back once the message has had time to be noticed."""
+        if not self._giving_way:
+            self._giving_way = True
             self._timer.start(2 * max(self._unread.remainingTime(), 0))
 
-    def place(self) -> None:
-        self._frame.updateGeometry()  # Otherwise Qt answers with the height of the last text.
-        wanted = self.fontMetrics().size(0, self.message.text()).width() + _BESIDE_TEXT
-        width = min(wanted, _WIDEST, self._parent.width() - 2 * _SIDE_GAP)
-        height = self.heightForWidth(width)
-        self.setGeometry((self._parent.width() - width) // 2, _TOP, width, height)
+    def _show(self, messages: list[str]) -> None:
+        self._messages = messages
+        self.message.setText("   ".join(messages))
+        self.setVisible(bool(messages))
+        self._make_room()
+
+    def _make_room(self) -> None:
+        """The window's layout does not ask how high wrapped text is."""
+        self.message.setMinimumHeight(0)
+        self.message.setMinimumHeight(self.message.heightForWidth(self.message.width()))
 
 
 class StatusLine(Panel):
+    """A message takes the hint's place, where it covers nothing. Only a long one takes room."""
+
     def __init__(
         self, editor: Editor, canvases: CanvasArea, actions: Mapping[str, QAction]
     ) -> None:
         super().__init__(editor)
         self._canvases = canvases
-        self.hint = label()
+        self.hint, self.banner = label(), Banner()
+        self.banner.toggled.connect(lambda: self.hint.setVisible(self.banner.isHidden()))
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._task, self._bar, self._zoom = label(role="muted"), QProgressBar(), label(center=True)
         self._bar.setFixedWidth(140)
@@ -96,17 +104,20 @@ class StatusLine(Panel):
         self._progress.hide()
         self._zoom.setMinimumWidth(self.fontMetrics().horizontalAdvance("6400%"))
         out, *rest = (action_button(actions[name], 16) for name in _ZOOM_ACTIONS)
-        line = row(self.hint, self._progress, out, self._zoom, *rest, margins=(12, 0, 8, 0), gap=2)
-        layout = line.layout()
-        layout.setStretchFactor(self.hint, 1)  # type: ignore[union-attr]
+        self._zooming = row(out, self._zoom, *rest, gap=2)
+        line = row(
+            self.hint, self.banner, 8, self._progress, self._zooming, margins=(12, 2, 8, 2), gap=2
+        )
+        stretch(line, self.hint, self.banner)
+        line.setMinimumHeight(self.fontMetrics().height() + 18)
         set_content(self, named("status", line))
-        self.setFixedHeight(self.fontMetrics().height() + 16)
         self._poll = QTimer(self)
         self._poll.timeout.connect(self._show_progress)
         canvases.zoomed.connect(self._show_zoom)
 
     def refresh(self) -> None:
-        self.hint.setText(hint(self._editor))
+        self.hint.setText(hint(self._editor) if self._editor.begun else "")
+        self._zooming.setVisible(self._editor.begun)
         self.hint.setToolTip(self.hint.text())
         if not self._scheduler.foreground:
             self._show_progress()
@@ -125,6 +136,6 @@ class StatusLine(Panel):
             self._poll.stop()
             return
         self._task.setText(task.title)
-        self._cancel.setVisible(bool(scheduler.job or scheduler.edit_task))
+        self._cancel.setVisible(bool(scheduler.job or scheduler.change_task))
         self._bar.setMaximum(0 if task.fraction is None else _STEPS)
         self._bar.setValue(round((task.fraction or 0) * _STEPS))

@@ -2,13 +2,20 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from PyQt6.QtCore import QObject
 
 from ..signals import signal
 from .history import History
-from .raster import Raster
 from .state import State
+
+
+class Export(NamedTuple):
+    """An image that was written, and the state that it was in."""
+
+    state: State
+    path: Path
 
 
 @dataclass(eq=False)
@@ -19,11 +26,11 @@ class Record:
     path: Path | None = None  # The file that it came from or was saved as.
     is_project: bool = False  # Only Texweave's own projects may be saved over.
     history: History = field(default_factory=History)
-    exported: dict[str, tuple[Raster, Path]] = field(default_factory=dict)  # By the image's name.
+    exported: dict[str, Export] = field(default_factory=dict)  # By the image's name.
 
     def holds(self, state: State, name: str) -> bool:
         """Whether one of the state's rasters is in a file as it is."""
-        exported = name in self.exported and self.exported[name][0] is state[name]
+        exported = name in self.exported and self.exported[name].state[name] is state[name]
         return exported or (self.saved is not None and self.saved.rasters.get(name) is state[name])
 
 

@@ -18,9 +18,12 @@ class Step(NamedTuple):
 
 
 def _own_bytes(state: State, other: State) -> int:
-    return sum(
+    """The memory that `state` does not share with `other`. One raster may have several names."""
+    rasters = {raster: name for name, raster in reversed(list(state.rasters.items()))}
+    stamps = {edit.stamp for edit in other.edits}
+    return sum(edit.nbytes for edit in state.edits if edit.stamp not in stamps) + sum(
         raster.bytes_apart_from(other.rasters.get(name)) + len(raster.tiles) * _BYTES_PER_TILE_ENTRY
-        for name, raster in state.rasters.items()
+        for raster, name in rasters.items()
         if other.rasters.get(name) is not raster
     )
 

@@ -155,9 +155,14 @@ class Raster:
 
     def joined(self, other: "Raster") -> "Raster":
         """The union of two masks."""
-        if (rect := other.bounds) is None:
-            return self
-        return self.write(rect, np.maximum(self.read(rect), other.read(rect)))
+        ours, tiles = self.tiles, dict(self.tiles)
+        for key, tile in other.tiles.items():
+            if key not in ours:
+                tiles[key] = tile
+            elif (tile > ours[key]).any():
+                tiles[key] = np.maximum(tile, ours[key])
+        same = all(tile is ours.get(key) for key, tile in tiles.items())
+        return self if same else Raster(self.shape, self.dtype, tiles, self.sparse)
 
     def cleared(self) -> "Raster":
         return Raster.blank(self.size) if self.tiles else self

@@ -1,15 +1,19 @@
 """Everything in a document at one moment. A state never changes, so any thread may read it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from texweave.core.limits import MAX_LABELS
-from texweave.files import LABEL_COLORS, Picture, to_display
+from texweave.files import LABEL_COLORS, Picture
 
-from .raster import Offset, Raster, Rect, Size
+from ..edits.edit import Edit, Edits
+from ..edits.stack import Stack
+from .image import Inputs, NamedImage
+from .raster import Offset, Raster, Size
 
 MASK, LABELS, RAMP = "mask", "labels", "ramp"
 HALF = 128  # As in GIMP, a soft mask takes in the pixels that it at least half covers.
@@ -20,30 +24,29 @@ class Layer(NamedTuple):
     """Something painted over an image, a byte a pixel. Zero is unpainted.
 
     A mask holds coverage, a label layer an index into the palette counted from 1, and a ramp its
-    value from 1 to 255.
+    value from 1 to 255. `button` and `tip` offer the layer, and `hint` says how to paint it.
+    Until it is in hand, it tints the picture by `opacity`, and a mask has the `color` 0xRRGGBB.
     """
 
     title: str
     kind: str
     image: str
+    button: str = ""
+    tip: str = ""
+    hint: str = ""
+    opacity: float = 0
+    color: int = 0x2BE06A
 
 
 LAYERS = {
-    "selection": Layer("selection", MASK, "picture"),
+    "selection": Layer(
+        "selection", MASK, "picture", "Selection", "The part that is replaced", "", 0.42, 0xFF2D78
+    ),
     "spared": Layer("part that refining spares", MASK, "picture"),
-    "sampling": Layer("sampling area", MASK, "picture"),
-    "source": Layer("part to copy", MASK, "picture"),
-    "labels": Layer("regions", LABELS, "picture"),
-    "ramp": Layer("depth", RAMP, "picture"),
-    "sample_labels": Layer("sample's regions", LABELS, "region_sample"),
-    "sample_ramp": Layer("sample's ramp", RAMP, "region_sample"),
-    "target_labels": Layer("target's regions", LABELS, "region_result"),
-    "target_ramp": Layer("target's ramp", RAMP, "region_result"),
 }
-IMAGES = (
-    "picture", "original", "reference", "fill_sample",
-    "region_sample", "region_result", "texture_sample", "texture_result",
-)  # fmt: skip
+"""Every layer, by name. Each workspace adds its own."""
+IMAGES = ["picture", "original"]
+"""The name of every image. Each workspace adds its own."""
 
 
 class Label(NamedTuple):
@@ -69,18 +72,6 @@ def padded_palette(palette: tuple[Label, ...], count: int) -> tuple[Label, ...]:
     return palette
 
 
-class NamedImage(NamedTuple):
-    """One of the document's images, or a job's preview of it."""
-
-    name: str
-    raster: Raster
-    format: Picture
-
-    def to_display(self, rect: Rect | None = None, step: int = 1) -> np.ndarray:
-        """Every `step`th pixel in `rect`, or in the whole image, as 8-bit sRGB with alpha."""
-        return to_display(self.raster.read(rect)[::step, ::step], self.format)
-
-
 class Rough(NamedTuple):
     """The part of `region_result` that is only a small copy so far, and how that was painted."""
 
@@ -90,29 +81,40 @@ class Rough(NamedTuple):
     seed: int
 
 
+class OpenEdit(NamedTuple):
+    """The edit whose mask is the selection. The layers and images in `names` are its own for now.
+
+    `aside` holds those that the document had before.
+    """
+
+    number: int
+    names: tuple[str, ...]
+    aside: Inputs
+
+
 @dataclass(frozen=True, eq=False)
 class State:
-    """Images and layers by name; see IMAGES and LAYERS.
+    """Images and layers by name; see IMAGES and LAYERS. `formats` holds each image's metadata.
 
-    `formats` holds each image's profile and tags. `frame` is the original's x, y, width and height,
-    as shares of the picture's size. `painted_from` holds what `region_result` was made from.
-    While `reshaping`, that result is the sample itself wherever their maps agree.
+    Except in mid-stroke, the picture is the original with the `edits` laid over it.
+    `painted_from` holds what `region_result` was made from. While `reshaping`, that result is the
+    picture, and the strokes on its map go into the edit whose number is `reshaped`.
     """
 
     rasters: Mapping[str, Raster] = field(default_factory=dict)
     formats: Mapping[str, Picture] = field(default_factory=dict)
     palette: tuple[Label, ...] = field(default_factory=lambda: padded_palette((), 3))
-    frame: tuple[float, ...] = (0, 0, 1, 1)
+    edits: Edits = ()
+    opened: OpenEdit | None = None
     painted_from: Mapping[str, Raster] = field(default_factory=dict)
     reshaping: bool = False
+    reshaped: int | None = None
     rough: Rough | None = None
 
     @classmethod
     def of(cls, picture: Picture) -> "State":
         """A new document with `picture` in it."""
-        state = cls().with_image("picture", picture)
-        both = dict.fromkeys(("picture", "original"), picture)
-        return replace(state.with_raster("original", state["picture"]), formats=both)
+        return cls().with_original(picture)
 
     def __getitem__(self, name: str) -> Raster:
         return self.rasters[name]
@@ -120,12 +122,18 @@ class State:
     def __contains__(self, name: str) -> bool:
         return name in self.rasters
 
+    @cached_property
+    def stack(self) -> Stack:
+        return Stack.of(self["original"], self.edits)
+
     @property
     def original_offset(self) -> Offset | None:
-        """From a pixel of the photo to the same one in the original. Enlarging leaves none."""
-        (rows, cols), (x, y, width, height) = self["picture"].size, self.frame
-        fits = (round(height * rows), round(width * cols)) == self["original"].size
-        return (-round(y * rows), -round(x * cols)) if fits else None
+        """From a pixel of the picture to the same one in the original. Enlarging leaves none."""
+        frame = self.stack.frame
+        return None if frame.grid else (frame.rect.top, frame.rect.left)
+
+    def edit(self, number: int | None) -> Edit | None:
+        return next((edit for edit in self.edits if edit.number == number), None)
 
     def painted(self, name: str) -> bool:
         return name in self and bool(self[name].tiles)
@@ -152,6 +160,29 @@ class State:
         state = self.with_raster(name, raster).with_layers(name, raster.size)
         return replace(state, formats={**self.formats, name: picture})
 
+    def with_original(self, picture: Picture) -> "State":
+        """Give `picture` to a document that has none."""
+        state = self.with_image("picture", picture)
+        formats = {**state.formats, "original": picture}
+        return replace(state.with_raster("original", state["picture"]), formats=formats)
+
+    def inputs(self, names: Iterable[str]) -> Inputs:
+        """Those of these layers and images that have anything in them."""
+        return {n: self[n] if n in LAYERS else self.image(n) for n in names if self.painted(n)}
+
+    def with_inputs(self, names: Iterable[str], inputs: Inputs) -> "State":
+        """Take these layers and images from `inputs`. Those that it lacks are left empty."""
+        state = self
+        for name in names:
+            if (given := inputs.get(name)) is None:
+                state = state.cleared(name) if name in LAYERS else state.without(name)
+            elif isinstance(given, Raster):
+                state = state.with_raster(name, given)
+            elif state.rasters.get(name) is not given.raster:
+                formats = {**state.formats, name: given.format}
+                state = replace(state.with_raster(name, given.raster), formats=formats)
+        return state
+
     def without(self, image: str) -> "State":
         """Take out an image that has no layers."""
         rasters = {name: raster for name, raster in self.rasters.items() if name != image}
@@ -166,6 +197,12 @@ class State:
 
     def cleared(self, *layers: str) -> "State":
         return self.with_rasters({name: self[name].cleared() for name in layers if name in self})
+
+    def with_room_for_labels(self) -> "State":
+        """Lengthen the palette, if a layer is painted with a label that it lacks."""
+        layers = [self[n] for n, layer in LAYERS.items() if layer.kind == LABELS and n in self]
+        highest = max((int(t.max()) for layer in layers for t in layer.tiles.values()), default=1)
+        return replace(self, palette=padded_palette(self.palette, highest))
 
     def core_map(self, layer: str, values: np.ndarray) -> np.ndarray:
         """A block of a label or ramp layer, as the core takes maps."""

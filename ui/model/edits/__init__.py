@@ -1,1 +1,1 @@
-"""Edits as data, and the picture that they make of the original."""
+"""The list of edits: what each one records, and the picture that they make."""

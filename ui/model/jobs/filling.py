@@ -1,5 +1,8 @@
 """Filling the selection with a texture."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from texweave import core
@@ -9,7 +12,9 @@ from texweave.files import convert_like, spare_no_data
 from ..choices import Choices
 from ..document.conversions import core_mask
 from ..document.state import HALF, State
-from .operations import Operation, call_keywords, previewer, selected_bounds
+from ..edits.excerpt import Excerpt
+from ..edits.laying import Made
+from .operations import call_keywords, origins_in, previewer, selected_bounds
 from .worker import Task
 
 _OPEN_EDGES = (
@@ -24,8 +29,9 @@ def sample_like_picture(state: State) -> np.ndarray:
     return convert_like(state.picture("fill_sample"), state.formats["picture"])
 
 
-def fill_selection(state: State, choices: Choices, task: Task) -> State:
-    picture, inner = state["picture"], selected_bounds(state["selection"])
+def fill(state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> Made:
+    picture, selection = state["picture"], state["selection"]
+    inner, part = selected_bounds(selection), None
     keywords = call_keywords("fill", state.formats["picture"], choices, task)
     if choices["mode", "fill"] == "sample":
         sample = sample_like_picture(state)
@@ -33,20 +39,19 @@ def fill_selection(state: State, choices: Choices, task: Task) -> State:
         raise InputError("no part is marked to copy from: choose “Part to copy” and paint it")
     else:
         sample, keywords["sample_from"] = picture.read(part), state["source"].read(part) >= HALF
+        keywords["sources"] = core.Sources()
     preview = previewer(task, state.image("picture"))
-    mask = core_mask(state["selection"])
+    mask = core_mask(selection)
     if choices["fill", "tile"] and not _can_join(mask, choices["fill", "axes"]):
         task.notes.append(_OPEN_EDGES)
-    origin = "fill_sample" if choices["mode", "fill"] == "sample" else "picture"
-    fill = spare_no_data(core.fill, state.formats["picture"], state.formats[origin])
-    filled = fill(picture.read(), mask, sample, preview=preview, **keywords)
-    return state.with_raster("picture", picture.write(inner, filled[inner.slices]))
+    origin = state.formats["picture" if part else "fill_sample"]
+    spared = spare_no_data(core.fill, state.formats["picture"], origin)
+    filled = spared(picture.read(), mask, sample, preview=preview, **keywords)
+    origins = origins_in(keywords["sources"], selection, (0, 0), part[:2]) if part else Excerpt({})
+    return Made(picture.write(inner, filled[inner.slices]), selection, origins)
 
 
 def _can_join(mask: np.ndarray, axes: str) -> bool:
     """Two opposite edge pixels can be made to join only if one of them may change."""
     edges = {"down": mask[[0, -1]], "across": mask.T[[0, -1]]}
     return all(pair.any(axis=0).all() for axis, pair in edges.items() if axes in (axis, "both"))
-
-
-FILL = Operation("Fill", "picture", fill_selection, in_place=True, consumes=("selection", "spared"))

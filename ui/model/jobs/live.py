@@ -5,7 +5,9 @@ from functools import partial
 from PyQt6.QtCore import QObject
 
 from ..choices import METHOD_GROUPS
-from ..document.state import NamedImage, State
+from ..document.image import NamedImage
+from ..document.state import State
+from ..edits.photo_map import RESULT
 from ..session import Session
 from ..signals import single_shot
 from . import painting, regions
@@ -16,17 +18,23 @@ OPTION_DEBOUNCE_MS = 250  # Quicker changes to an option, as from a held key, co
 
 def when_finished(session: Session, image: str | None, title: str, action: Action) -> None:
     """Like `Scheduler.when_done`, but a rough `image` is first made at its full size."""
-    scheduler = session.scheduler
+    session.scheduler.when_done(title, partial(_at_full_size, session, image, title, action))
 
-    def act() -> None:
-        if image == regions.RESULT and session.state.rough:
-            work = partial(painting.finish, session.state)
-            scheduler.start_job("Full size", work, session.document.amend)
-            scheduler.when_done(title, action)
-        else:
-            action()
 
-    scheduler.when_done(title, act)
+def when_settled(session: Session, title: str, action: Action) -> None:
+    """Call `action` once every stroke is in the picture at full size, fit to be built on."""
+    act = partial(_at_full_size, session, "picture", title, action)
+    session.scheduler.when_caught_up(title, act)
+
+
+def _at_full_size(session: Session, image: str | None, title: str, action: Action) -> None:
+    state = session.state
+    if state.rough and image == ("picture" if state.reshaping else RESULT):
+        work = partial(painting.finish, state)
+        session.scheduler.start_job("Full size", work, session.document.amend)
+        session.scheduler.when_done(title, action)
+    else:
+        action()
 
 
 class LivePainter(QObject):
@@ -63,16 +71,17 @@ class LivePainter(QObject):
         self._draft, self._tried, self._whole = None, None, False
 
     def _redraw_soon(self) -> None:
-        if self._session.workspace != "regions":
+        if not self._session.workspace.live:
             self._tried = None
         elif not self._timer.isActive():
             self._timer.start(0)
 
     def _option_changed(self, group: str, name: str) -> None:
-        session = self._session
-        ready = regions.inputs(session.state, session.choices["mode", "regions"])
+        session, state = self._session, self._session.state
+        untouched = state.reshaping and state.reshaped is None
+        ready = regions.inputs(state, session.choices["mode", "regions"]) and not untouched
         matters = group in METHOD_GROUPS or (group, name) == ("regions", "sample_scale")
-        if session.workspace == "regions" and ready and matters:
+        if session.workspace.live and ready and matters:
             self._whole, self._tried = True, None
             session.scheduler.cancel_job(None)
             self._timer.start(OPTION_DEBOUNCE_MS)
@@ -81,7 +90,7 @@ class LivePainter(QObject):
         session = self._session
         state, choices, whole = session.state, session.choices, self._whole
         kind = choices["mode", "regions"]
-        due = session.workspace == "regions" and self._tried != (state, kind)
+        due = session.workspace.live and self._tried != (state, kind)
         if not (due and session.scheduler.idle):
             return
         if not self.stale or not regions.inputs(state, kind):

@@ -5,29 +5,48 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from texweave.core import InputError
+from texweave.core import InputError, Sources
 from texweave.files import Picture
 
 from ..choices import Choices
+from ..document.image import NamedImage
 from ..document.raster import Raster, Rect, Size
-from ..document.state import NamedImage, State
+from ..document.state import State
+from ..edits.edit import offset_type
+from ..edits.excerpt import Excerpt
 from .worker import Task
 
 
 class Operation(NamedTuple):
-    """What a job does. It can be run again with another seed.
+    """What a job does. Its result is redone when its `groups` of options or its `inputs` change.
 
-    `output` names the image that it makes. One that works `in_place` changes only that image's
-    pixels, so layers can be painted during its review. Applying it clears the layers it `consumes`.
-    One that never `varies` gives the same pixels for every seed.
+    `output` names the image that it makes. One that works `in_place` changes only the list of
+    edits, so layers can be painted during its review. Applying it clears the layers that it
+    `consumes`, and then does `applied`.
     """
 
+    name: str
     title: str
     output: str
     run: Callable[[State, Choices, Task], State]
+    groups: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
     in_place: bool = False
     consumes: tuple[str, ...] = ()
-    varies: bool = True
+    applied: Callable[[State], State] = lambda state: state
+
+    @property
+    def varies(self) -> bool:
+        """Whether another seed gives other pixels."""
+        return "common" in self.groups or "common.seed" in self.groups
+
+    @property
+    def by_method(self) -> bool:
+        """Whether one of the methods makes its result."""
+        return "common" in self.groups
+
+    def follows(self, group: str, name: str) -> bool:
+        return group in self.groups or f"{group}.{name}" in self.groups
 
 
 def call_keywords(tool: str | None, fmt: Picture, choices: Choices, task: Task) -> dict[str, Any]:
@@ -47,6 +66,17 @@ def previewer(task: Task, start: NamedImage, corner: Size = (0, 0)) -> Callable[
         task.preview(start._replace(raster=raster))
 
     return show
+
+
+def origins_in(sources: Sources, covered: Raster, result: Size, sample: Size) -> Excerpt:
+    """An edit's origins, from the record of a call on two blocks with those top-left corners."""
+
+    def read(rect: Rect) -> np.ndarray:
+        found = sources.coordinates[rect.moved(-result[0], -result[1]).slices]
+        steps = found[..., 1:] + sample - np.moveaxis(np.mgrid[rect.slices], 0, 2)
+        return (steps * (found[..., :1] == 0)).astype(offset_type(covered.size))
+
+    return Excerpt.take(covered, read)
 
 
 def selected_bounds(layer: Raster) -> Rect:

@@ -4,6 +4,7 @@ A large target is drawn on a small copy, and stays rough until `finish` makes it
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -15,12 +16,17 @@ from texweave.core.job import Job, watch
 from texweave.core.origins.upscale import RIM, upscale
 from texweave.core.shared.windows import dilate
 
-from ..choices import Choices
+from ..choices import METHOD_GROUPS, Choices
 from ..document.conversions import stretched, values_present
+from ..document.image import NamedImage
 from ..document.raster import Raster, bounds_of
-from ..document.state import NamedImage, Rough, State
+from ..document.state import Rough, State
+from ..edits import reshaped
+from ..edits.excerpt import Excerpt
+from ..edits.laying import Made
+from ..edits.photo_map import MAPS, RESULT, SAMPLE, with_picture_as_sample
 from .operations import Operation, call_keywords
-from .regions import RESULT, SAMPLE, inputs, is_stale, sample_scale, target_size
+from .regions import inputs, is_stale, sample_scale, target_size
 from .small_copies import Reduction
 from .worker import Task
 
@@ -80,7 +86,18 @@ def finish(state: State, task: Task, job: Job | None = None) -> State:
     upscale(pixels, draft, rough.origins.read(), sample, rough.cell, alpha, job)
     result = state[RESULT].write(state[RESULT].rect, pixels)
     reduction.unscaled.remember(result, draft)
-    return replace(state.with_raster(RESULT, result), rough=None)
+    return reshaped.with_full_size(replace(state.with_raster(RESULT, result), rough=None))
+
+
+def reshape(state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> Made:
+    """Make a reshaping again, at its full size. The selection holds what was painted."""
+    own, blank = f"sample_{choices['mode', 'regions']}", state["selection"].cleared()
+    work = with_picture_as_sample(state, dict.fromkeys(MAPS, blank) | {own: state[own]})
+    wanted = Excerpt.of_layer(state["selection"]).over(state[own])
+    work = _repaint(work.with_raster(MAPS[own], wanted), choices, task)
+    if (edit := work.edit(work.reshaped)) is None:
+        return Made(state["picture"])
+    return Made(work["picture"], edit.pixels.area(blank.size), edit.origins)
 
 
 def _repaint(state: State, choices: Choices, task: Task) -> State:
@@ -104,7 +121,7 @@ def _redraw(state: State, choices: Choices, task: Task, whole: bool, job: Job) -
     kind, fmt = choices["mode", "regions"], state.formats[SAMPLE]
     if not inputs(state, kind):
         raise InputError("paint regions on the sample and on the target first")
-    state = _following_the_sample(state, kind)
+    state = _following_the_sample(_on_one_map(state, kind, task), kind)
     now, before = inputs(state, kind), state.painted_from
     *sources, target = now
     whole = whole or RESULT not in state or any(before.get(n) is not now[n] for n in sources)
@@ -143,7 +160,8 @@ def _redraw(state: State, choices: Choices, task: Task, whole: bool, job: Job) -
     if grid.cell > 1 and origins.max() >= 0:
         rough = Rough(Raster.image(origins), *reduction, choices["common", "seed"])
     state = replace(state.with_raster(RESULT, result), formats={**state.formats, RESULT: fmt})
-    return replace(state, painted_from=now, rough=rough)
+    state = replace(state, painted_from=now, rough=rough)
+    return reshaped.with_strokes(state, choices, origins, grid.cell) if state.reshaping else state
 
 
 def _for_reshaping(
@@ -179,6 +197,14 @@ def _small_result(state: State, reduction: Reduction, job: Job) -> np.ndarray:
     return reduction.unscaled.image(state[RESULT], not state.formats[SAMPLE].cmyk, job)
 
 
+def _on_one_map(state: State, kind: str, task: Task) -> State:
+    """An edit is painted on regions or on a ramp, so going over to the other starts a new one."""
+    own, edit = f"sample_{kind}", state.edit(state.reshaped)
+    if edit is None or own in edit.recipe.inputs:
+        return state
+    return reshaped.ended(finish(state, task)).with_raster(MAPS[own], state[MAPS[own]])
+
+
 def _following_the_sample(state: State, kind: str) -> State:
     """While reshaping, a correction of the photo's own map is no wish to change the photo."""
     own, wanted = f"sample_{kind}", f"target_{kind}"
@@ -190,4 +216,4 @@ def _following_the_sample(state: State, kind: str) -> State:
     return state.with_raster(wanted, state[wanted].write(state[wanted].rect, target))
 
 
-REPAINT = Operation("Repaint", RESULT, _repaint)
+REPAINT = Operation("repaint", "Repaint", RESULT, _repaint, METHOD_GROUPS, applied=reshaped.ended)

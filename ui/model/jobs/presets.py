@@ -1,7 +1,7 @@
-"""The operations that remake the whole picture, such as Uncrop."""
+"""The edits that work on the whole picture, such as Uncrop."""
 
-from dataclasses import replace
-from functools import partial
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,18 +10,51 @@ from texweave.core.limits import uncrop_margin
 from texweave.files import spare_no_data
 
 from ..choices import Choices
-from ..document.raster import Raster, Size
+from ..document.raster import Raster
 from ..document.state import State
+from ..edits.laying import Made
 from .filling import sample_like_picture
-from .operations import Operation, call_keywords, previewer
+from .operations import call_keywords, previewer
 from .worker import Task
 
 
-def _preset(tool: str, state: State, choices: Choices, task: Task) -> State:
-    """Run a tool that takes the whole picture."""
-    picture, fmt = state["picture"], state.formats["picture"]
+class Preset(NamedTuple):
+    title: str
+    icon: str
+    help: str
+    inputs: tuple[str, ...] = ()
+    resizes: bool = False
+
+
+PRESETS = {
+    "heal_transparency": Preset(
+        "Heal transparency", "checkerboard",
+        "Fills whatever has been erased, so that the picture is opaque.",
+    ),
+    "uncrop": Preset(
+        "Uncrop", "arrow-expand-all",
+        "Adds a margin all round, and carries the picture on into it.", resizes=True,
+    ),
+    "tile": Preset(
+        "Make tileable", "view-grid-outline",
+        "Changes the edges, so that copies of the picture join.",
+    ),
+    "style": Preset(
+        "Redraw in a style", "brush-variant",
+        "Redraws the picture with the texture of a sample.", ("fill_sample",),
+    ),
+    "enlarge": Preset(
+        "Enlarge", "resize",
+        "Makes the picture larger, with detail taken from itself.", resizes=True,
+    ),
+}  # fmt: skip
+"""Each goes by the name of its function in the core, which is also its group of options."""
+
+
+def make(tool: str, state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> Made:
+    picture, fmt, frame = state["picture"], state.formats["picture"], state.stack.frame
     keywords = call_keywords(tool, fmt, choices, task)
-    samples = [sample_like_picture(state)] if tool == "style" else []
+    samples = [sample_like_picture(state) for _ in PRESETS[tool].inputs]
     pixels, start = picture.read(), state.image("picture")
     if tool == "uncrop":
         down, across = (uncrop_margin(side, choices[tool, "percent"]) for side in picture.size)
@@ -29,29 +62,14 @@ def _preset(tool: str, state: State, choices: Choices, task: Task) -> State:
         start = start._replace(raster=Raster.image(np.pad(pixels, widths, mode="edge")))
     if tool != "enlarge":
         keywords["preview"] = previewer(task, start)
-    origins = [state.formats["fill_sample"]] if samples else []
-    result = spare_no_data(getattr(core, tool), fmt, *origins)(pixels, *samples, **keywords)
+    formats = [state.formats[name] for name in PRESETS[tool].inputs]
+    result = spare_no_data(getattr(core, tool), fmt, *formats)(pixels, *samples, **keywords)
     if result.shape == picture.shape:
-        return state.with_raster("picture", picture.write(picture.rect, result))
-    state = state.with_image("picture", fmt.with_pixels(result))
-    return _with_frame_kept(state, picture.size) if tool == "uncrop" else state
-
-
-def _with_frame_kept(state: State, old_size: Size) -> State:
-    """Keep the frame on the same pixels, now that the picture has grown around its middle."""
-    tall, wide = np.divide(old_size, state["picture"].size).tolist()
-    x, y, width, height = state.frame
-    frame = (0.5 + (x - 0.5) * wide, 0.5 + (y - 0.5) * tall, width * wide, height * tall)
-    return replace(state, frame=frame)
-
-
-PRESETS = {
-    tool: Operation(title, "picture", partial(_preset, tool))
-    for tool, title in {
-        "heal_transparency": "Heal transparency",
-        "uncrop": "Uncrop",
-        "tile": "Make tileable",
-        "style": "Redraw in a style",
-        "enlarge": "Enlarge",
-    }.items()
-}
+        return Made(picture.write(picture.rect, result))
+    made = Raster.image(result)
+    covered = Raster.full(made.size)
+    if tool != "uncrop":
+        return Made(made, covered, frame=frame.resampled(made.size))
+    wider = frame.padded_to(made.size)
+    margin = covered.write(picture.rect.moved(*frame.shift_to(wider)), np.zeros(picture.size, "u1"))
+    return Made(made, margin, frame=wider)

@@ -10,8 +10,9 @@ from texweave.core.limits import refine_reach
 from texweave.files import spare_no_data
 
 from ..document.conversions import core_mask, mask_bytes
+from ..document.image import NamedImage
 from ..document.raster import Raster
-from ..document.state import NamedImage, State
+from ..document.state import State
 from .worker import Task
 
 _known: WeakKeyDictionary[Raster, tuple[ref[Raster], Raster]] = WeakKeyDictionary()

@@ -14,26 +14,29 @@ from ..choices import HEIGHT, MAX_SIDE, WIDTH, Choices
 from ..document.conversions import ramp_bytes, stretched
 from ..document.raster import Raster, Rect, Size
 from ..document.state import State, padded_palette
+from ..edits import reshaped
+from ..edits.photo_map import MAPS, RESULT, SAMPLE, with_picture_as_sample
 from .naming import named_by_color
 from .worker import Task
 
-RESULT, SAMPLE = "region_result", "region_sample"
-_MAPS = (("sample_labels", "target_labels"), ("sample_ramp", "target_ramp"))
+_MAPS = tuple(MAPS.items())
 _NAMING_SIDE = 256  # A copy of the sample this large is enough to tell each region's colour.
 
 
 def with_sample(state: State, picture: Picture) -> State:
     """Put in a sample with blank maps. The target takes its shape, unless it has been drawn on."""
+    state = with_reshaping(state, False)
     drawn = any(_is_drawn(state, *pair) for pair in _MAPS)
     if state.rough or not drawn:  # A rough result cannot be finished without its own sample.
         state = _without_result(state).cleared(*(() if drawn else dict(_MAPS).values()))
     size = target_size(state) if drawn else _first_size(picture.pixels.shape)
     state = state.with_image(SAMPLE, picture).cleared(*dict(_MAPS))
-    return replace(state.with_layers(RESULT, size), reshaping=False)
+    return state.with_layers(RESULT, size)
 
 
 def with_cropped_sample(state: State, rect: Rect) -> State:
     """Keep a part of the sample, and of its maps."""
+    state = with_reshaping(state, False)
     maps = {own: Raster.layer(state[own].read(rect)) for own, _ in _MAPS}
     picture = state.formats[SAMPLE].with_pixels(state[SAMPLE].read(rect))
     cropped = with_sample(state, picture).with_rasters(maps)
@@ -44,28 +47,43 @@ def with_cropped_sample(state: State, rect: Rect) -> State:
 
 
 def with_reshaping(state: State, reshaping: bool) -> State:
-    """Make the photo itself the target, or go back to painting a new picture."""
+    """Make the picture itself the sample and the target, or go back to painting a new one.
+
+    A document with no picture takes its sample as that. No reshaping may be rough.
+    """
     if reshaping == state.reshaping:
         return state
     if not reshaping:
-        return replace(state, reshaping=False, painted_from={})
-    fits = target_size(state) == state[SAMPLE].size
-    maps = {new: state[new if fits and state.painted(new) else own] for own, new in _MAPS}
-    state = _without_result(state).with_rasters(maps | {RESULT: state[SAMPLE]})
-    return replace(state, reshaping=True, formats={**state.formats, RESULT: state.formats[SAMPLE]})
+        return replace(_without_result(reshaped.ended(state)), reshaping=False)
+    if "picture" not in state:
+        state = state.with_original(state.picture(SAMPLE))
+    picture, sample = state["picture"], state.rasters.get(SAMPLE)
+    if sample is None or not alike(sample, picture):
+        return with_picture_as_sample(state, dict.fromkeys(MAPS, Raster.blank(picture.size)))
+    drawn = {new: state[new] for own, new in _MAPS if _is_drawn(state, own, new)}
+    fitting = {name: layer for name, layer in drawn.items() if layer.size == picture.size}
+    return with_picture_as_sample(state, {own: state[own] for own in MAPS}).with_rasters(fitting)
+
+
+def alike(one: Raster, other: Raster) -> bool:
+    """Whether two images have the same pixels."""
+    pairs = ((tile, other.tiles[key]) for key, tile in one.tiles.items())
+    same = (a is b or np.array_equal(a, b, equal_nan=True) for a, b in pairs)
+    return one.shape == other.shape and all(same)
 
 
 def with_target_size(state: State, size: Size) -> State:
     """Stretch the target's maps. The result no longer fits, and goes."""
     if size == target_size(state):
         return state
+    state = with_reshaping(state, False)
     maps = {  # The sample's own layout is stretched afresh, so that no step's rounding is kept.
         new: _stretched(
             state[new if _is_drawn(state, own, new) or not state.painted(new) else own], size
         )
         for own, new in _MAPS
     }
-    return replace(_without_result(state).with_rasters(maps), reshaping=False)
+    return _without_result(state).with_rasters(maps)
 
 
 def with_side(state: State, side: str, length: int) -> State:

@@ -1,9 +1,9 @@
-"""The operations that take something out of the photo, or make part of a result again."""
+"""The edits that take something out of the picture, or fill a part of it afresh."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-from scipy import ndimage
 
 from texweave import core
 from texweave.core import InputError, MissingLabelError
@@ -12,17 +12,12 @@ from texweave.files import convert_like, spare_no_data
 
 from ..choices import Choices
 from ..document.conversions import core_mask
-from ..document.raster import Offset, Raster, Rect
+from ..document.raster import Raster, Rect
 from ..document.state import HALF, State
-from ..tools.copying import PixelSource, copy_blended
-from ..tools.paint import with_loops_filled
-from .filling import fill_selection
-from .operations import Operation, call_keywords, previewer, selected_bounds
-from .origins import origins_of
-from .refining import missed_by, refine_selection
+from ..edits.laying import Made
+from .operations import call_keywords, origins_in, previewer, selected_bounds
+from .refining import missed_by_selection
 from .worker import Task
-
-_HOLE_LAYERS = ("selection", "spared", "sampling")
 
 
 def _steering(state: State) -> str | None:
@@ -33,19 +28,25 @@ def _steering(state: State) -> str | None:
     return painted[0] if painted else None
 
 
-def _heal(
-    holes: Raster,
-    sampling: Rect | None,
-    state: State,
-    choices: Choices,
-    task: Task,
-    anew: bool = False,
-) -> State:
+def _copied_from(state: State, hole: np.ndarray, rect: Rect) -> np.ndarray:
+    """Where in `rect` the edits took the pixels that now lie under `hole`, which covers it."""
+    stack, steps = state.stack, np.zeros((*rect.size, 2), np.int32)
+    for edit in stack.laid:
+        if edit.origins is not None:
+            edit.origins.lay(steps, rect.moved(*stack.frame.shift_to(edit.frame)))
+    places = np.argwhere(hole) + steps[hole]
+    found = np.zeros(rect.size, bool)
+    found[tuple(places[((places >= 0) & (places < rect.size)).all(axis=1)].T)] = True
+    return found
+
+
+def _heal(holes: Raster, state: State, choices: Choices, task: Task, anew: bool = False) -> Made:
     """Heal `holes`, reading only as much of the picture as the core will look at.
 
-    `sampling` gives the bounds of the sampling area, if that is to be used. To fill `anew` is to
-    keep away from the places that the holes were filled from before.
+    To fill `anew` is to keep away from the places that the holes were filled from before. The rest
+    of a fill is a copy too, so those would be the best matches again.
     """
+    sampling = state["sampling"].bounds
     picture, inner, steering = state["picture"], selected_bounds(holes), _steering(state)
     keywords = call_keywords("heal", state.formats["picture"], choices, task)
     rect = inner.grown(heal_reach(inner.size, keywords.get("context"))).overlap(picture.rect)
@@ -53,7 +54,7 @@ def _heal(
         rect = rect._replace(top=0, bottom=picture.size[0])
     if choices.wraps[1]:
         rect = rect._replace(left=0, right=picture.size[1])
-    if "reference" in state and not anew:  # Anew, it would give the same pixels again.
+    if "reference" in state:
         keywords["reference"] = convert_like(state.picture("reference"), state.formats["picture"])
     if steering or sampling or keywords.keys() & {"direction", "reference"}:
         rect = picture.rect  # The core may have to look far afield.
@@ -63,83 +64,31 @@ def _heal(
     if steering:
         keywords["regions"] = state.core_map(steering, state[steering].read())
     pixels, mask = picture.read(rect), core_mask(holes, rect)
-    if anew and (barred := origins_of(pixels, mask > 0)).any():
-        allowed = keywords.get("sample_from", True) & ~barred
+    if anew:
+        allowed = keywords.get("sample_from", True) & ~_copied_from(state, mask > 0, rect)
         if (allowed & (mask == 0)).any():
             keywords["sample_from"] = allowed
+    sources = core.Sources()
     preview = previewer(task, state.image("picture"), rect[:2])
     heal = spare_no_data(core.heal, state.formats["picture"])
     try:
-        healed = heal(pixels, mask, preview=preview, **keywords)
+        healed = heal(pixels, mask, preview=preview, sources=sources, **keywords)
     except MissingLabelError as error:
         name = next(label.name for label in state.palette if label.color == error.label)
         raise InputError(
             f"“{name}” is painted in the selection, but on nothing that may be copied: "
             "paint it outside the selection too"
         ) from error
-    return state.with_raster("picture", picture.write(inner, healed[inner.inside(rect)]))
+    origins = origins_in(sources, holes, rect[:2], rect[:2])
+    return Made(picture.write(inner, healed[inner.inside(rect)]), holes, origins)
 
 
-def _remove(state: State, choices: Choices, task: Task) -> State:
-    refined = refine_selection(state, task) if choices["refine", "refine"] else state
-    return _heal(refined["selection"], state["sampling"].bounds, state, choices, task)
+def remove(state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> Made:
+    holes = state["selection"]
+    if choices["refine", "refine"]:
+        holes = holes.joined(missed_by_selection(state, task))
+    return _heal(holes, state, choices, task)
 
 
-def spot_heal(spots: Raster, refined: Callable[[Raster], object]) -> Operation:
-    """Heal what the spot brush has marked, and leave the selection alone.
-
-    `refined` is called on the worker, with what refining adds.
-    """
-
-    def run(state: State, choices: Choices, task: Task) -> State:
-        holes = with_loops_filled(spots) if choices["brush", "loops"] else spots
-        if choices["refine", "refine"]:
-            refined(missed := missed_by(holes, state.image("picture"), task))
-            holes = holes.joined(missed)
-        return _heal(holes, None, state, choices, task)
-
-    return Operation("Spot heal", "picture", run, in_place=True)
-
-
-def _in_result(marks: Raster, state: State) -> Raster:
-    """The part of `marks` that lies where the photo is no longer the original."""
-    rect, offset = selected_bounds(marks), state.original_offset
-    if offset is None:
-        return marks
-    now, was = state["picture"].read(rect), state["original"].read(rect.moved(*offset))
-    made = np.atleast_3d(now != was).any(axis=2)
-    made |= ndimage.binary_closing(made, np.ones((3, 3)))  # Some pixels are the same by chance.
-    return marks.write(rect, marks.read(rect) * made)
-
-
-def remake(marks: Raster, workspace: str) -> Operation:
-    """Make the marked part of a result again, in the way of `workspace`."""
-
-    def run(state: State, choices: Choices, task: Task) -> State:
-        holes = _in_result(with_loops_filled(marks) if choices["brush", "loops"] else marks, state)
-        if not holes.tiles:
-            raise InputError(
-                "nothing has been filled there, so there is nothing to redo: try Spot heal"
-            )
-        if workspace == "fill":
-            return fill_selection(state.with_raster("selection", holes), choices, task)
-        return _heal(holes, state["sampling"].bounds, state, choices, task, anew=True)
-
-    return Operation("Redo this part", "picture", run, in_place=True)
-
-
-def drag_to_source(offset: Offset) -> Operation:
-    """Fill the selection with what lies `offset` from it, blended in."""
-
-    def run(state: State, _: Choices, task: Task) -> State:
-        picture, selection = state.image("picture"), state["selection"]
-        source = PixelSource(picture.raster, offset, not picture.format.cmyk)
-        rect = selected_bounds(selection)
-        plain = source.mix(rect, picture.raster.read(rect), selection.read(rect))
-        task.preview(picture._replace(raster=picture.raster.write(rect, plain)))
-        return state.with_raster("picture", copy_blended(source, selection, task))
-
-    return Operation("Drag to source", "picture", run, True, _HOLE_LAYERS, varies=False)
-
-
-REMOVE = Operation("Remove", "picture", _remove, in_place=True, consumes=_HOLE_LAYERS)
+def refill(state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> Made:
+    return _heal(state["selection"], state, choices, task, anew=True)

@@ -1,4 +1,4 @@
-"""Running an operation, and stepping between its variations before one is applied.
+"""Running an operation, and choosing among its variations before one is applied.
 
 A result goes into the document at once, as one step that each variation amends. So it is never
 lost, and going on with other work is the same as applying it.
@@ -10,20 +10,28 @@ from typing import NamedTuple
 
 from PyQt6.QtCore import QObject
 
-from texweave.core.options import SEED
+from texweave.core.options import METHOD, SEED
 
-from ..document.state import State
+from ..choices import Choices
+from ..document.state import LAYERS, State
+from ..edits.laying import closed, with_edits
 from ..session import Session
 from ..signals import signal
 from .operations import Operation
-from .scheduler import command
+from .scheduler import Action, command
 
 _MOST_VARIATIONS = 24  # Each holds its own pixels, outside the limit on the history.
 
 
 class Variation(NamedTuple):
-    seed: int
+    """A result, and the options that made it."""
+
+    choices: Choices
     state: State
+
+    @property
+    def seed(self) -> int:
+        return self.choices["common", "seed"]
 
 
 @dataclass
@@ -36,13 +44,33 @@ class Review:
     steered: bool = False  # Other steps have been taken since the review began.
     earlier: "Review | None" = None  # This one touches up that one's result.
     unfilled: State | None = None  # If so, the first of them began with this state.
+    compared: tuple[Choices, ...] = ()  # The results of these options are shown side by side.
+
+    @property
+    def images(self) -> list[str]:
+        """The samples and second photos that the result is made from."""
+        return [name for name in self.operation.inputs if name not in LAYERS]
+
+    @property
+    def number(self) -> int | None:
+        """The number of the edit that is under review, if the result is one."""
+        stamps, result = {edit.stamp for edit in self.before.edits}, self.variations[-1].state
+        made = (edit.number for edit in result.edits if edit.stamp not in stamps)
+        return next(made, result.opened.number if result.opened else result.reshaped)
 
     def is_open(self, state: State) -> bool:
         """Whether `state` has not moved on from the result."""
         if self.recorded is None or not self.operation.in_place:
             return state is self.recorded
-        kept = (self.operation.output, "selection")
-        return all(state.rasters.get(name) is self.recorded.rasters.get(name) for name in kept)
+        selection = state.rasters.get("selection")
+        return state.edits is self.recorded.edits and selection is self.recorded["selection"]
+
+    def find(self, choices: Choices, state: State) -> int | None:
+        """The index of the variation that these options would make, with the inputs of `state`."""
+        groups, names = self.operation.groups, self.operation.inputs
+        wanted = choices.only(groups), state.inputs(names)
+        made = [(each.choices.only(groups), each.state.inputs(names)) for each in self.variations]
+        return made.index(wanted) if wanted in made else None
 
 
 def _next_seed(seed: int) -> int:
@@ -53,12 +81,14 @@ class Reviewer(QObject):
     """Runs operations, and keeps the variations of the last one."""
 
     selection_applied = signal()
+    reopened = signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self.scheduler = session, session.scheduler
         self._review: Review | None = None
         session.document.replaced.connect(self._forget)
+        self.scheduler.cancelled.connect(self._name_what_is_shown)
 
     @property
     def review(self) -> Review | None:
@@ -67,62 +97,107 @@ class Reviewer(QObject):
         reviews = (last, last.earlier) if last else ()
         return next((each for each in reviews if each and each.is_open(self._session.state)), None)
 
-    def run(self, operation: Operation) -> None:
-        """As a command, start `operation` on the document, once any open review is applied."""
-        self.scheduler.command(partial(self.start, operation))
+    def start(self, operation: Operation, ended: Action | None = None) -> None:
+        """For a caller whose turn it is, apply any open review, and start `operation`.
 
-    def start(self, operation: Operation) -> None:
-        """The same as `run`, for a caller whose turn it already is."""
+        Give `ended` if you start it again whenever it is stopped. It is called once it need not be.
+        """
         self.accept()
-        self._try(Review(operation, self._session.state), self._session.choices["common", "seed"])
+        self._try(Review(operation, self._session.state), self._session.choices, ended)
 
-    def touch_up(self, operation: Operation) -> None:
-        """Start `operation` with a new seed, as a step of its own on top of any open review.
+    def touch_up(self, operation: Operation, ended: Action | None = None) -> None:
+        """`start` with a new seed, as a step of its own on top of any open review.
 
         That review keeps its selection and its steering, and opens again if this is discarded.
         """
-        earlier, seed = self.review, self._session.choices["common", "seed"]
+        earlier, choices = self.review, self._session.choices
         review = Review(operation, self._session.state)
         if earlier is not None and "selection" in earlier.operation.consumes:
             review.operation = operation._replace(consumes=earlier.operation.consumes)
             review.earlier, review.unfilled = earlier, earlier.unfilled or earlier.before
             self._review, earlier.earlier = earlier, None  # A chain would hold every variation.
-        self._try(review, _next_seed(seed) if operation.varies else seed)
+        seed = _next_seed(choices["common", "seed"])
+        choices = choices.with_value("common", "seed", seed) if operation.varies else choices
+        self._try(review, choices, ended)
+
+    def reopen(self, operation: Operation) -> None:
+        """Review the last step, which opened an edit, as the first variation of `operation`."""
+        state = self._session.state
+        self._review = Review(operation, state, [Variation(self._session.choices, state)], 0, state)
+        self.reopened.emit()
 
     @command
     def try_again(self, *, same_seed: bool = False) -> None:
         """Make another variation, with the options as they are now."""
         if (review := self.review) and review.operation.varies:
-            seed = self._session.choices["common", "seed"]
-            used = {variation.seed for variation in review.variations}
+            choices, review.compared = self._session.choices, ()
+            seed, used = choices["common", "seed"], {each.seed for each in review.variations}
             while seed in used and not same_seed:
                 seed = _next_seed(seed)
-            self._try(review, seed)
+            self._try(review, choices.with_value("common", "seed", seed))
 
     @command
+    def compare(self) -> None:
+        """Show the result of each method side by side, making those that are missing."""
+        if (review := self.review) and review.operation.by_method and not self.stop_comparing():
+            each = partial(self._session.choices.with_value, "common", METHOD.name)
+            review.compared = tuple(map(each, METHOD.choices))
+            self._make_compared(review)
+
+    def stop_comparing(self) -> bool:
+        """Go back to the picture, and say whether the methods were being compared."""
+        if (review := self.review) is None or not review.compared:
+            return False
+        review.compared = ()
+        self.scheduler.cancel_job(None)
+        self._session.changed.emit()
+        return True
+
     def step(self, by: int) -> None:
         """Show an earlier or a later variation."""
-        if (review := self.review) and 0 <= review.index + by < len(review.variations):
-            self._show(review, review.index + by)
+        self.scheduler.command(lambda: self.review and self.choose(self.review.index + by))
+
+    @command
+    def choose(self, index: int) -> None:
+        """Show a variation, and bring back the options and the sample that made it."""
+        if (review := self.review) and 0 <= index < len(review.variations):
+            self.stop_comparing()
+            self.scheduler.cancel_job("you chose another variation")
+            review.index = index
+            self._name_what_is_shown()
+            self._show(review)
 
     def apply(self) -> None:
         self.scheduler.command(self.accept)
 
     def accept(self) -> None:
         """The same as `apply`, for a caller whose turn it already is."""
-        if review := self.review:
-            self._forget()
-            self.scheduler.cancel_job("the result before it was applied")
-            self._record(review, self._session.state.cleared(*review.operation.consumes), "Apply")
-            if "selection" in review.operation.consumes:
-                self.selection_applied.emit()
+        if (review := self.review) is None:
+            return
+        operation, state, document = review.operation, self._session.state, self._session.document
+        self._forget()
+        self.scheduler.cancel_job("the result before it was applied")
+        if not (state.opened and "selection" in operation.consumes):
+            self._record(review, operation.applied(state.cleared(*operation.consumes)), "Apply")
+        elif state is review.before and document.history.done:  # It was opened only to look at.
+            document.undo()
+        else:
+            self._record(review, closed(state), "Apply")
+        if "selection" in operation.consumes:
+            self.selection_applied.emit()
 
-    def taken_back(self) -> State | None:
-        """The state without the result under review, if that was made from the selection."""
+    @property
+    def unfilled(self) -> State | None:
+        """The state before the result under review, if that was made from the selection."""
         review = self.review
         if review is None or "selection" not in review.operation.consumes:
             return None
-        return self._with_output(review, review.unfilled or review.before)
+        return review.unfilled or review.before
+
+    def taken_back(self) -> State | None:
+        """The present state with the edits of `unfilled`."""
+        before = self.unfilled
+        return before and with_edits(self._session.state, before.edits, before["picture"])
 
     @command
     def discard(self) -> None:
@@ -138,34 +213,53 @@ class Reviewer(QObject):
     def _forget(self) -> None:
         self._review = None
 
+    def _name_what_is_shown(self) -> None:
+        if review := self.review:
+            session, shown = self._session, review.variations[review.index]
+            session.set_choices(session.choices.with_groups(review.operation.groups, shown.choices))
+
     def _with_output(self, review: Review, source: State) -> State:
         """The present state with the operation's output taken from `source`."""
         if not review.operation.in_place:
             return source
-        name = review.operation.output
-        return self._session.state.with_raster(name, source[name])
+        return with_edits(self._session.state, source.edits, source["picture"])
 
-    def _try(self, review: Review, seed: int) -> None:
+    def _make_compared(self, review: Review) -> None:
+        state = self._session.state
+        if missing := [each for each in review.compared if review.find(each, state) is None]:
+            self._try(review, missing[0])
+        self._session.changed.emit()
+
+    def _try(self, review: Review, choices: Choices, ended: Action | None = None) -> None:
         operation, base = review.operation, self._with_output(review, review.before)
-        choices = self._session.choices.with_value("common", "seed", seed)
+        session, comparing = self._session, bool(review.compared)
 
         def done(state: State) -> None:
             if state is base and not review.variations:
-                self._session.noted.emit(f"{operation.title} left the picture as it was.")
+                session.noted.emit(f"{operation.title} left the picture as it was.")
                 if (cleared := state.cleared(*operation.consumes)) is not state:
                     self._record(review, cleared, "Select none")
                 return
-            review.variations = [*review.variations, Variation(seed, state)][-_MOST_VARIATIONS:]
-            self._review = review
-            self._show(review, len(review.variations) - 1)
+            review.variations.append(Variation(choices, state))
+            if comparing:
+                self._make_compared(review)
+                return
+            del review.variations[:-_MOST_VARIATIONS]
+            self._review, review.index = review, len(review.variations) - 1
+            session.choices = session.choices.with_groups(["common.seed"], choices)
+            self._show(review)
 
-        self.scheduler.start_job(operation.title, partial(operation.run, base, choices), done)
+        work = partial(operation.run, base, choices)
+        self.scheduler.start_job(
+            operation.title, work, done, kind=operation.name, ended=ended, resumes=ended is not None
+        )
 
-    def _show(self, review: Review, index: int) -> None:
-        session, variation = self._session, review.variations[index]
-        review.index = index
-        session.choices = session.choices.with_value("common", "seed", variation.seed)
-        self._record(review, self._with_output(review, variation.state), review.operation.title)
+    def _show(self, review: Review) -> None:
+        shown = review.variations[review.index].state
+        state = self._with_output(review, shown).with_inputs(
+            review.images, shown.inputs(review.images)
+        )
+        self._record(review, state, review.operation.title)
 
     def _record(self, review: Review, state: State, title: str) -> None:
         document, last = self._session.document, review.recorded

@@ -6,12 +6,14 @@ from texweave import core
 from texweave.core import InputError, models
 from texweave.files import Picture, spare_no_data, to_display
 
-from ..choices import GRAY, Choices
+from ..choices import METHOD_GROUPS, Choices
+from ..document.image import NamedImage
 from ..document.raster import Raster, Size
-from ..document.state import NamedImage, State
+from ..document.state import State
 from .operations import Operation, call_keywords, previewer
 from .worker import Task
 
+GRAY = "grey"
 SEAMED_MODELS = ("ar",)  # These generators are not periodic, so their edges are healed to join.
 _SMALLEST_SEAMED = 8  # A smaller texture leaves too little to heal its edges from.
 
@@ -59,5 +61,9 @@ def _generate(state: State, choices: Choices, task: Task) -> State:
     return state.with_image("texture_result", made)
 
 
-GROW = Operation("Grow texture", "texture_result", _grow)
-GENERATE = Operation("Generate", "texture_result", _generate)
+_GROUPS = ("synthesize", "texture", "mode.texture")
+GROW = Operation("grow", "Grow texture", "texture_result", _grow, (*_GROUPS, *METHOD_GROUPS))
+GENERATE = Operation(
+    "generate", "Generate", "texture_result", _generate,
+    (*_GROUPS, "common.seed", "generator", *models.MODEL_OPTIONS),
+)  # fmt: skip

@@ -104,6 +104,12 @@ class Worker(QObject):
         """Start `task` when the earlier tasks of `lane` have ended."""
         self._launch(lane, task, [thread for thread, own in self._threads.items() if own == lane])
 
+    def join(self, lane: Hashable) -> None:
+        """Wait for the threads of another lane. Any thread may call this."""
+        for thread, own in list(self._threads.items()):
+            if own == lane and thread.ident is not None:
+                thread.join()
+
     def cancel(self, *lanes: Hashable) -> None:
         """Ask these lanes to stop. Nothing more is heard from their tasks."""
         if self.running(*lanes):

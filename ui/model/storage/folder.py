@@ -1,87 +1,90 @@
-"""Working through many photos: stepping between them, and keeping the work on each."""
+"""Working through many photos: stepping between them, exporting them, and remembering them."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import QObject
 
-from texweave import files
 from texweave.core import TexweaveError
 from texweave.files import FileError
 
-from ..document.document import Record
+from ..jobs.live import when_settled
 from ..jobs.review import Reviewer
+from ..jobs.scheduler import Action
 from ..jobs.worker import Task, explain
 from ..session import Session
-from ..signals import signal
+from ..signals import signal, single_shot
+from .keeper import Keeper, Taken
+from .kept import KeptWork, Memo, Place, file_stamp
 from .photos import Photo, export_suffix, find_photos, free_name
-from .recovery import Recovery, RecoveryCopy, read_copy
-from .storage import Opened, Storage
+from .settings import Settings
+from .storage import Storage
 
 MEMORY_LIMIT = 384 * 2**20  # About five camera photos keep their undo history while put aside.
-
-
-def _as_exported(opened: Opened, photo: Photo) -> Opened:
-    """A photo that is done shows as it was exported, over its original."""
-    if photo.output is None:
-        return opened
-    state, record = opened.snapshot.state, opened.record
-    original, pixels = state.formats["picture"], None
-    with suppress(FileError):
-        pixels = files.read_image(photo.output).pixels
-    if pixels is None or (pixels.shape, pixels.dtype) != (
-        original.pixels.shape,
-        original.pixels.dtype,
-    ):
-        photo.own_output = None  # The work cannot go on from it, so it must not be written over.
-    else:
-        record.saved = state = state.with_image("picture", original.with_pixels(pixels))
-    record.exported["picture"] = (state["picture"], photo.output)
-    return opened._replace(snapshot=opened.snapshot._replace(state=state))
+_KEEP_MS = 2000  # Work is kept at the first pause this long, since that takes only a moment.
 
 
 class Folder(QObject):
     """The photos of the filmstrip. There are none while a single document is open.
 
-    Unsaved work on a photo that is left goes to a recovery copy. It stays in memory too, with its
-    history, until newer work needs the room.
+    The work on each is kept on disk as it changes. It stays in memory too, with its history, until
+    newer work needs the room. `finish` calls an action once the open picture is fit to export.
     """
 
     listed = signal()
 
     def __init__(
-        self, session: Session, reviewer: Reviewer, storage: Storage, recovery: Recovery
+        self,
+        session: Session,
+        reviewer: Reviewer,
+        storage: Storage,
+        settings: Settings,
+        finish: Callable[[str, Action], object],
     ) -> None:
         super().__init__()
-        self._session, self._reviewer = session, reviewer
-        self._storage, self._recovery = storage, recovery
+        self._session, self._reviewer, self._storage = session, reviewer, storage
+        self._settings, self._finish = settings, finish
+        self.kept = KeptWork(settings.folder / "kept")
+        self._keeper = Keeper(session, storage, self.kept)
         self.photos: list[Photo] = []
         self.current: Photo | None = None
         self.destination: Path | None = None  # Export and next writes into this folder.
-        self._kept: list[Photo] = []  # Their work is in memory. The longest unused comes first.
-        session.document.replaced.connect(self._close_if_left)
-        session.scheduler.tasks_changed.connect(self._tidy)
+        self._aside: list[Photo] = []  # Their work is in memory. The longest unused comes first.
+        self._timer = single_shot(self.keep, self)
+        session.document.changed.connect(self._note_work)
+        session.exported.connect(self._note_export)
+        session.scheduler.tasks_changed.connect(self._make_room)
 
     @property
-    def unsaved(self) -> list[Photo]:
-        """The photos, other than the open one, that have unsaved work."""
-        return [photo for photo in self.photos if photo is not self.current and photo.unsaved]
+    def unexported(self) -> list[Photo]:
+        return [photo for photo in self.photos if photo.unexported]
 
     def open(self, paths: Sequence[Path]) -> None:
-        """Replace the document with the first readable photo among some files and folders."""
+        """Replace the document with one of the photos among some files and folders."""
 
-        def read() -> tuple[list[Photo], tuple[Photo, Opened]]:
+        def read() -> tuple[list[Photo], Place, Taken]:
+            self._session.scheduler.join_autosaves()  # They may be keeping this very folder.
             photos = find_photos(paths)
-            return photos, self._read_first(photos)
+            for photo, memo in zip(photos, self.kept.memos([p.path for p in photos]), strict=True):
+                photo.memo = photo.kept_memo = memo
+                photo.changed = bool(memo.output) and file_stamp(photo.path) != memo.source_stamp
+            place = self.kept.place(photos[0].path.parent)
+            last = next((n for n, each in enumerate(photos) if each.path.name == place.photo), 0)
+            return photos, place, self._read_first(photos[last:] + photos[:last])
 
-        def done(found: tuple[list[Photo], tuple[Photo, Opened]]) -> None:
-            self.close()
-            self.photos = found[0]
+        def done(found: tuple[list[Photo], Place, Taken]) -> None:
+            self._close()
+            self.photos, place, taken = found
+            if place.destination and Path(place.destination).is_dir():
+                self.destination = Path(place.destination)
             self.listed.emit()
-            self._show(found[1])
+            self._show(taken)
+            if len(paths) == 1:
+                self._settings.add_recent(paths[0])
 
+        self._session.scheduler.command(self.keep)
         self._session.scheduler.load("Opening", read, done)
 
     def step(self, by: int) -> None:
@@ -93,31 +96,87 @@ class Folder(QObject):
         self._session.scheduler.when_done("The other photo", partial(self._go, [photo]))
 
     def export_and_next(self) -> None:
-        """Write the photo into `destination`, under a name that is its alone, and go on."""
-        self._session.scheduler.when_done("Export", self._export_and_next)
+        """Finish the photo, write it into `destination` under a name of its own, and go on."""
+        self._finish("Export", partial(self._export, partial(self._step, 1)))
 
-    def close(self) -> None:
-        """Forget the photos, with the work on them."""
-        for photo in self.photos:
-            self._drop_copy(photo)
-        self.photos, self._kept, self.current, self.destination = [], [], None, None
+    def export_all(self, then: Action | None = None) -> None:
+        """Export each photo that has work that no export has, and then call `then`."""
+        session, waiting = self._session, self.unexported
+        waiting.sort(key=lambda photo: photo is not self.current)
+
+        def export() -> None:
+            session.workspace = (
+                session.workspace if "selection" in session.paintable else session.home
+            )
+            self._finish("Export", partial(self._export, go_on))
+
+        def go_on() -> None:
+            if waiting:
+                self._go([waiting.pop(0)], partial(when_settled, session, "Export", export))
+            elif then is not None:
+                then()
+
+        session.scheduler.when_done("Export", go_on)
+
+    def set_destination(self, folder: Path) -> None:
+        self.destination = folder
+        self.keep()
+
+    def keep(
+        self, then: Action | None = None, failed: Callable[[str], object] | None = None
+    ) -> None:
+        """Write what has changed, on the worker. Then call `then`, or `failed` with why."""
+        if place := self._place():
+            self._keeper.keep(self.photos, place, then, failed)
+
+    def keep_now(self) -> None:
+        self._timer.stop()
+        if place := self._place():
+            self._keeper.keep_now(self.photos, place)
+
+    def clear_kept(self) -> None:
+        """Forget every folder, and all of this one but the work on the open photo."""
+
+        def done(_: object) -> None:
+            self._keeper.forget()
+            for photo in self.photos:
+                photo.memo, photo.kept_memo, photo.changed = Memo(), Memo(), False
+                if photo is not self.current:
+                    photo.snapshot = photo.record = photo.kept = None
+                elif photo.snapshot and photo.snapshot.state.edits:
+                    photo.kept = None
+            self._aside.clear()
+            self._session.noted.emit("The kept work has been cleared.")
+
+        def failed(error: Exception) -> None:
+            self._session.failed.emit(explain(error))
+
+        task = Task("Clearing", lambda _: self.kept.clear(), done, failed)
+        self._session.scheduler.start_autosave(task)
+
+    def _place(self) -> tuple[Path, Place] | None:
+        if self.current is None:
+            return None
+        place = Place(self.current.path.name, str(self.destination or ""))
+        return self.photos[0].path.parent, place
+
+    def _close(self) -> None:
+        self.keep()
+        self.photos, self._aside, self.current, self.destination = [], [], None, None
         self.listed.emit()
 
-    def _export_and_next(self) -> None:
-        photo, folder, session = self.current, self.destination, self._session
+    def _export(self, then: Action) -> None:
+        """Start to write the open photo, and call `then` without waiting for that."""
+        photo, folder = self.current, self.destination
         if photo is None or folder is None:
             return
-        self._reviewer.accept()
-        state, record = session.state, session.document.record
-        there = photo.output and photo.output.parent == folder and photo.output.exists()
-        exported = record.exported.get("picture", (None,))[0] is state["picture"]
-        if not (there and exported):
-            if photo.own_output is None or photo.own_output.parent != folder:
-                suffix = export_suffix(photo.path, state.formats["picture"].cmyk)
-                taken = {other.own_output for other in self.photos}
-                photo.own_output = free_name(folder, photo.path.stem, suffix, taken)
-            self._storage.start_export("picture", photo.own_output)
-        self._step(1)
+        if Path(photo.memo.own_output).parent != folder or not photo.memo.own_output:
+            suffix = export_suffix(photo.path, self._session.state.formats["picture"].cmyk)
+            taken = {Path(other.memo.own_output) for other in self.photos}
+            name = free_name(folder, photo.path.stem, suffix, taken)
+            photo.memo = replace(photo.memo, own_output=str(name))
+        self._storage.start_export("picture", Path(photo.memo.own_output))
+        then()
 
     def _step(self, by: int) -> None:
         if self.current is None:
@@ -129,93 +188,81 @@ class Folder(QObject):
         else:
             self._session.noted.emit(f"This is the {'last' if by > 0 else 'first'} photo.")
 
-    def _go(self, candidates: list[Photo]) -> None:
-        if candidates[0] is not self.current and candidates[0] in self.photos:
+    def _go(self, candidates: list[Photo], then: Action = lambda: None) -> None:
+        first, scheduler = candidates[0], self._session.scheduler
+        if first is not self.current and first in self.photos:
             read = partial(self._read_first, candidates)
-            self._session.scheduler.load(f"Opening {candidates[0].path.name}", read, self._show)
+            scheduler.load(f"Opening {first.path.name}", read, self._show)
+        scheduler.in_turn(lambda: self.current is first and then())
 
-    def _read_first(self, candidates: list[Photo]) -> tuple[Photo, Opened]:
+    def _read_first(self, candidates: list[Photo]) -> Taken:
         """On the worker, read the first photo that can be read, and mark those before it."""
         passed: list[Photo] = []
         for photo in candidates:
             try:
-                opened = self._read(photo)
+                taken = self._keeper.read(photo)
             except (TexweaveError, OSError, MemoryError) as error:
                 photo.problem = explain(error)
                 passed.append(photo)
                 continue
             photo.problem = ""
             if not passed:
-                return photo, opened
+                return taken
             more = f" and {len(passed) - 1} more" if passed[1:] else ""
             note = f"passed over {passed[0].path.name}{more}, which could not be read"
-            return photo, opened._replace(notes=(note, *opened.notes))
+            return taken._replace(opened=taken.opened._replace(notes=(note, *taken.opened.notes)))
         raise FileError(passed[0].problem)
 
-    def _read(self, photo: Photo) -> Opened:
-        choices, snapshot, record = self._session.choices, photo.snapshot, photo.record
-        if snapshot is not None and record is not None:
-            choices = snapshot.choices.with_personal(choices)
-            return Opened(snapshot._replace(choices=choices), record)
-        if photo.copy is not None:
-            return Opened(read_copy(photo.copy.path, choices)[0], Record(None, photo.path))
-        workspace = "fill" if self._session.workspace == "fill" else "remove"
-        opened = self._storage.read(photo.project or photo.path, workspace)
-        if "picture" not in opened.snapshot.state:
-            raise FileError(f"{photo.path.name} is a project with no photo: open it by itself")
-        return opened if photo.project else _as_exported(opened, photo)
-
-    def _show(self, found: tuple[Photo, Opened]) -> None:
-        (photo, opened), left = found, self.current
+    def _show(self, taken: Taken) -> None:
+        (photo, opened, facts), left = taken, self.current
         if left is not None:
             self._reviewer.accept()
             left.snapshot = self._storage.snapshot
-            self._kept.append(left)
-        if photo in self._kept:
-            self._kept.remove(photo)
-        self.current, photo.snapshot, photo.record = photo, None, opened.record
-        self._storage.adopt(opened.snapshot, opened.record, opened.notes)
-        if photo.copy is not None:  # The window's own recovery copy takes over.
-            self._drop_copy(photo)
-            self._recovery.autosave()
+            self._aside.append(left)
+        if photo in self._aside:
+            self._aside.remove(photo)
+        vars(photo).update(facts)
+        self.current, photo.snapshot, photo.record = photo, opened.snapshot, opened.record
+        self._storage.adopt(*opened)
+        self.keep()
 
-    def _close_if_left(self) -> None:
-        if self.current and self.current.record is not self._session.document.record:
-            self.close()
-
-    def _tidy(self) -> None:
-        """Note what has been exported, copy unsaved work aside, and keep within the limit."""
-        for photo in (*self._kept, self.current):
-            if photo and (record := photo.record):
-                photo.output = record.exported.get("picture", (None, photo.output))[1]
-                photo.project = record.path if record.is_project else photo.project
-        if self._session.scheduler.saving:  # An export may be about to make a copy needless.
+    def _note_work(self) -> None:
+        photo, record = self.current, self._session.document.record
+        if photo is None:
             return
-        excess = sum(photo.nbytes for photo in self._kept) - MEMORY_LIMIT
-        for photo in list(self._kept):
-            if excess > 0 and (photo.copied or not photo.unsaved):
+        if photo.record is not record:  # Another document has been opened.
+            self._close()
+            return
+        photo.snapshot = self._storage.snapshot
+        self._timer.start(_KEEP_MS)
+
+    def _note_export(self, path: Path) -> None:
+        for photo in (*self._aside, self.current):
+            export = photo and photo.record and photo.record.exported.get("picture")
+            if photo and export and export.path == path:
+                own = str(path) == photo.memo.own_output
+                photo.changed, photo.memo = (
+                    False,
+                    replace(
+                        photo.memo,
+                        output=str(path),
+                        exported=export.state.stack.fingerprint,
+                        source_stamp=photo.stamp or "",
+                        own_stamp=file_stamp(path) if own else photo.memo.own_stamp,
+                    ),
+                )
+        self.keep()
+
+    def _make_room(self) -> None:
+        """Let the oldest work go from memory, once it is kept and no file is being made of it."""
+        if self._session.scheduler.saving:
+            return
+        excess = sum(photo.nbytes for photo in self._aside) - MEMORY_LIMIT
+        for photo in list(self._aside):
+            snapshot, record = photo.snapshot, photo.record
+            if excess > 0 and snapshot and record and snapshot.state is photo.kept:
                 excess -= photo.nbytes
-                photo.snapshot = photo.record = None
-                self._kept.remove(photo)
-        if lacking := [photo for photo in self._kept if photo.unsaved and photo.copy is None]:
-            self._copy_aside(lacking[0])
-
-    def _copy_aside(self, photo: Photo) -> None:
-        snapshot, recovery = photo.snapshot, self._recovery
-        copy = photo.copy = RecoveryCopy(recovery.folder)
-        if snapshot is None or not recovery.claim(copy):
-            return
-
-        def done(_: object) -> None:
-            if photo.copy is copy:
-                photo.copied = True
-            else:  # The photo was taken up again meanwhile.
-                copy.remove()
-
-        task = Task("Autosave", lambda _: copy.write(snapshot, photo.path), done, recovery.warn)
-        self._session.scheduler.start_autosave(task)
-
-    def _drop_copy(self, photo: Photo) -> None:
-        if photo.copy is not None:
-            photo.copy.remove()
-        photo.copy, photo.copied = None, False
+                photo.memo = replace(photo.memo, unexported=photo.unexported)
+                photo.project = record.path if record.is_project else None
+                photo.snapshot = photo.record = photo.kept = None
+                self._aside.remove(photo)

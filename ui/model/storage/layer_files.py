@@ -11,6 +11,7 @@ from texweave.core import InputError
 from ..document.conversions import core_mask, mask_bytes, ramp_bytes
 from ..document.raster import Raster
 from ..document.state import LABELS, LAYERS, MASK, MAX_LABELS, State, new_label
+from ..edits.photo_map import RESULT
 from ..jobs import regions
 
 
@@ -20,7 +21,7 @@ def import_layer(state: State, name: str, path: Path) -> State:
     if layer.kind == MASK:
         return state.with_raster(name, Raster.layer(mask_bytes(files.read_mask(path, size))))
     (found,) = files.read_maps([path], kind="labels" if layer.kind == LABELS else "continuous")
-    if layer.image == regions.RESULT:
+    if layer.image == RESULT and not state.reshaping:
         state = regions.with_target_size(state, found.shape[:2])
     elif found.shape[:2] != size:
         raise InputError(

@@ -4,46 +4,61 @@ import itertools
 import os
 import re
 from collections.abc import Container, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from texweave import files
 from texweave.files import FileError
 
 from ..document.document import Record
+from ..document.state import State
+from .kept import FileStamp, Memo, PixelDigest
 from .project import Snapshot
-from .recovery import RecoveryCopy
 
 
 @dataclass(eq=False)
 class Photo:
-    """While another photo is open, its work is in `snapshot` and `record`, in `copy`, or both."""
+    """The work on it is in `snapshot` and `record` while it is in memory, and is also kept."""
 
     path: Path
     problem: str = ""  # This says why it cannot be read.
-    output: Path | None = None  # It was last exported to this file.
-    own_output: Path | None = None  # Export and next chose this name, and may write it again.
+    changed: bool = False  # Its file is no longer the one that was exported.
+    memo: Memo = field(default_factory=Memo)
+    kept_memo: Memo = field(default_factory=Memo)
     project: Path | None = None  # It was last saved as this project.
     snapshot: Snapshot | None = None
     record: Record | None = None
-    copy: RecoveryCopy | None = None
-    copied: bool = False  # The copy has been written.
+    kept: State | None = None  # Reading it again would give this state.
+    stamp: FileStamp | None = None  # This and `digest` are of its file, as it was last read.
+    digest: PixelDigest | None = None
 
     @property
-    def unsaved(self) -> bool:
-        """Whether work that is put aside is in no file of the user's."""
-        if self.snapshot is None or self.record is None:
-            return self.copied
-        return self.snapshot.state is not self.record.saved
+    def output(self) -> Path | None:
+        """The file that it was last exported to."""
+        return Path(self.memo.output) if self.memo.output else None
+
+    @property
+    def worked(self) -> bool:
+        return self.memo.worked or bool(self.snapshot and self.snapshot.state is not self.kept)
+
+    @property
+    def unexported(self) -> bool:
+        """Whether it has edits, or a selection, that no export has."""
+        if self.snapshot is None:
+            return self.memo.unexported
+        state = self.snapshot.state
+        differs = state.stack.fingerprint != self.memo.exported or state.painted("selection")
+        return self.worked and differs
 
     @property
     def nbytes(self) -> int:
-        """About how much memory the work that is put aside takes."""
+        """About how much memory the work on it takes."""
         if self.snapshot is None or self.record is None:
             return 0
-        formats = self.snapshot.state.formats.values()
-        pictures = {id(picture): picture.pixels.nbytes for picture in formats}
-        return sum(pictures.values()) + self.record.history.nbytes
+        state = self.snapshot.state
+        pictures = {id(picture): picture.pixels.nbytes for picture in state.formats.values()}
+        edits = sum(edit.nbytes for edit in state.edits)
+        return sum(pictures.values()) + max(edits, self.record.history.nbytes)
 
 
 def _natural(name: str) -> list[str | int]:

@@ -1,146 +1,162 @@
-"""The whole work as a `Project`, and back."""
+"""The whole work as a `Project`, and back. docs/internals/project-format.md has the format."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from texweave.core.options import SAMPLE_SCALE
-from texweave.files import FileError, Project
+from texweave.files import FileError, Picture, Project
+from texweave.files.project_parts import Parts
 
 from ..choices import PERSONAL, Choices
 from ..document.raster import Raster
-from ..document.state import IMAGES, LABELS, LAYERS, MAX_LABELS, Label, Rough, State, padded_palette
+from ..document.state import IMAGES, LAYERS, MAX_LABELS, Label, Rough, State
+from ..edits import reshaped
+from ..edits.photo_map import MAPS, RESULT, SAMPLE, with_picture_as_sample
 from ..jobs import regions
-from ..session import WORKSPACES
+from . import older_projects
+from .saved_edits import EditReader, EditWriter
 
-VERSION = 1
+VERSION = 2
 _ORIGINS = "region_origins"
 _MAIN = ("picture", "original")
-_FALLBACK_IMAGES = (
-    "region_result",
-    "texture_result",
-    "region_sample",
-    "texture_sample",
-    "fill_sample",
-)
 
 
 class Snapshot(NamedTuple):
-    """What a project holds."""
+    """What a project holds. It knows its workspace by name."""
 
     state: State
     choices: Choices
     workspace: str
 
 
-def to_project(snapshot: Snapshot) -> Project:
-    """Work with no photo shows its result, or failing that its sample, in the photo's place."""
+def to_parts(snapshot: Snapshot, shown: str = "picture") -> Parts:
+    """All of the work but the original and the image that is `shown`, which the edits make."""
     state, choices, workspace = snapshot
-    shown = next(
-        name
-        for name in ("picture", WORKSPACES[workspace].output, *_FALLBACK_IMAGES)
-        if name in state
-    )
     settings = {
         "editor": VERSION,
-        "job": workspace,  # This is the key that format 1 gives the workspace.
+        "job": workspace,  # This is the key that format 1 gave the workspace.
         "shown": shown,
         "choices": {g: dict(values) for g, values in choices.changed.items() if g not in PERSONAL},
         "palette": [list(label) for label in state.palette],
-        "frame": list(state.frame),
+        "frame": list(state.stack.frame.shares) if "picture" in state else [0, 0, 1, 1],
         "stale": regions.is_stale(state, choices["mode", "regions"]),
         "reshaping": state.reshaping,
+        "reshaped": state.reshaped,
         "rough": state.rough and list(state.rough[1:]),
     }
-    others = [name for name in IMAGES if name in state and name not in (*_MAIN, shown)]
-    layers = [n for n in LAYERS if state.painted(n) or (n == "target_labels" and n in state)]
-    origins = {_ORIGINS: state.rough.origins.read()} if state.rough else {}
-    return Project(
-        original=state.picture("original" if shown == "picture" else shown),
-        result=state[shown].read(),
-        pictures={name: state.picture(name) for name in others},
-        arrays={name: state[name].read() for name in layers} | origins,
-        settings=settings,
-    )
+    derived = (*_MAIN, shown, *(SAMPLE, RESULT) * state.reshaping)
+    images = [name for name in IMAGES if name in state and name not in derived]
+    sized = "target_labels" if SAMPLE in images or shown == SAMPLE else None  # Even if it is blank.
+    arrays = {n: state[n].read() for n in LAYERS if state.painted(n) or n == sized}
+    if state.rough:
+        arrays[_ORIGINS] = state.rough.origins.read()
+    parts = Parts({name: state.picture(name) for name in images}, arrays, settings)
+    EditWriter(parts, {state[name]: name for name in images}).write(state)
+    return parts
+
+
+def to_project(snapshot: Snapshot, output: str = "picture") -> Project:
+    """Work with no picture shows its `output`, or else any image, in the picture's place."""
+    state = snapshot.state
+    shown = next(name for name in ("picture", output, *IMAGES) if name in state)
+    original = state.picture("original" if shown == "picture" else shown)
+    return Project(original, state[shown].read(), *to_parts(snapshot, shown))
 
 
 def from_project(project: Project, choices: Choices, name: str) -> Snapshot:
     """The work in the project called `name`. The user's personal `choices` stay as they are."""
-    settings = project.settings
-    version = settings.get("editor", VERSION)
+    parts = Parts(project.pictures, project.arrays, project.settings)
+    return from_parts(parts, project.original, choices, name, project.result)
+
+
+def from_parts(
+    parts: Parts, original: Picture, choices: Choices, name: str, result: np.ndarray | None = None
+) -> Snapshot:
+    """The same, on an `original`. What its edits leave out of a `result` becomes one more edit."""
+    settings = parts.settings
+    version = settings.get("editor", 1)
     if isinstance(version, int) and version > VERSION:
         raise FileError(f"{name} was saved by a newer Texweave: update Texweave to open it")
-    try:
+    with _as_damage(name):
         saved = Choices.from_json(settings.get("choices")).with_personal(choices)
-        workspace = settings.get("job", "remove")
-        state = _with_layers(_images(project, settings.get("shown", "picture")), project.arrays)
-        state = _with_settings(state, settings, saved["mode", "regions"])
-        state = _with_painting(state, settings, project.arrays)
-        if (
-            "rough" not in settings
-            and regions.SAMPLE in state
-            and regions.sample_scale(state, saved) != 1
-        ):
-            saved = saved.with_value("regions", "sample_scale", 1)  # Release 0.1.0 never scaled.
-        return Snapshot(state, saved, workspace if workspace in WORKSPACES else "remove")
-    except (KeyError, TypeError, ValueError) as error:
+        state = _images(parts, original, settings.get("shown", "picture"))
+        reader = EditReader(parts, {n: state.image(n) for n in IMAGES if n in state})
+        if "picture" in state:
+            state = reader.with_edits(state)
+            if result is not None:
+                state = older_projects.with_result(state, result, settings.get("frame"))
+        if version == VERSION and settings.get("reshaping"):
+            state = _reshaping(state, settings.get("reshaped"), parts.arrays)
+        state = _with_painting(_with_layers(state, parts.arrays), parts, saved["mode", "regions"])
+        state = reader.with_opened(state)
+        if version != VERSION:
+            state, saved = older_projects.upgraded(state, saved, settings)
+        return Snapshot(state, saved, str(settings.get("job", "")))
+
+
+@contextmanager
+def _as_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError) as error:
         raise FileError(f"{name} is damaged: {error}") from error
 
 
-def _images(project: Project, shown: str) -> State:
+def _images(parts: Parts, original: Picture, shown: str) -> State:
     if shown not in IMAGES:
         raise ValueError(f"it shows an unknown image, {shown!r}")
-    state = State()
-    if shown == "picture":
-        state = State.of(project.original)
-        state = state.with_image("picture", project.original.with_pixels(project.result))
-    others = {shown: project.original} | dict(project.pictures)
-    for name, picture in others.items():
+    state = State.of(original) if shown == "picture" else State()
+    for name, picture in ({shown: original} | parts.pictures).items():
         if name in IMAGES and name not in _MAIN:
             state = state.with_image(name, picture)
-    return state
+    labels = [
+        Label(str(name), int(color) & 0xFFFFFF) for name, color in parts.settings.get("palette", [])
+    ]
+    return replace(state, palette=tuple(labels[:MAX_LABELS]) or state.palette)
+
+
+def _layer(values: np.ndarray, name: str, like: Raster) -> Raster:
+    values = values * np.uint8(255) if values.dtype == bool else values
+    if values.dtype != np.uint8 or values.shape != like.size:
+        raise ValueError(f"its {LAYERS[name].title} does not fit its picture")
+    return like.write(like.rect, values)
+
+
+def _reshaping(state: State, number: Any, arrays: dict[str, np.ndarray]) -> State:
+    """The picture as its own sample, or as it was beneath the edit that was being painted."""
+    if (edit := state.edit(number)) is not None:
+        return reshaped.reopened(state, edit)
+    blank = Raster.blank(state["picture"].size)
+    maps = {name: _layer(arrays[name], name, blank) if name in arrays else blank for name in MAPS}
+    return with_picture_as_sample(state, maps)
 
 
 def _with_layers(state: State, arrays: dict[str, np.ndarray]) -> State:
-    if regions.SAMPLE in state and regions.RESULT not in state:
-        state = state.with_layers(regions.RESULT, arrays["target_labels"].shape[:2])
-    for name in LAYERS.keys() & arrays.keys():
-        values = arrays[name]
-        values = values * np.uint8(255) if values.dtype == bool else values
-        if values.dtype != np.uint8 or values.shape != state[name].size:
-            raise ValueError(f"its {LAYERS[name].title} does not fit its picture")
-        state = state.with_raster(name, Raster.layer(values))
-    return state
+    if SAMPLE in state and RESULT not in state:
+        state = state.with_layers(RESULT, arrays["target_labels"].shape[:2])
+    layers = {
+        name: _layer(arrays[name], name, state[name]) for name in LAYERS.keys() & arrays.keys()
+    }
+    return state.with_rasters(layers).with_room_for_labels()
 
 
-def _with_settings(state: State, settings: dict[str, Any], kind: str) -> State:
-    saved = settings.get("palette", [])
-    labels = [Label(str(name), int(color) & 0xFFFFFF) for name, color in saved]
-    painted = [state[n] for n, layer in LAYERS.items() if layer.kind == LABELS and n in state]
-    highest = max((int(t.max()) for layer in painted for t in layer.tiles.values()), default=1)
-    x, y, width, height = map(float, settings.get("frame", state.frame))
-    fresh = regions.RESULT in state and not settings.get("stale")
-    return replace(
-        state,
-        palette=padded_palette(tuple(labels[:MAX_LABELS]) or state.palette, highest),
-        frame=(x, y, width, height),
-        painted_from=regions.inputs(state, kind) if fresh else {},
-    )
-
-
-def _with_painting(state: State, settings: dict[str, Any], arrays: dict[str, np.ndarray]) -> State:
-    """Add how Paint by regions stood: whether it was reshaping, and what was still rough."""
-    if regions.RESULT not in state or regions.SAMPLE not in state:
+def _with_painting(state: State, parts: Parts, kind: str) -> State:
+    """Add how Paint by regions stood: what its result was made from, and what was still rough."""
+    if RESULT not in state or SAMPLE not in state:
         return state
-    result, sample, rough = state[regions.RESULT], state[regions.SAMPLE], None
-    if saved := settings.get("rough"):
-        scale, cell, seed = saved
-        origins, cell = arrays[_ORIGINS], max(int(cell), 1)
-        cells = tuple(-(-side // cell) for side in result.size)
-        alike = (result.shape[2:], result.dtype) == (sample.shape[2:], sample.dtype)
-        if origins.dtype != np.int32 or origins.shape != (*cells, 2) or not alike:
-            raise ValueError("its small copy does not fit its picture")
-        rough = Rough(Raster.image(origins), SAMPLE_SCALE.check(scale), cell, int(seed))
-    reshaping = bool(settings.get("reshaping")) and result.shape == sample.shape
-    return replace(state, reshaping=reshaping, rough=rough)
+    if not parts.settings.get("stale"):
+        state = replace(state, painted_from={**state.painted_from, **regions.inputs(state, kind)})
+    if not (saved := parts.settings.get("rough")):
+        return state
+    (scale, cell, seed), result, sample = saved, state[RESULT], state[SAMPLE]
+    origins, cell = parts.arrays[_ORIGINS], max(int(cell), 1)
+    cells = tuple(-(-side // cell) for side in result.size)
+    alike = (result.shape[2:], result.dtype) == (sample.shape[2:], sample.dtype)
+    if origins.dtype != np.int32 or origins.shape != (*cells, 2) or not alike:
+        raise ValueError("its small copy does not fit its picture")
+    rough = Rough(Raster.image(origins), SAMPLE_SCALE.check(scale), cell, int(seed))
+    return replace(state, rough=rough)

@@ -14,6 +14,7 @@ from ..document.document import Record
 from ..document.state import State
 from ..jobs.worker import Task, explain
 from ..session import Session
+from .folder import Folder
 from .project import Snapshot, from_project, to_project
 from .storage import Storage
 
@@ -60,10 +61,14 @@ class RecoveryCopy:
 
 
 class Recovery(QObject):
-    """Keeps a copy of the open document, and finds the copies that other windows have left."""
+    """Keeps a copy of the open document, and finds the copies that other windows have left.
 
-    def __init__(self, session: Session, storage: Storage, folder: Path) -> None:
+    A photo of the `filmstrip` needs no copy, since its edits are kept.
+    """
+
+    def __init__(self, session: Session, storage: Storage, folder: Path, filmstrip: Folder) -> None:
         super().__init__()
+        self._filmstrip = filmstrip
         self._session, self._storage, self.folder = session, storage, folder
         self.copy = RecoveryCopy(folder)
         self._copied: State | None = None
@@ -105,28 +110,21 @@ class Recovery(QObject):
     def autosave(self) -> None:
         """Copy the work aside, if it has changed since it was last saved or copied."""
         session, snapshot = self._session, self._storage.snapshot
-        unsaved, source = (
-            session.document.modified and snapshot.state.rasters,
-            session.document.path,
-        )
-        if not unsaved or snapshot.state is self._copied or session.scheduler.autosaving:
+        source = session.document.path
+        if not self._at_risk or snapshot.state is self._copied or session.scheduler.autosaving:
             return
 
         def done(_: object) -> None:
             self._copied = snapshot.state
             self._drop_if_saved()
 
-        if self.claim(self.copy):
-            task = Task("Autosave", lambda _: self.copy.write(snapshot, source), done, self.warn)
+        if self.copy.claim():
+            task = Task("Autosave", lambda _: self.copy.write(snapshot, source), done, self._warn)
             session.scheduler.start_autosave(task)
+        else:
+            self._warn(OSError(f"cannot write to {self.folder}"))
 
-    def claim(self, copy: RecoveryCopy) -> bool:
-        """Lock `copy`, or else warn the user."""
-        if not (claimed := copy.claim()):
-            self.warn(OSError(f"cannot write to {self.folder}"))
-        return claimed
-
-    def warn(self, error: Exception) -> None:
+    def _warn(self, error: Exception) -> None:
         """Say, once, that work is not being copied aside."""
         if not self._warned:
             self._warned = True
@@ -140,7 +138,8 @@ class Recovery(QObject):
     def copy_now(self) -> None:
         """Copy unsaved work aside before returning."""
         document, snapshot = self._session.document, self._storage.snapshot
-        if document.modified and snapshot.state.rasters and self.copy.claim():
+        self._filmstrip.keep_now()
+        if self._at_risk and self.copy.claim():
             self.copy.write(snapshot, document.path)
             self._copied = snapshot.state
 
@@ -149,7 +148,12 @@ class Recovery(QObject):
         self._timer.stop()
         self.copy.remove()
 
+    @property
+    def _at_risk(self) -> bool:
+        document = self._session.document
+        return document.modified and bool(document.state.rasters) and not self._filmstrip.current
+
     def _drop_if_saved(self) -> None:
-        if self._copied is not None and not self._session.document.modified:
+        if self._copied is not None and not self._at_risk:
             self._copied = None
             self.discard(self.copy.path)

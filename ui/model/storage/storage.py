@@ -9,14 +9,16 @@ from texweave import files
 from texweave.files import Picture
 
 from ..choices import Choices
-from ..document.document import Record
+from ..document.document import Export, Record
 from ..document.raster import Rect
 from ..document.state import LAYERS, State
+from ..edits.photo_map import SAMPLE
 from ..jobs import regions
-from ..jobs.live import when_finished
+from ..jobs.live import when_finished, when_settled
 from ..jobs.review import Reviewer
 from ..jobs.scheduler import command
-from ..session import WORKSPACES, Session
+from ..session import Session
+from ..workspace import Workspace
 from .layer_files import export_layer
 from .project import Snapshot, from_project, to_project
 from .settings import Settings
@@ -38,7 +40,7 @@ class Opened(NamedTuple):
 
 def with_sample(state: State, image: str, picture: Picture) -> State:
     """Put in a sample."""
-    if image == regions.SAMPLE:
+    if image == SAMPLE:
         return regions.with_sample(state, picture)
     return state.with_image(image, picture)
 
@@ -48,21 +50,16 @@ def with_cropped_sample(state: State, image: str, rect: Rect) -> State:
     rect = rect.overlap(state[image].rect)
     if rect.empty or rect == state[image].rect:
         return state
-    if image == regions.SAMPLE:
+    if image == SAMPLE:
         return regions.with_cropped_sample(state, rect)
     return state.with_image(image, state.formats[image].with_pixels(state[image].read(rect)))
 
 
-def unsaved_results(state: State, record: Record) -> dict[str, str]:
-    """The work beside the photo that no file holds: each workspace's title, and its image."""
-    found = {}
-    for workspace in WORKSPACES.values():
-        made = workspace.output != "picture" and workspace.output in state
-        maps = [n for n, layer in LAYERS.items() if layer.image == workspace.sample]
-        names = [workspace.output] if made else filter(state.painted, maps)
-        if not all(record.holds(state, name) for name in names):
-            found[workspace.title] = workspace.output
-    return found
+def work_apart(state: State, workspace: Workspace) -> list[str]:
+    """What a workspace holds that is no part of the picture: its result, or else its maps."""
+    if (output := workspace.output(state)) == "picture":
+        return []
+    return [output] if output in state else list(filter(state.painted, workspace.layers))
 
 
 def selected_part(state: State) -> Picture:
@@ -70,17 +67,9 @@ def selected_part(state: State) -> Picture:
     return state.formats["picture"].with_pixels(state["picture"].read(state["selection"].bounds))
 
 
-def _only_holds(state: State, image: str) -> bool:
-    """Whether exporting `image` leaves no painted work or other result unsaved."""
-    results = {workspace.output for workspace in WORKSPACES.values()} - {image}
-    changed = [n for n in results if n in state and state[n] is not state.rasters.get("original")]
-    return not changed and not any(map(state.painted, LAYERS))
-
-
-def _with_fitting_brush(snapshot: Snapshot) -> Choices:
-    """The snapshot's choices, with another brush if theirs is a speck on the photo or swamps it."""
-    state, choices, workspace = snapshot
-    shown = regions.SAMPLE if workspace == "regions" else "picture"
+def _with_fitting_brush(state: State, choices: Choices, workspace: Workspace) -> Choices:
+    """The choices, with another brush if theirs is a speck on what is painted or swamps it."""
+    shown = next((LAYERS[name].image for name in workspace.paintable(choices)), "picture")
     side = max(state[shown].size) if shown in state else 0
     if not side or side / _MOST_DABS <= choices["brush", "size"] <= side / _FEWEST_DABS:
         return choices
@@ -102,7 +91,7 @@ class Storage:
     @property
     def snapshot(self) -> Snapshot:
         session = self._session
-        return Snapshot(session.document.settled, session.choices, session.workspace)
+        return Snapshot(session.document.settled, session.choices, session.workspace.name)
 
     def open(self, path: Path) -> None:
         """Replace the document with an image or a project. A failure leaves it as it is."""
@@ -111,49 +100,47 @@ class Storage:
             self.adopt(opened.snapshot, opened.record, opened.notes)
             self._settings.add_recent(path)
 
-        read = partial(self.read, path, None)
+        read = partial(self.read, path, self._session.workspace, self._session.output)
         self.scheduler.load(f"Opening {path.name}", read, done)
 
-    def read(self, path: Path, workspace: str | None) -> Opened:
-        """On the worker, read a project, or an image for `workspace` or else the present one."""
+    def read(self, path: Path, workspace: Workspace, output: str) -> Opened:
+        """On the worker, read a project, or an image for `workspace` to make `output` of."""
         if files.is_project(path):
             project = files.load_project(path)
             snapshot = from_project(project, self._session.choices, path.name)
             record = Record(snapshot.state, path, is_project=bool(project.settings))
             return Opened(snapshot, record, project.original.notes)
         picture = files.read_image(path)
-        snapshot = self.new_snapshot(picture, workspace or self._session.workspace)
+        snapshot = self.new_snapshot(picture, workspace, output)
         return Opened(snapshot, Record(snapshot.state, path), picture.notes)
 
     def open_picture(self, loader: PictureLoader) -> None:
         """Replace the document with a picture that has no file."""
-        state, name = self._session.state, self._session.workspace
-        self.scheduler.load("Opening", lambda: self.new_snapshot(loader(state), name), self.adopt)
+        state, where = self._session.state, (self._session.workspace, self._session.output)
+        self.scheduler.load("Opening", lambda: self.new_snapshot(loader(state), *where), self.adopt)
 
-    def open_example(self, workspace: str) -> None:
-        """Replace the document with the bundled pictures for trying `workspace` out."""
-        paths = map(files.sample_path, WORKSPACES[workspace].example)
+    def open_example(self, name: str) -> None:
+        """Replace the document with the bundled pictures for trying a workspace out."""
+        workspace = self._session.workspaces[name]
 
         def read() -> Snapshot:
-            first, *rest = map(files.read_image, paths)
-            state, choices, _ = self.new_snapshot(first, workspace)
-            for sample in rest:
-                state = state.with_image("fill_sample", sample)
-            choices = choices.with_group("mode", {})
-            if workspace == "regions":  # The meadow has sky, mountain, trees and grass.
-                choices = choices.with_value("regions", "count", 4)
-            return Snapshot(state, choices, workspace)
+            first, *samples = map(files.read_image, map(files.sample_path, workspace.example))
+            state, choices, _ = self.new_snapshot(first, workspace, workspace.output(State()))
+            for sample in samples:
+                state = with_sample(state, str(workspace.sample), sample)
+            return Snapshot(state, workspace.for_example(choices.with_group("mode", {})), name)
 
         self.scheduler.load("Opening", read, self.adopt)
 
-    def new_snapshot(self, picture: Picture, workspace: str) -> Snapshot:
-        """New work with `picture` as the photo, or as the sample if the workspace has none."""
-        output, sample = WORKSPACES[workspace].output, WORKSPACES[workspace].sample
-        own = output == "picture" or sample is None
-        state = State.of(picture) if own else with_sample(State(), str(sample), picture)
+    def new_snapshot(self, picture: Picture, workspace: Workspace, output: str) -> Snapshot:
+        """New work with `picture` as the picture, or as the sample for any other `output`."""
+        if output == "picture":
+            state = regions.with_reshaping(State.of(picture), True)
+        else:
+            state = with_sample(State(), str(workspace.sample), picture)
         choices = self._session.choices.with_value("common", "seed", 0)
         wrap = "across" if picture.is_panorama else "none"
-        return Snapshot(state, choices.with_value("heal", "wrap", wrap), workspace)
+        return Snapshot(state, choices.with_value("heal", "wrap", wrap), workspace.name)
 
     def adopt(
         self, snapshot: Snapshot, record: Record | None = None, notes: tuple[str, ...] = ()
@@ -165,25 +152,39 @@ class Storage:
         session = self._session
         session.withdrawn.emit(self._warnings)
         self.scheduler.cancel_job("another picture was opened")
-        session.choices, session.workspace = _with_fitting_brush(snapshot), snapshot.workspace
+        named = session.workspaces.get(snapshot.workspace, session.home)
+        session.workspace = session.workspace_for(snapshot.state, named)
+        session.choices = _with_fitting_brush(snapshot.state, snapshot.choices, session.workspace)
         session.document.reset(snapshot.state, record or Record(snapshot.state))
         self._warnings = _sentences(notes)
         if notes:
             session.noted.emit(self._warnings)
 
     def set_sample(self, image: str, loader: PictureLoader) -> None:
-        def fit_brush() -> None:
-            self._session.set_choices(_with_fitting_brush(self.snapshot))
+        session = self._session
 
-        self.scheduler.edit("Choose a sample", lambda s: with_sample(s, image, loader(s)))
-        if image == regions.SAMPLE:
+        def fit_brush() -> None:
+            session.set_choices(
+                _with_fitting_brush(session.state, session.choices, session.workspace)
+            )
+
+        self.change_sample("Choose a sample", image, lambda s: with_sample(s, image, loader(s)))
+        if image == SAMPLE:
             self.scheduler.in_turn(fit_brush)
+
+    def change_sample(self, title: str, image: str, change: Callable[[State], State]) -> None:
+        """While the picture is its own sample, what has been painted on it is finished first."""
+        start = partial(self.scheduler.change, title, change)
+        if image == SAMPLE and self._session.state.reshaping:
+            when_settled(self._session, title, start)
+        else:
+            start()
 
     @command
     def save(self, path: Path, then: Callable[[], object] | None = None) -> None:
         """Save the whole work as a project. `then` is called if that succeeds."""
         document = self._session.document
-        snapshot, record = self.snapshot, document.record
+        snapshot, record, output = self.snapshot, document.record, self._session.output
 
         def done(_: object) -> None:
             record.path, record.is_project, record.saved = path, True, snapshot.state
@@ -195,7 +196,7 @@ class Storage:
 
         title = f"Saving {path.name}"
         self.scheduler.start_save(
-            title, lambda: files.save_project(path, to_project(snapshot)), done
+            title, lambda: files.save_project(path, to_project(snapshot, output)), done
         )
 
     @command
@@ -217,14 +218,17 @@ class Storage:
         self._reviewer.accept()
         document, state = self._session.document, self._session.state
         record, choices = document.record, self._session.choices
+        if name not in state:
+            self._note("There is nothing to export yet.")
+            return
         quality = None if choices["export", "automatic"] else choices["export", "quality"]
 
         def write() -> list[str]:
             return files.write_image(path, state.picture(name), quality=quality)
 
         def done(losses: list[str]) -> None:
-            record.exported[name] = (state[name], path)
-            if not losses and _only_holds(state, name) and not record.is_project:
+            record.exported[name] = Export(state, path)
+            if not losses and self._only_holds(state, name) and not record.is_project:
                 record.saved = state
             document.changed.emit()
             self._session.exported.emit(path)
@@ -233,6 +237,12 @@ class Storage:
                 then()
 
         self.scheduler.start_save(f"Exporting {path.name}", write, done)
+
+    def _only_holds(self, state: State, image: str) -> bool:
+        """Whether exporting `image` leaves no painted work or other result unsaved."""
+        results = {each.output(state) for each in self._session.workspaces.values()} - {image}
+        made = [name for name in results if (state.edits if name == "picture" else name in state)]
+        return not made and not any(map(state.painted, LAYERS))
 
     def _note(self, *lines: str) -> None:
         self._session.noted.emit(_sentences(lines))

@@ -1,1 +1,1 @@
-"""The painting tools: gestures, the marks that they make, and edits of whole layers."""
+"""The painting tools: gestures, the marks that they make, and changes to whole layers."""

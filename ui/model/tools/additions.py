@@ -3,6 +3,8 @@
 from PyQt6.QtCore import QObject
 
 from ..document.raster import Raster
+from ..edits.kinds import kind_of
+from ..edits.laying import beneath
 from ..jobs.refining import missed_by_selection
 from ..jobs.review import Reviewer
 from ..jobs.worker import Task
@@ -41,13 +43,22 @@ class Additions(QObject):
         self.to_selection = added
 
     def _update(self) -> None:
-        session = self._session
-        state = self._reviewer.taken_back() or session.state
-        wanted = session.workspace == "remove" and session.choices["refine", "refine"]
+        session, state = self._session, self._session.state
+        if not state.opened and (unfilled := self._reviewer.unfilled):
+            state = state.with_raster("picture", unfilled["picture"])
+        edit = state.opened and state.edit(state.opened.number)
+        operation = session.workspace.operation(session.choices)
+        wanted = "refine" in (kind_of(edit) if edit else operation).groups
+        if edit and edit.recipe.frame != state.stack.frame:
+            wanted = False  # What it was made on has another size than the selection.
+        wanted = wanted and "selection" in session.paintable and session.choices["refine", "refine"]
         if not (wanted and session.document.settled.painted("selection")):
             self.to_selection = None
             session.scheduler.stop_deriving(self)
         elif not session.document.mid_stroke:
-            task = Task("Refining", lambda task: missed_by_selection(state, task), self._keep)
+            number = edit.number if edit else None
+            task = Task(
+                "Refining", lambda t: missed_by_selection(beneath(state, number), t), self._keep
+            )
             inputs = [state[name] for name in ("picture", "selection", "spared")]
             session.scheduler.derive(self, inputs, task)

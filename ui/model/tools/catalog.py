@@ -1,67 +1,141 @@
-"""The tools, with their keys and what each tells the user."""
+"""The table of tools, in the order of the rail. A new tool is a row here."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+
+from ..document.state import LABELS, LAYERS, MASK, RAMP, State
+from .gestures import Ellipse, Gesture, Lasso, Pointer, Polygon, Press, Rectangle, Shape
+from .paint import Ink
+from .retouching import PICK_A_SOURCE
+from .tool import Field, Kit, Tool
+
+_SIZE, _PRESSURE, _LOOPS = ("brush", "size"), ("brush", "pressure"), ("brush", "loops")
 
 
-class Tool(NamedTuple):
-    title: str
-    key: str
-    icon: str
-    help: str
+def _level(layer: str) -> tuple[Field, ...]:
+    return (("brush", "level"),) if LAYERS[layer].kind == RAMP else ()
 
 
-MARKING_TOOLS = {
-    "spot": Tool(
-        "Spot heal", "J", "bandage", "Paint over a blemish or a wire; it heals when you let go."
+def _eraser_fields(layer: str) -> tuple[Field, ...]:
+    soft = () if LAYERS[layer].kind == LABELS else (("brush", "hardness"),)
+    return (_SIZE, *soft, _PRESSURE)
+
+
+def _brush_fields(layer: str) -> tuple[Field, ...]:
+    return (*_eraser_fields(layer), *[_LOOPS] * (layer == "selection"), *_level(layer))
+
+
+def _shape(
+    title: str, key: str, icon: str, text: str,
+    gesture: Callable[[Pointer, Callable[[Shape], object]], Gesture],
+) -> Tool:  # fmt: skip
+    def begin(kit: Kit, press: Press) -> Gesture:
+        return gesture(press.pointer, kit.marking.shape_keeper(press))
+
+    return Tool(title, key, icon, text, begin, fields=_level, modes=True)
+
+
+def _spot_brush(title: str, key: str, icon: str, text: str, refills: bool) -> Tool:
+    return Tool(
+        title, key, icon, text, lambda kit, press: kit.spots.begin(press.pointer, refills),
+        retouches=True, fields=_brush_fields, hint=lambda *_: text, round=True, corrects=refills,
+    )  # fmt: skip
+
+
+def _pixel_brush(title: str, key: str, icon: str, text: str, kind: str, picks: bool) -> Tool:
+    def hint(kit: Kit, _: State) -> str:
+        return PICK_A_SOURCE if picks and kit.retouching.picked is None else text
+
+    return Tool(
+        title, key, icon, text, lambda kit, press: kit.retouching.begin_stroke(kind, press),
+        retouches=True, fields=lambda _: (_SIZE, ("retouch", "hardness"), _PRESSURE), hint=hint,
+        round=True, shows_source=picks,
+    )  # fmt: skip
+
+
+def _drag_or_draw(kit: Kit, press: Press) -> Gesture:
+    """Away from the selection, Drag to source draws one."""
+    held = kit.retouching.begin_drag(press.pointer)
+    lasso = press._replace(title=TOOLS["lasso"].title, ink=Ink())
+    return held or Lasso(press.pointer, kit.marking.shape_keeper(lasso))
+
+
+def _drag_hint(_: Kit, state: State) -> str:
+    if state.painted("selection"):
+        return "Drag the selection onto what should fill it. Enter applies the result."
+    return TOOLS["drag"].help
+
+
+_PAINTING = {
+    "brush": Tool(
+        "Brush", "B", "brush", "Drag to paint. Shift-click draws a straight line.",
+        lambda kit, press: kit.marking.stroke(press), fields=_brush_fields, round=True,
     ),
-    "brush": Tool("Brush", "B", "brush", "Drag to paint. Shift-click draws a straight line."),
     "eraser": Tool(
-        "Eraser", "E", "eraser", "Drag to rub out. Shift-click rubs out a straight line."
+        "Eraser", "E", "eraser", "Drag to rub out. Shift-click rubs out a straight line.",
+        lambda kit, press: kit.marking.stroke(press), fields=_eraser_fields, round=True,
+        erases=True, corrects=True,
     ),
-    "lasso": Tool("Lasso", "L", "lasso", "Drag round an area."),
-    "polygon": Tool(
-        "Polygon", "P", "vector-polygon", "Click each corner, then double-click or press Enter."
+}  # fmt: skip
+_RETOUCHING = {
+    "spot": _spot_brush(
+        "Spot heal", "J", "bandage", "Paint over a blemish or a wire; it heals when you let go.",
+        refills=False,
     ),
-    "rectangle": Tool(
-        "Rectangle", "R", "selection-drag", "Drag from one corner to the opposite one."
+    "refill": _spot_brush(
+        "Refill brush", "A", "autorenew",
+        "Paint over a bad part of a result, or a scrap that it left; it is filled afresh.",
+        refills=True,
     ),
-    "ellipse": Tool("Ellipse", "O", "selection-ellipse", "Drag across the area."),
-    "wand": Tool("Magic wand", "W", "auto-fix", "Click a colour to take the area that has it."),
+    "clone": _pixel_brush(
+        "Clone brush", "C", "stamper", "Paint to copy. Alt-click or Ctrl-click picks a new source.",
+        "clone", picks=True,
+    ),
+    "heal": _pixel_brush(
+        "Heal brush", "M", "medical-bag",
+        "Paint to copy; it takes on the light round it when you let go. Alt-click or Ctrl-click "
+        "picks a new source.", "heal", picks=True,
+    ),
+    "restore": _pixel_brush(
+        "Restore brush", "U", "history", "Paint to bring the original back.", "restore", picks=False
+    ),
+    "drag": Tool(
+        "Drag to source", "D", "arrow-all",
+        "Draw round an area, then drag it onto what should fill it.", _drag_or_draw,
+        retouches=True, hint=_drag_hint, corrects=True, refines=False,
+    ),
+}  # fmt: skip
+_SELECTING = {
+    "lasso": _shape("Lasso", "L", "lasso", "Drag round an area.", Lasso),
+    "polygon": _shape(
+        "Polygon", "P", "vector-polygon", "Click each corner, then double-click or press Enter.",
+        Polygon,
+    ),
+    "rectangle": _shape(
+        "Rectangle", "R", "selection-drag", "Drag from one corner to the opposite one.", Rectangle
+    ),
+    "ellipse": _shape("Ellipse", "O", "selection-ellipse", "Drag across the area.", Ellipse),
+    "wand": Tool(
+        "Magic wand", "W", "auto-fix", "Click a colour to take the area that has it.",
+        lambda kit, press: kit.marking.wand(press), modes=True,
+        fields=lambda layer: (*_level(layer), ("wand", "tolerance"), ("wand", "contiguous")),
+    ),
     "bucket": Tool(
         "Bucket", "K", "format-color-fill",
         "Click to fill an area, as far as what is painted round it.",
+        lambda kit, press: kit.marking.bucket(press), suits=(LABELS, RAMP), fields=_level,
+        modes=True,
     ),
     "gradient": Tool(
-        "Gradient", "G", "gradient-horizontal", "Drag from one end of the ramp to the other."
+        "Gradient", "G", "gradient-horizontal", "Drag from one end of the ramp to the other.",
+        lambda kit, press: kit.marking.gradient(press), works=(MASK, RAMP), suits=(RAMP,),
+        modes=True,
     ),
+}  # fmt: skip
+_VIEWING = {
     "hand": Tool(
         "Hand", "H", "hand-back-right-outline",
         "Drag to move the view. Holding Space does this with any tool.",
     ),
 }  # fmt: skip
-RETOUCHING_TOOLS = {
-    "remake": Tool(
-        "Redo this part", "A", "autorenew",
-        "Paint over the bad part of a result; it is made again when you let go.",
-    ),
-    "restore": Tool("Restore brush", "U", "history", "Paint to bring the original back."),
-    "clone": Tool(
-        "Clone brush", "C", "stamper", "Paint to copy. Alt-click or Ctrl-click picks a new source."
-    ),
-    "heal": Tool(
-        "Heal brush", "M", "medical-bag",
-        "Paint to copy; it takes on the light round it when you let go. Alt-click or Ctrl-click "
-        "picks a new source.",
-    ),
-    "drag": Tool(
-        "Drag to source", "D", "arrow-all",
-        "Draw round an area, then drag it onto what should fill it.",
-    ),
-}  # fmt: skip
-"""These finish a result by hand. They change the photo itself, and not a layer over it."""
-TOOLS = MARKING_TOOLS | RETOUCHING_TOOLS
-
-SPOT_BRUSHES = ("spot", "remake")  # What these mark goes to a job at once.
-COPYING_BRUSHES = ("clone", "heal")
-PIXEL_BRUSHES = ("restore", *COPYING_BRUSHES)
-BRUSHES = ("brush", "eraser", *SPOT_BRUSHES, *PIXEL_BRUSHES)
+TOOL_GROUPS = (_PAINTING, _RETOUCHING, _SELECTING, _VIEWING)
+TOOLS = {name: tool for group in TOOL_GROUPS for name, tool in group.items()}

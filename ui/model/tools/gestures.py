@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..document.raster import Offset, Rect
-from .paint import Dab, Stroke, ellipse_points, polygon_coverage, rectangle_coverage
+from .paint import Dab, Ink, Stroke, ellipse_points, polygon_coverage, rectangle_coverage
 
 _SNAP = 8  # A click within so many screen pixels of the first corner closes a polygon.
 _SLIP = 3  # A hand moves up to so many screen pixels in a click, which is not yet a drag.
@@ -38,6 +38,15 @@ class Pointer(NamedTuple):
 
     def near(self, point: Point, screen_pixels: float) -> bool:
         return math.dist(self.point, point) * self.scale <= screen_pixels
+
+
+class Press(NamedTuple):
+    """The start of a gesture on a `layer`, with the tool that has this `title`."""
+
+    title: str
+    layer: str
+    ink: Ink
+    pointer: Pointer
 
 
 class Gesture:

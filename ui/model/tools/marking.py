@@ -8,16 +8,12 @@ from ..document.state import LAYERS, State
 from ..jobs.review import Reviewer
 from ..jobs.worker import Task
 from ..session import Session
-from . import edits
+from . import whole_layers
 from .brush import Brush
-from .catalog import BRUSHES, TOOLS
-from .gestures import Drag, Ellipse, Gesture, Lasso, Pointer, Polygon, Rectangle, Shape
+from .gestures import Drag, Gesture, Press, Shape
 from .paint import ADD, INTERSECT, SUBTRACT, Ink, Stroke, with_loops_filled
 from .sampling import AutoSampling, automatic_sampling
 
-_SHAPES: dict[str, Callable[[Pointer, Callable[[Shape], object]], Gesture]] = {
-    "lasso": Lasso, "polygon": Polygon, "rectangle": Rectangle, "ellipse": Ellipse,
-}  # fmt: skip
 Change = Callable[[State, Raster, Task], State]
 """Takes the state to start from and the layer as the user sees it. It runs on the worker."""
 
@@ -38,46 +34,79 @@ class Marking:
         self._session, self._reviewer = session, reviewer
         self._sampling, self._brush = sampling, brush
 
-    def begin(self, tool: str, name: str, ink: Ink, pointer: Pointer) -> Gesture | None:
-        """Start to use `tool` on the layer `name`. A tool that needs only a click is then done."""
-        corrects = ink.mode in (SUBTRACT, INTERSECT)
-        if name == "selection" and not corrects:
-            self._reviewer.accept()
-        if tool in BRUSHES:
-            return self._stroke(TOOLS[tool].title, name, ink, pointer)
+    def stroke(self, press: Press) -> Gesture:
+        session, (title, name, ink, pointer) = self._session, press
+        if LAYERS[name].image == "picture":  # Its result must not land under the stroke.
+            session.scheduler.cancel_job("you went on painting. Press Enter to start it again")
+        start, layer = self._starting_state(name, ink.mode == SUBTRACT), self._as_seen(name)
 
-        def mark(edit: Callable[..., Raster], *arguments: object) -> None:
+        def show(stroke: Stroke) -> None:
+            session.document.show(start.with_raster(name, stroke.raster))
+
+        def keep(stroke: Stroke) -> None:
+            state, scheduler = session.state, session.scheduler
+            if name == "selection" and ink.mode == ADD and session.choices["brush", "loops"]:
+                fill = partial(with_loops_filled, stroke.raster, layer)
+                scheduler.start_change(title, lambda _: state.with_raster(name, fill()))
+            elif name == "selection" and ink.mode == SUBTRACT:
+                scheduler.start_change(title, lambda _: _sparing(state, stroke.coverage))
+            else:
+                session.document.commit(title, state)
+
+        return self._brush.begin(name, layer, ink.mix_part, pointer, show, keep)
+
+    def shape_keeper(self, press: Press) -> Callable[[Shape], object]:
+        """What puts a shape on the layer, once it has been drawn."""
+        return self._keeper(press, whole_layers.shape)
+
+    def gradient(self, press: Press) -> Gesture:
+        return Drag(press.pointer, self._keeper(press, whole_layers.gradient))
+
+    def bucket(self, press: Press) -> None:
+        if self._session.state[press.layer].rect.holds(at := press.pointer.pixel):
+            self._keeper(press, whole_layers.bucket, spares=False)(at)
+
+    def wand(self, press: Press) -> None:
+        """With no image under the layer, it goes by what is painted."""
+        state, at, image = self._session.state, press.pointer.pixel, LAYERS[press.layer].image
+        if image not in state:
+            self.bucket(press)
+        elif state[press.layer].rect.holds(at):
+            self._keeper(press, whole_layers.wand)(at, state.image(image), self._session.choices)
+
+    def _keeper(
+        self, press: Press, mark: Callable[..., Raster], spares: bool = True
+    ) -> Callable[..., None]:
+        """What marks the layer with its arguments. If it `spares`, refining respects an erasure."""
+        title, name, ink, _ = press
+        corrects = ink.mode in (SUBTRACT, INTERSECT)
+        if not corrects:
+            self._starting_state(name, corrects)
+
+        def keep(*arguments: object) -> None:
             def change(state: State, layer: Raster, _: Task) -> State:
-                state = state.with_raster(name, edit(layer, ink, *arguments))
-                if name == "selection" and ink.mode == SUBTRACT and edit is not edits.bucket:
-                    return _sparing(state, edit(layer.cleared(), Ink(), *arguments))
+                state = state.with_raster(name, mark(layer, ink, *arguments))
+                if name == "selection" and ink.mode == SUBTRACT and spares:
+                    return _sparing(state, mark(layer.cleared(), Ink(), *arguments))
                 return state
 
-            self.edit(TOOLS[tool].title, name, change, corrects)
+            self.change(title, name, change, corrects)
 
-        if tool in _SHAPES:
-            return _SHAPES[tool](pointer, partial(mark, edits.shape))
-        if tool == "gradient":
-            return Drag(pointer, partial(mark, edits.gradient))
-        state, at = self._session.state, pointer.pixel
-        if state[name].rect.holds(at):
-            if tool == "wand" and (image := LAYERS[name].image) in state:
-                mark(edits.wand, at, state.image(image), self._session.choices)
-            else:
-                mark(edits.bucket, at)
-        return None
+        return keep
 
-    def edit(self, title: str, name: str, change: Change, corrects: bool) -> None:
+    def change(self, title: str, name: str, change: Change, corrects: bool) -> None:
         """Change the layer `name` on the worker. See `_starting_state` for `corrects`."""
         state, layer = self._starting_state(name, corrects), self._as_seen(name)
-        self._session.scheduler.start_edit(title, lambda task: _sparing(change(state, layer, task)))
+        self._session.scheduler.start_change(
+            title, lambda task: _sparing(change(state, layer, task))
+        )
 
     def _starting_state(self, name: str, corrects: bool) -> State:
         """A new selection applies the result under review, and a correction takes it back.
 
-        Other layers steer the next try.
+        Other layers steer the next try, and the selection of an open edit is that edit's mask.
         """
-        if name == "selection":
+        if name == "selection" and not self._session.state.opened:
             if corrects and (state := self._reviewer.taken_back()):
                 self._session.noted.emit(
                     "The result is taken back while you correct its selection. "
@@ -94,24 +123,3 @@ class Marking:
             return state[name]
         area = self._sampling.current
         return area or automatic_sampling(state["selection"], self._session.choices)
-
-    def _stroke(self, title: str, name: str, ink: Ink, pointer: Pointer) -> Gesture:
-        session = self._session
-        if LAYERS[name].image == "picture":  # Its result must not land under the stroke.
-            session.scheduler.cancel_job("you went on painting. Press Enter to start it again")
-        start, layer = self._starting_state(name, ink.mode == SUBTRACT), self._as_seen(name)
-
-        def show(stroke: Stroke) -> None:
-            session.document.show(start.with_raster(name, stroke.raster))
-
-        def keep(stroke: Stroke) -> None:
-            state = session.state
-            if name == "selection" and ink.mode == ADD and session.choices["brush", "loops"]:
-                fill = partial(with_loops_filled, stroke.raster, layer)
-                session.scheduler.start_edit(title, lambda _: state.with_raster(name, fill()))
-            elif name == "selection" and ink.mode == SUBTRACT:
-                session.scheduler.start_edit(title, lambda _: _sparing(state, stroke.coverage))
-            else:
-                session.document.commit(title, state)
-
-        return self._brush.begin(name, layer, ink.mix_part, pointer, show, keep)

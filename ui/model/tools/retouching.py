@@ -4,14 +4,13 @@ from functools import partial
 
 from ..document.raster import Offset
 from ..document.state import State
-from ..jobs import removal
+from ..edits import making
+from ..jobs.cloning import NO_ORIGINAL, PixelSource
 from ..jobs.review import Reviewer
 from ..jobs.worker import Task
 from ..session import Session
 from .brush import Brush
-from .catalog import TOOLS
-from .copying import PixelSource, copy_blended
-from .gestures import Gesture, Pointer, SourceDrag
+from .gestures import Gesture, Pointer, Press, SourceDrag
 from .paint import Stroke
 
 PICK_A_SOURCE = "Alt-click or Ctrl-click the place to copy from, and then paint."
@@ -32,9 +31,10 @@ class Retouching:
             return None
         return self._offset or (self.picked[0] - pixel[0], self.picked[1] - pixel[1])
 
-    def begin_stroke(self, tool: str, pointer: Pointer) -> Gesture | None:
-        session, title = self._session, TOOLS[tool].title
-        source = self._original() if tool == "restore" else self._picked_source(pointer)
+    def begin_stroke(self, kind: str, press: Press) -> Gesture | None:
+        """Start an edit of `kind`. It shows as a plain copy, and is made when the stroke ends."""
+        session, title, pointer = self._session, press.title, press.pointer
+        source = self._original() if kind == "restore" else self._picked_source(pointer)
         if source is None:
             return None
         session.scheduler.cancel_job("you went on painting")
@@ -44,18 +44,19 @@ class Retouching:
         def show(stroke: Stroke) -> None:
             session.document.show(start.with_raster("picture", stroke.raster))
 
-        def blend(stroke: Stroke, task: Task) -> State:
-            return start.with_raster("picture", copy_blended(source, stroke.coverage, task))
+        def make(stroke: Stroke, task: Task) -> State:
+            values = {} if source.restores else {"offset": list(source.offset)}
+            recipe = making.recipe_for(kind, start, session.choices, stroke.coverage, **values)
+            return making.carry_out(start, recipe, task)
 
         def keep(stroke: Stroke) -> None:
-            if session.state is start:
-                why = "that is the original" if tool == "restore" else "the source is the same"
-                outside = "" if tool == "restore" else ", or lies outside the picture"
-                session.noted.emit(f"{title} changed nothing: {why}{outside}.")
-            elif tool == "heal":
-                session.scheduler.start_edit(title, partial(blend, stroke))
+            if session.state is not start:
+                session.scheduler.start_change(title, partial(make, stroke))
+            elif source.restores:
+                session.noted.emit(f"{title} changed nothing: that is the original.")
             else:
-                session.document.commit(title, session.state)
+                why = "the source is the same, or lies outside the picture"
+                session.noted.emit(f"{title} changed nothing: {why}.")
 
         return self._brush.begin("picture", start["picture"], source.mix, pointer, show, keep)
 
@@ -66,19 +67,22 @@ class Retouching:
             return None
 
         def keep(offset: Offset) -> None:
-            if any(offset):
-                self._reviewer.touch_up(removal.drag_to_source(offset))
-            else:
+            if not any(offset):
                 self._session.noted.emit("The picture has no room for the source on that side.")
+                return
+            state, review = self._session.state, self._reviewer.review
+            number = state.opened and state.opened.number
+            if number is None and review and review.operation.name == "drag":
+                number = state.edits[-1].number  # Another source takes the place of the last.
+            values = {"offset": list(offset)}
+            self._reviewer.touch_up(making.edit_operation("drag", values=values, number=number))
 
         return SourceDrag(pointer, selection.bounds, selection.rect, keep)
 
     def _original(self) -> PixelSource | None:
-        state = self._session.state
-        if (offset := state.original_offset) is None:
-            self._session.noted.emit("The original no longer fits, since the picture is enlarged.")
-            return None
-        return PixelSource(state["original"], offset, not state.formats["picture"].cmyk)
+        if (source := PixelSource.original(self._session.state)) is None:
+            self._session.noted.emit(NO_ORIGINAL)
+        return source
 
     def _picked_source(self, pointer: Pointer) -> PixelSource | None:
         """The source for a stroke that starts here. A click with a modifier picks it instead."""
@@ -92,7 +96,7 @@ class Retouching:
             session.noted.emit(PICK_A_SOURCE)
             return None
         self._offset = offset if any(offset) else None
-        return PixelSource(picture, offset, not session.state.formats["picture"].cmyk)
+        return PixelSource.within(session.state, offset)
 
     def _forget(self) -> None:
         self.picked = self._offset = None

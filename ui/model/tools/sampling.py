@@ -75,7 +75,7 @@ class AutoSampling:
     def _update(self) -> None:
         session, choices = self._session, self._session.choices
         rasters = session.document.settled.rasters
-        selection = rasters.get("selection") if session.workspace == "remove" else None
+        selection = rasters.get("selection") if "sampling" in session.paintable else None
 
         def done(area: Raster | None) -> None:
             self._selection, self._area = selection, area

@@ -12,13 +12,14 @@ from ..jobs.worker import Task
 from ..session import Session
 from .additions import Additions
 from .brush import Brush
-from .catalog import BRUSHES, PIXEL_BRUSHES, RETOUCHING_TOOLS, SPOT_BRUSHES
-from .gestures import Gesture, Pointer, Polygon
+from .catalog import TOOLS
+from .gestures import Gesture, Pointer, Polygon, Press
 from .marking import Marking
 from .paint import ADD, INTERSECT, SUBTRACT, Ink
 from .retouching import Retouching
 from .sampling import AutoSampling
 from .spots import Spots
+from .tool import Kit, Tool
 
 _LEVELS_PER_PERCENT = 2.54  # A ramp runs from 1 to 255.
 
@@ -30,58 +31,60 @@ class Toolbox:
         self, session: Session, reviewer: Reviewer, sampling: AutoSampling, additions: Additions
     ) -> None:
         self._session, self.scheduler = session, session.scheduler
-        self._tool, self._layer, self._side = "brush", "selection", "target"
+        self._tool, self._layer = TOOLS["brush"], "selection"
+        self._image = "picture"  # The last gesture was on this image's canvas.
         self.mode = ADD
         self._label = 0
         self.gesture: Gesture | None = None
         self.gesture_layer = ""
         brush = Brush(session)
-        self._marking = Marking(session, reviewer, sampling, brush)
-        self.spots = Spots(session, reviewer, brush, additions)
-        self.retouching = Retouching(session, reviewer, brush)
+        self.kit = Kit(
+            Marking(session, reviewer, sampling, brush),
+            Spots(session, reviewer, brush, additions, lambda: self.gesture is not None),
+            Retouching(session, reviewer, brush),
+        )
         self.scheduler.ending_gesture.connect(self._finish)
         session.document.replaced.connect(partial(self._take_layer, "selection"))
         reviewer.selection_applied.connect(lambda: self._set(_layer="selection"))
-
-    @property
-    def layers(self) -> tuple[str, ...]:
-        """The layers that can be painted in the present workspace."""
-        workspace, choices = self._session.workspace, self._session.choices
-        if workspace == "regions":
-            return tuple(f"{side}_{choices['mode', 'regions']}" for side in ("sample", "target"))
-        if workspace == "fill":
-            return ("selection", "source") if choices["mode", "fill"] == "part" else ("selection",)
-        return ("selection", "sampling", "labels", "ramp") if workspace == "remove" else ()
+        reviewer.reopened.connect(partial(self._take_layer, "selection"))
 
     @property
     def layer(self) -> str | None:
-        """The layer in hand; in Paint by regions, the one painted last."""
-        layers = [name for name in self.layers if name in self._session.state]
-        wanted = (name for name in layers if name == self._layer or name.startswith(self._side))
-        return next(wanted, layers[0] if layers else None)
+        """The layer in hand. With a canvas for each, it is the one that was painted last."""
+        layers = [name for name in self._session.paintable if name in self._session.state]
+        if self._layer in layers:
+            return self._layer
+        on_last = (name for name in layers if LAYERS[name].image == self._image)
+        return next(on_last, layers[0] if layers else None)
 
     @property
-    def tool(self) -> str:
-        return next(tool for tool in (self._tool, "brush", "hand") if self.offers(tool))
+    def tool(self) -> Tool:
+        return next(filter(self.offers, (self._tool, TOOLS["brush"], TOOLS["hand"])))
 
     @property
     def label(self) -> int:
         """The palette index of the label in hand."""
         return min(self._label, len(self._session.state.palette) - 1)
 
-    def offers(self, tool: str) -> bool:
+    def offers(self, tool: Tool) -> bool:
+        """Whether `tool` can be taken in hand."""
         layer = self.layer
-        if layer is None or tool == "hand":
-            return tool == "hand"
-        if tool in RETOUCHING_TOOLS:
-            return LAYERS[layer].image == "picture"
-        if tool == "spot":
-            return self._session.workspace == "remove" and layer == "selection"
-        return tool != "gradient" or LAYERS[layer].kind != LABELS
+        if layer is None or tool.begin is None:
+            return tool.begin is None
+        if tool.retouches:
+            return "selection" in self._session.paintable
+        return LAYERS[layer].kind in tool.works
+
+    def suits(self, tool: Tool) -> bool:
+        """Whether `tool` is one for the layer in hand, and so has a place on the rail."""
+        layer = self.layer or "selection"
+        fits = layer == "selection" if tool.retouches else LAYERS[layer].kind in tool.suits
+        return tool is self.tool or (fits and self.offers(tool))
 
     @command
-    def set_tool(self, tool: str) -> None:
-        self._set(_tool=tool, _layer="selection" if tool in RETOUCHING_TOOLS else self._layer)
+    def set_tool(self, name: str) -> None:
+        tool = TOOLS[name]
+        self._set(_tool=tool, _layer="selection" if tool.retouches else self._layer)
 
     def set_layer(self, layer: str) -> None:
         self.scheduler.command(partial(self._take_layer, layer))
@@ -125,12 +128,12 @@ class Toolbox:
             return False
         self.gesture = None
         self._session.document.abandon()
-        self.spots.cancel_stroke()
+        self.kit.spots.cancel_stroke()
         self._session.changed.emit()
         return True
 
     @command
-    def edit_mask(
+    def change_mask(
         self, title: str, change: Callable[[Raster], Raster], *, corrects: bool = False
     ) -> None:
         """Change the whole of the layer in hand, as the user sees it.
@@ -143,7 +146,7 @@ class Toolbox:
         def changed(state: State, layer: Raster, _: Task) -> State:
             return state.with_raster(name, change(layer))
 
-        self._marking.edit(title, name, changed, corrects)
+        self.kit.marking.change(title, name, changed, corrects)
 
     @command
     def refine(self) -> None:
@@ -154,18 +157,19 @@ class Toolbox:
                 self._session.noted.emit("Refining found nothing to add.")
             return result
 
-        self._marking.edit("Refine", "selection", refined, corrects=True)
+        self.kit.marking.change("Refine", "selection", refined, corrects=True)
 
     def _set(self, **values: object) -> None:
         vars(self).update(values)
         self._session.changed.emit()
 
     def _take_layer(self, layer: str) -> None:
-        self._set(_layer=layer, _tool="brush" if self._tool in RETOUCHING_TOOLS else self._tool)
+        self._set(_layer=layer, _tool=TOOLS["brush"] if self._tool.retouches else self._tool)
 
     def _on_same_image(self, layer: str) -> str | None:
         """The layer that the canvas of `layer` paints on by now, after the commands before."""
-        usable = (n for n in (self.layer, *self.layers) if n and n in self._session.state)
+        session = self._session
+        usable = (n for n in (self.layer, *session.paintable) if n and n in session.state)
         return next((name for name in usable if LAYERS[name].image == LAYERS[layer].image), None)
 
     def _finish(self) -> None:
@@ -188,28 +192,15 @@ class Toolbox:
             self.scheduler.command(partial(self._begin, layer, pointer))
 
     def _begin(self, layer: str, pointer: Pointer) -> None:
-        if layer.startswith(("sample_", "target_")):
-            self._side = layer.partition("_")[0]
-        self.gesture_layer, self.gesture = layer, self._new_gesture(layer, pointer)
+        tool, self._image, self.gesture_layer = self.tool, LAYERS[layer].image, layer
+        press = Press(tool.title, layer, self._ink(layer, pointer), pointer)
+        self.gesture = tool.begin(self.kit, press) if tool.begin else None
         self._send(layer, lambda gesture: gesture.move(pointer))
-
-    def _new_gesture(self, layer: str, pointer: Pointer) -> Gesture | None:
-        tool = self.tool
-        if tool in SPOT_BRUSHES:
-            return self.spots.begin(tool, pointer)
-        if tool in PIXEL_BRUSHES:
-            return self.retouching.begin_stroke(tool, pointer)
-        if tool == "drag":  # Away from the selection, it draws one.
-            held = self.retouching.begin_drag(pointer)
-            return held or self._marking.begin("lasso", layer, Ink(), pointer)
-        if tool == "hand":
-            return None
-        return self._marking.begin(tool, layer, self._ink(layer, pointer), pointer)
 
     def _ink(self, layer: str, pointer: Pointer) -> Ink:
         kind, subtract = LAYERS[layer].kind, pointer.subtract
-        if self.tool in BRUSHES:
-            mode = SUBTRACT if subtract != (self.tool == "eraser") else ADD
+        if self.tool.round:
+            mode = SUBTRACT if subtract != self.tool.erases else ADD
         elif pointer.shift or subtract:
             mode = ADD if not subtract else INTERSECT if pointer.shift else SUBTRACT
         else:

@@ -10,8 +10,9 @@ from texweave.files import to_display
 
 from ..choices import Choices
 from ..document.conversions import core_mask, mask_bytes, ramp_bytes
+from ..document.image import NamedImage
 from ..document.raster import Raster, Rect, Size
-from ..document.state import LABELS, LAYERS, MASK, Label, NamedImage, State, new_label
+from ..document.state import LABELS, LAYERS, MASK, Label, State, new_label
 from .gestures import Point, Shape
 from .paint import Ink, connected_to, ramp_between
 

@@ -1,0 +1,159 @@
+"""The pictures, arrays and settings in a project's archive, and an archive of those alone."""
+
+import base64
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass, replace
+from itertools import chain
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+
+from . import archive, disk, images, openraster
+from .disk import StrPath
+from .errors import Refusal
+from .picture import Encoding, Picture
+from .pixels import channels
+
+VERSION = 1
+MANIFEST = "texweave/project.json"
+_SHORT_TEXT = 1 << 24  # A longer manifest is stored plain, so that it is within the limit.
+_BULKY = ("source", "digests")  # These fields of an Encoding are members of their own.
+
+Entry = dict[str, Any]
+
+
+class Parts(NamedTuple):
+    """All of a project but its original and its result."""
+
+    pictures: dict[str, Picture]
+    arrays: dict[str, np.ndarray]
+    settings: dict[str, Any]
+
+
+def save_parts(path: StrPath, parts: Parts) -> None:
+    """Write an archive with no picture of its own, replacing any old file at once."""
+    with disk.replacing(path) as stream, zipfile.ZipFile(stream, "w") as bundle:
+        finish(bundle, stream, parts, {})
+
+
+def load_parts(path: StrPath) -> Parts:
+    with archive.opened(path, "project") as bundle:
+        return fetch_parts(bundle, read_manifest(bundle))
+
+
+def finish(bundle: zipfile.ZipFile, stream: BinaryIO, parts: Parts, entries: Entry) -> None:
+    """Add the parts and a manifest that has `entries` too, and close the archive in `stream`."""
+    pictures, arrays = enumerate(parts.pictures.items()), enumerate(parts.arrays.items())
+    manifest = {
+        "version": VERSION,
+        **entries,
+        "pictures": {
+            name: store_picture(bundle, f"picture{n}", each) for n, (name, each) in pictures
+        },
+        "arrays": {name: _store_array(bundle, f"array{n}", each) for n, (name, each) in arrays},
+        "settings": parts.settings,
+    }
+    text = json.dumps(manifest, default=_plain_number)
+    archive.write_member(bundle, MANIFEST, text, compress=len(text) < _SHORT_TEXT)
+    bundle.close()
+    with archive.unpacking(stream, "project") as written:  # What would not open is not saved.
+        written.check(_members(manifest))
+
+
+def read_manifest(bundle: archive.Reader) -> Entry:
+    manifest = json.loads(bundle.read_text(MANIFEST))
+    archive.check_version(manifest.get("version"), VERSION, "project")
+    bundle.check(_members(manifest))
+    return manifest
+
+
+def fetch_parts(bundle: archive.Reader, manifest: Entry) -> Parts:
+    return Parts(
+        {name: fetch_picture(bundle, entry) for name, entry in manifest["pictures"].items()},
+        {name: fetch(bundle, entry) for name, entry in manifest["arrays"].items()},
+        dict(manifest["settings"]),
+    )
+
+
+def _members(manifest: Entry) -> Iterator[str]:
+    """The members that loading reads, each as often as it is read."""
+    groups = (manifest[group].values() for group in ("pictures", "arrays"))
+    for entry in chain((manifest.get(key, {}) for key in ("original", "result")), *groups):
+        yield from (entry[key] for key in ("src", *_BULKY) if key in entry)
+
+
+def _store_array(bundle: zipfile.ZipFile, name: str, array: np.ndarray) -> Entry:
+    archive.write_array(bundle, f"texweave/{name}.npy", array)
+    return {"src": f"texweave/{name}.npy"}
+
+
+def store_pixels(bundle: zipfile.ZipFile, name: str, pixels: np.ndarray) -> Entry:
+    """PNG for 8 bits. Deeper photos hardly compress, so they are not worth PNG's time."""
+    if pixels.dtype != np.uint8 or channels(pixels) > 4 or pixels.size == 0:
+        return _store_array(bundle, name, pixels)
+    archive.write_member(bundle, f"texweave/{name}.png", openraster.encode(pixels))
+    return {"src": f"texweave/{name}.png", "shape": pixels.shape}
+
+
+def fetch(bundle: archive.Reader, entry: Entry) -> np.ndarray:
+    if entry["src"].endswith(".npy"):
+        return bundle.read_array(entry["src"])
+    return images.decode(io.BytesIO(bundle.read_png(entry["src"]))).pixels.reshape(entry["shape"])
+
+
+def store_picture(
+    bundle: zipfile.ZipFile, name: str, picture: Picture, layer: str | None = None
+) -> Entry:
+    """`layer` is a member that holds the pixels already."""
+    pixels = picture.pixels
+    entry: Entry = {"src": layer, "shape": pixels.shape}
+    if not layer:
+        entry = store_pixels(bundle, name, pixels)
+    encoding = picture.encoding
+    for part in _BULKY:
+        if data := getattr(encoding, part):
+            # Pictures that were made from one file share its members.
+            entry[part] = f"texweave/{hashlib.sha256(data).hexdigest()[:16]}.{part}"
+            if entry[part] not in bundle.namelist():
+                archive.write_member(bundle, entry[part], data)
+    slim = replace(picture, encoding=replace(encoding, source=b"", digests=b""))
+    return entry | {"metadata": _to_json(slim)}
+
+
+def fetch_picture(bundle: archive.Reader, entry: Entry) -> Picture:
+    metadata = dict(entry["metadata"])
+    bulky: Entry = {part: bundle.read(entry[part]) for part in _BULKY if part in entry}
+    encoding = Encoding(**_known_fields(Encoding, metadata.pop("encoding")) | bulky)
+    return Picture(fetch(bundle, entry), encoding=encoding, **_known_fields(Picture, metadata))
+
+
+def _to_json(value: Any) -> Any:
+    if is_dataclass(value):
+        names = [part.name for part in fields(value) if part.name != "pixels"]
+        return {name: _to_json(getattr(value, name)) for name in names}
+    if isinstance(value, bytes):
+        return {"base64": base64.b64encode(value).decode()}
+    return [_to_json(item) for item in value] if isinstance(value, tuple) else value
+
+
+def _from_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return base64.b64decode(value["base64"])
+    return tuple(_from_json(item) for item in value) if isinstance(value, list) else value
+
+
+def _known_fields(kind: type, stored: Entry) -> Entry:
+    """A release may add a field without changing the version; earlier ones pass over it."""
+    return {
+        part.name: _from_json(stored[part.name]) for part in fields(kind) if part.name in stored
+    }
+
+
+def _plain_number(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    raise Refusal(f"the settings hold a {type(value).__name__}, which JSON cannot")
