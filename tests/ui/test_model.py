@@ -91,7 +91,7 @@ def blob(rng, size):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_picture_is_always_what_its_edits_make(seed):
-    """Each edit copies from somewhere. It is marked just when its source or its place has changed."""
+    """Each edit copies from somewhere. It is marked when its source or its place has changed."""
     rng = np.random.default_rng(seed)
     size = tuple(rng.integers(300, 600, 2).tolist())
     original = rng.random(size + [(), (3,)][seed % 2]).astype(np.float32)

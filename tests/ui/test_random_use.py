@@ -22,7 +22,7 @@ PIXELS = {
     "cmyk": lambda rgb: Picture(np.dstack([rgb, rgb[..., 0] // 4]), cmyk=True),
 }
 REFUSAL = re.compile(
-    "was cancelled|cannot be used|left out|changed nothing|no room|to copy from|called off|will follow"
+    "was cancelled|cannot be used|left out|changed nothing|no room|to copy from|called off|follow"
 )
 SPOT_BRUSHES, PIXEL_BRUSHES = ("spot", "refill"), ("restore", "clone", "heal")
 TOOL_NAMES = {tool: name for name, tool in TOOLS.items()}

@@ -45,6 +45,10 @@ def tomorrow(worker, new_user):
     return come_back
 
 
+def names_in(folder):
+    return sorted(path.name for path in folder.iterdir())
+
+
 def is_removed(pixels):
     return pixels[..., 0].max() < 100
 
@@ -60,11 +64,11 @@ def test_the_ticks_the_position_the_output_folder_and_the_edits_are_there(
     later.click_edit(1, "eye")
     np.testing.assert_array_equal(later.read(), photo)
     later.keys("N", "N")
-    assert sorted(os.listdir(tmp_path / "out")) == ["a-edited.png", "b-edited.png"]
+    assert names_in(tmp_path / "out") == ["a-edited.png", "b-edited.png"]
     assert [
         is_removed(files.read_image(tmp_path / f"out/{n}-edited.png").pixels) for n in "ab"
     ] == [False, True]
-    assert sorted(os.listdir(tmp_path / "shoot")) == [f"{name}.png" for name in "abcd"]
+    assert names_in(tmp_path / "shoot") == [f"{name}.png" for name in "abcd"]
 
 
 def test_only_edits_are_kept(worker, photo):

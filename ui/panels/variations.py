@@ -106,7 +106,7 @@ class VariationStrip(Panel):
 
     def _keep(self, variation: Variation, image: QImage) -> None:
         image.setDevicePixelRatio(self.devicePixelRatioF())
-        pixmap = QPixmap.fromImage(image)
+        pixmap: QPixmap = QPixmap.fromImage(image)
         icon = QIcon(pixmap)
         icon.addPixmap(pixmap, QIcon.Mode.Selected)  # Qt would tint it.
         self._icons[id(variation)] = variation, icon

@@ -65,7 +65,7 @@ def ask_for_options(
     accept: str = "",
     samples: Sequence[str] = (),
 ) -> bool:
-    """Show a group's options and a picker for each of `samples`. Say whether the user goes ahead."""
+    """Show a group's options and pickers for `samples`, and say whether the user goes ahead."""
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     dialog.setMinimumWidth(340)

@@ -81,8 +81,9 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self._restore_geometry(settings.geometry)
         self._connect()
-        for on_picture in (self, self.canvases.main, self.canvases.sample):
-            on_picture.installEventFilter(self)
+        on_picture: list[QObject] = [self, self.canvases.main, self.canvases.sample]
+        for widget in on_picture:
+            widget.installEventFilter(self)
         self.setFocus()
 
     def _connect(self) -> None:
