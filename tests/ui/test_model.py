@@ -14,7 +14,7 @@ from texweave.ui.model.document.raster import TILE, Raster, Rect, bounds_of
 from texweave.ui.model.document.state import State, padded_palette
 from texweave.ui.model.edits import laying
 from texweave.ui.model.edits.edit import Recipe
-from texweave.ui.model.edits.excerpt import Excerpt
+from texweave.ui.model.edits.extract import Extract
 from texweave.ui.model.edits.making import with_made
 from texweave.ui.model.jobs.naming import named_by_color
 from texweave.ui.model.storage.layer_files import export_layer, import_layer
@@ -106,7 +106,7 @@ def test_the_picture_is_always_what_its_edits_make(seed):
             read[sources], steps[mask] = True, np.transpose(sources) - places
             beneath, pixels[mask] = pixels[read], pixels[sources] + 1
             covered = Raster.layer(mask * np.uint8(255))
-            origins = Excerpt.take(covered, Raster.image(steps).read)
+            origins = Extract.take(covered, Raster.image(steps).read)
             outcome = laying.Made(Raster.image(pixels), covered, origins)
             state = with_made(state, Recipe("clone", state.stack.frame), outcome)
             made[state.edits[-1].number] = mask, pixels, read, beneath
@@ -119,7 +119,7 @@ def test_the_picture_is_always_what_its_edits_make(seed):
             mask, pixels, read, beneath = made[edit.number]
             assert np.array_equal(expected[read], beneath) or edit.number in state.stack.outdated()
             expected[mask] = pixels[mask]
-            back = Excerpt.from_arrays(*edit.pixels.to_arrays())
+            back = Extract.from_arrays(*edit.pixels.to_arrays())
             np.testing.assert_array_equal(back.over(state["original"]).read()[mask], pixels[mask])
         np.testing.assert_array_equal(state["picture"].read(), expected)
 
@@ -129,7 +129,7 @@ def test_an_edit_takes_memory_by_its_own_area():
         State.of(Picture(np.zeros((3000, 3000, 3), np.uint8))),
         np.eye(3000, dtype=np.uint8),
     )
-    made = laying.Made(Raster.image(np.dstack([wire] * 3)), Raster.layer(wire), Excerpt({}))
+    made = laying.Made(Raster.image(np.dstack([wire] * 3)), Raster.layer(wire), Extract({}))
     [edit] = with_made(state, Recipe("clone", state.stack.frame), made).edits
     assert edit.nbytes < 50 * 3000
 

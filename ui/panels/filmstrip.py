@@ -75,7 +75,7 @@ class PhotoList(QAbstractListModel):
         self.endResetModel()
 
 
-class _Frame(QStyledItemDelegate):
+class _PhotoPainter(QStyledItemDelegate):
     """Draws one photo: its thumbnail, its mark and its name."""
 
     def __init__(self, strip: "Filmstrip") -> None:
@@ -135,7 +135,7 @@ class Filmstrip(Panel):
         self.thumbnails: dict[Path, QImage | None] = {}
         self._loading = False
         self.view = view = _Strip()
-        frame = _Frame(self)
+        frame = _PhotoPainter(self)
         view.setModel(self.photos)
         view.setItemDelegate(frame)
         view.setAccessibleName("Filmstrip")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..document.image import Inputs, NamedImage
 from ..document.raster import Raster, Size
-from .excerpt import Excerpt
+from .extract import Extract
 from .footprint import Footprint
 from .frame import Frame
 
@@ -33,14 +33,14 @@ class Recipe:
 
     kind: str
     frame: Frame
-    mask: Excerpt | None = None
+    mask: Extract | None = None
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     inputs: Inputs = field(default_factory=dict)
     values: Mapping[str, Any] = field(default_factory=dict)
 
     def mask_on(self, frame: Frame) -> Raster:
         """The mask, as a layer of a picture on the same grid."""
-        mask = self.mask or Excerpt({})
+        mask = self.mask or Extract({})
         return mask.as_layer(frame.rect.size, self.frame.shift_to(frame))
 
     def inputs_on(self, frame: Frame) -> Inputs:
@@ -63,8 +63,8 @@ class Edit:
     number: int
     recipe: Recipe
     frame: Frame
-    pixels: Excerpt
-    origins: Excerpt | None
+    pixels: Extract
+    origins: Extract | None
     covers: Footprint
     reads: Footprint | None
     stamp: str = field(default_factory=new_stamp)
@@ -73,7 +73,7 @@ class Edit:
 
     @classmethod
     def of(
-        cls, number: int, recipe: Recipe, frame: Frame, pixels: Excerpt, origins: Excerpt | None
+        cls, number: int, recipe: Recipe, frame: Frame, pixels: Extract, origins: Extract | None
     ) -> "Edit":
         covers = Footprint.covered_by(pixels, frame)
         reads = None if origins is None else covers.with_sources(origins, frame)
@@ -82,9 +82,9 @@ class Edit:
     @property
     def nbytes(self) -> int:
         """The memory that it does not share with the document's layers and samples."""
-        excerpts = (self.pixels, self.origins, self.recipe.mask)
+        extracts = (self.pixels, self.origins, self.recipe.mask)
         footprints = (each.cells.nbytes for each in (self.covers, self.reads) if each)
-        return sum(each.nbytes for each in excerpts if each) + sum(footprints)
+        return sum(each.nbytes for each in extracts if each) + sum(footprints)
 
 
 Edits = tuple[Edit, ...]

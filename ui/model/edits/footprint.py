@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .excerpt import Excerpt, Scrap
+from .extract import Extract, Scrap
 from .frame import Frame
 
 _CELL = 8  # It is about a patch wide, so what a copied pixel was matched by counts too.
@@ -34,13 +34,13 @@ class Footprint(NamedTuple):
         return cls(np.unique(np.concatenate([np.zeros(0, np.int64), *parts])))
 
     @classmethod
-    def covered_by(cls, pixels: Excerpt, frame: Frame) -> "Footprint":
+    def covered_by(cls, pixels: Extract, frame: Frame) -> "Footprint":
         return cls.of(
             _cells(scrap, frame, False) if scrap.solid is None else _block_cells(scrap, frame)
             for scrap in pixels
         )
 
-    def with_sources(self, origins: Excerpt, frame: Frame) -> "Footprint":
+    def with_sources(self, origins: Extract, frame: Frame) -> "Footprint":
         return self.of([self.cells, *(_cells(scrap, frame, True) for scrap in origins)])
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..document.raster import Raster
 from ..document.state import State
 from .edit import Edit, Edits, Recipe
-from .excerpt import Excerpt, changed_area
+from .extract import Extract, changed_area
 from .frame import Frame
 from .photo_map import following
 from .stack import Stack
@@ -21,7 +21,7 @@ class Made(NamedTuple):
 
     picture: Raster
     covered: Raster | None = None
-    origins: Excerpt | None = None
+    origins: Extract | None = None
     frame: Frame | None = None
 
 
@@ -52,7 +52,7 @@ def beneath(state: State, number: int | None) -> State:
 def record(below: State, recipe: Recipe, made: Made, number: int) -> Edit:
     """The edit that turns the picture of `below` into the one that was `made`."""
     covered = made.covered or changed_area(below["picture"], made.picture)
-    pixels = Excerpt.take(covered, made.picture.read)
+    pixels = Extract.take(covered, made.picture.read)
     edit = Edit.of(number, recipe, made.frame or recipe.frame, pixels, made.origins)
     return replace(edit, basis=below.stack.basis_of(edit))
 

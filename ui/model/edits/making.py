@@ -13,7 +13,7 @@ from ..document.state import OpenEdit, State
 from ..jobs.operations import Operation
 from ..jobs.worker import Task
 from .edit import Edit, Recipe
-from .excerpt import Excerpt
+from .extract import Extract
 from .footprint import Footprint, meetings
 from .kinds import KINDS, PIXELS, kind_of, title_of
 from .laying import Made, beneath, closed, next_number, placed, record, with_edits
@@ -32,14 +32,14 @@ def recipe_for(
     """The recipe for an edit of `kind`, with the document's layers and options as they are."""
     declared = KINDS[kind]
     options, inputs = choices.only(declared.groups).changed, state.inputs(declared.inputs)
-    excerpt = Excerpt.of_layer(mask) if mask else None
-    return Recipe(kind, state.stack.frame, excerpt, options, inputs, values)
+    extract = Extract.of_layer(mask) if mask else None
+    return Recipe(kind, state.stack.frame, extract, options, inputs, values)
 
 
 def refilling(state: State, choices: Choices, marks: Raster) -> Recipe:
     """The recipe for a part to be filled afresh: from a sample, if the edit under it was."""
     stack, kind = state.stack, "refill"
-    marked = Footprint.covered_by(Excerpt.of_layer(marks), stack.frame)
+    marked = Footprint.covered_by(Extract.of_layer(marks), stack.frame)
     [under] = meetings([edit.covers for edit in stack.laid], [marked])
     if len(under) and "fill" in kind_of(edit := stack.laid[under[-1]]).groups:
         kind, own = "refill_from_sample", Choices.from_json(edit.recipe.options)
@@ -65,7 +65,7 @@ def carry_out(state: State, recipe: Recipe, task: Task, number: int | None = Non
     mask, inputs = recipe.mask_on(frame), recipe.inputs_on(frame)
     if frame != recipe.frame:
         recipe = replace(
-            recipe, frame=frame, inputs=inputs, mask=recipe.mask and Excerpt.of_layer(mask)
+            recipe, frame=frame, inputs=inputs, mask=recipe.mask and Extract.of_layer(mask)
         )
     if old is not None and old is not state.edits[-1]:
         task.preview = lambda _: None  # It would show the picture without the later edits.
@@ -160,7 +160,7 @@ def with_pixels(state: State, picture: Picture, title: str) -> State:
     old, frame = state["picture"], state.stack.frame
     pixels = convert_like(picture, state.formats["picture"])
     new = Raster.image(pixels.reshape(*pixels.shape[:2], *old.shape[2:]))
-    made = Made(new, Raster.full(new.size), Excerpt({}))
+    made = Made(new, Raster.full(new.size), Extract({}))
     if made.picture.size != old.size:
         made = made._replace(frame=frame.resampled(made.picture.size))
     return with_made(state, Recipe(PIXELS, frame, values={"title": title}), made)

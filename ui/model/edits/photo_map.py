@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..document.raster import Raster
 from ..document.state import State
 from .edit import Edit
-from .excerpt import Excerpt
+from .extract import Extract
 
 RESHAPE = "reshape"
 RESULT, SAMPLE = "region_result", "region_sample"
@@ -21,7 +21,7 @@ def _with_strokes(own: Raster, name: str, edit: Edit, state: State, undone: bool
         return own
     if recipe.mask is None or not isinstance(before, Raster):
         return own
-    values = Excerpt.take(recipe.mask_on(recipe.frame), before.read) if undone else recipe.mask
+    values = Extract.take(recipe.mask_on(recipe.frame), before.read) if undone else recipe.mask
     return values.over(own, recipe.frame.shift_to(frame))
 
 

@@ -8,7 +8,7 @@ from ..choices import METHOD_GROUPS, Choices
 from ..document.raster import Raster, Rect
 from ..document.state import State
 from .edit import Edit, Recipe, offset_type
-from .excerpt import Excerpt, changed_area
+from .extract import Extract, changed_area
 from .laying import Made, beneath, next_number, placed, record, relaid, without_edit
 from .photo_map import MAPS, RESHAPE, RESULT, SAMPLE, following, with_picture_as_sample
 
@@ -30,7 +30,7 @@ def with_strokes(state: State, choices: Choices, origins: np.ndarray, cell: int)
     recipe = Recipe(
         RESHAPE,
         state.stack.frame,
-        Excerpt.take(Raster(wanted.size, wanted.dtype, strokes, sparse=True), wanted.read),
+        Extract.take(Raster(wanted.size, wanted.dtype, strokes, sparse=True), wanted.read),
         choices.only(RESHAPE_GROUPS).changed,
         {own: state[own]},
     )
@@ -61,7 +61,7 @@ def _recorded(state: State, recipe: Recipe, redrawn: np.ndarray, cell: int) -> S
 
     under = state.edits[: state.edits.index(old)] if old else state.edits
     below = replace(state.with_raster("picture", state[SAMPLE]), edits=under)
-    made = Made(state[RESULT], covered, Excerpt.take(covered, origins))
+    made = Made(state[RESULT], covered, Extract.take(covered, origins))
     edit = record(below, recipe, made, old.number if old else next_number(state))
     edits = placed(state.edits, edit)
     laid = relaid(state, edits, made.picture if edits[-1] is edit else None)

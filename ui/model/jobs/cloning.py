@@ -19,7 +19,7 @@ from ..choices import Choices
 from ..document.raster import Offset, Raster, Rect
 from ..document.state import HALF, State
 from ..edits.edit import offset_type
-from ..edits.excerpt import Excerpt
+from ..edits.extract import Extract
 from ..edits.laying import Made
 from .operations import selected_bounds
 from .worker import Task
@@ -101,8 +101,8 @@ class PixelSource(NamedTuple):
                 else covered.write(part, coverage.read(part))
             )
         step: np.ndarray = np.array(self.offset, offset_type(picture.size))
-        origins = Excerpt.take(covered, lambda rect: np.broadcast_to(step, (*rect.size, 2)))
-        return Made(picture, covered, Excerpt({}) if self.restores else origins)
+        origins = Extract.take(covered, lambda rect: np.broadcast_to(step, (*rect.size, 2)))
+        return Made(picture, covered, Extract({}) if self.restores else origins)
 
 
 def copy_plain(source: PixelSource, picture: Raster, coverage: Raster) -> Made:

@@ -12,7 +12,7 @@ from texweave.files import convert_like, spare_no_data
 from ..choices import Choices
 from ..document.conversions import core_mask
 from ..document.state import HALF, State
-from ..edits.excerpt import Excerpt
+from ..edits.extract import Extract
 from ..edits.laying import Made
 from .operations import call_keywords, origins_in, previewer, selected_bounds
 from .worker import Task
@@ -47,7 +47,7 @@ def fill(state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> Ma
     origin = state.formats["picture" if part else "fill_sample"]
     spared = spare_no_data(core.fill, state.formats["picture"], origin)
     filled = spared(picture.read(), mask, sample, preview=preview, **keywords)
-    origins = origins_in(keywords["sources"], selection, (0, 0), part[:2]) if part else Excerpt({})
+    origins = origins_in(keywords["sources"], selection, (0, 0), part[:2]) if part else Extract({})
     return Made(picture.write(inner, filled[inner.slices]), selection, origins)
 
 

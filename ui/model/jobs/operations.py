@@ -13,7 +13,7 @@ from ..document.image import NamedImage
 from ..document.raster import Raster, Rect, Size
 from ..document.state import State
 from ..edits.edit import offset_type
-from ..edits.excerpt import Excerpt
+from ..edits.extract import Extract
 from .worker import Task
 
 
@@ -68,7 +68,7 @@ def previewer(task: Task, start: NamedImage, corner: Size = (0, 0)) -> Callable[
     return show
 
 
-def origins_in(sources: Sources, covered: Raster, result: Size, sample: Size) -> Excerpt:
+def origins_in(sources: Sources, covered: Raster, result: Size, sample: Size) -> Extract:
     """An edit's origins, from the record of a call on two blocks with those top-left corners."""
 
     def read(rect: Rect) -> np.ndarray:
@@ -76,7 +76,7 @@ def origins_in(sources: Sources, covered: Raster, result: Size, sample: Size) ->
         steps = found[..., 1:] + sample - np.moveaxis(np.mgrid[rect.slices], 0, 2)
         return (steps * (found[..., :1] == 0)).astype(offset_type(covered.size))
 
-    return Excerpt.take(covered, read)
+    return Extract.take(covered, read)
 
 
 def selected_bounds(layer: Raster) -> Rect:

@@ -22,7 +22,7 @@ from ..document.image import NamedImage
 from ..document.raster import Raster, bounds_of
 from ..document.state import Rough, State
 from ..edits import reshaped
-from ..edits.excerpt import Excerpt
+from ..edits.extract import Extract
 from ..edits.laying import Made
 from ..edits.photo_map import MAPS, RESULT, SAMPLE, with_picture_as_sample
 from .operations import Operation, call_keywords
@@ -93,7 +93,7 @@ def reshape(state: State, choices: Choices, _: Mapping[str, Any], task: Task) ->
     """Make a reshaping again, at its full size. The selection holds what was painted."""
     own, blank = f"sample_{choices['mode', 'regions']}", state["selection"].cleared()
     work = with_picture_as_sample(state, dict.fromkeys(MAPS, blank) | {own: state[own]})
-    wanted = Excerpt.of_layer(state["selection"]).over(state[own])
+    wanted = Extract.of_layer(state["selection"]).over(state[own])
     work = _repaint(work.with_raster(MAPS[own], wanted), choices, task)
     if (edit := work.edit(work.reshaped)) is None:
         return Made(state["picture"])

@@ -10,7 +10,7 @@ from ..document.raster import Raster, Rect
 from ..document.state import State
 from ..edits import reshaped
 from ..edits.edit import Recipe, new_stamp
-from ..edits.excerpt import Excerpt, changed_area
+from ..edits.extract import Extract, changed_area
 from ..edits.frame import Frame
 from ..edits.kinds import PIXELS
 from ..edits.laying import Made
@@ -40,7 +40,7 @@ def with_result(state: State, result: np.ndarray, shares: Any) -> State:
         else:
             frame = Frame(made.rect, place, new_stamp())
     recipe = Recipe(PIXELS, state.stack.frame, values={"title": _TITLE})
-    return with_made(state, recipe, Made(made, covered, Excerpt({}), frame))
+    return with_made(state, recipe, Made(made, covered, Extract({}), frame))
 
 
 def upgraded(state: State, choices: Choices, settings: dict[str, Any]) -> tuple[State, Choices]:

@@ -14,11 +14,11 @@ from ..document.image import Inputs, NamedImage
 from ..document.raster import Raster, Rect, Size
 from ..document.state import LAYERS, OpenEdit, State
 from ..edits.edit import Edit, Edits, Recipe
-from ..edits.excerpt import Excerpt
+from ..edits.extract import Extract
 from ..edits.frame import Frame
 from ..edits.laying import relaid
 
-_EXCERPT = ("rects", "bits", "values")
+_EXTRACT = ("rects", "bits", "values")
 
 
 class EditWriter:
@@ -36,10 +36,10 @@ class EditWriter:
 
     def _edit(self, edit: Edit) -> dict[str, Any]:
         recipe = edit.recipe
-        excerpts = {"pixels": edit.pixels, "origins": edit.origins, "mask": recipe.mask}
-        for part, excerpt in excerpts.items():
-            if excerpt is not None:
-                self._excerpt(f"edit{edit.number}/{part}", excerpt)
+        extracts = {"pixels": edit.pixels, "origins": edit.origins, "mask": recipe.mask}
+        for part, extract in extracts.items():
+            if extract is not None:
+                self._extract(f"edit{edit.number}/{part}", extract)
         return {
             "number": edit.number,
             "kind": recipe.kind,
@@ -62,13 +62,13 @@ class EditWriter:
                 if isinstance(given, NamedImage):
                     self._parts.pictures[stored] = given.format.with_pixels(raster.read())
                 else:
-                    self._excerpt(stored, Excerpt.of_layer(raster))
+                    self._extract(stored, Extract.of_layer(raster))
             names[name] = self._stored[raster]
         return names
 
-    def _excerpt(self, name: str, excerpt: Excerpt) -> None:
-        names = (f"{name}/{part}" for part in _EXCERPT)
-        self._parts.arrays.update(zip(names, excerpt.to_arrays(), strict=True))
+    def _extract(self, name: str, extract: Extract) -> None:
+        names = (f"{name}/{part}" for part in _EXTRACT)
+        self._parts.arrays.update(zip(names, extract.to_arrays(), strict=True))
 
 
 class EditReader:
@@ -103,7 +103,7 @@ class EditReader:
     def _edit(self, saved: Mapping[str, Any]) -> Edit:
         number, made_on = int(saved["number"]), _frame(saved["made_on"])
         pixels, origins, mask = (
-            self._excerpt(f"edit{number}/{part}") for part in ("pixels", "origins", "mask")
+            self._extract(f"edit{number}/{part}") for part in ("pixels", "origins", "mask")
         )
         if pixels is None:
             raise ValueError("an edit has no pixels")
@@ -126,8 +126,8 @@ class EditReader:
     def _inputs(self, names: Mapping[str, str], size: Size) -> Inputs:
         inputs: Inputs = {}
         for name, stored in dict(names).items():
-            if stored not in self._read and (excerpt := self._excerpt(stored)):
-                self._read[stored] = _of_bytes(excerpt).as_layer(size)
+            if stored not in self._read and (extract := self._extract(stored)):
+                self._read[stored] = _of_bytes(extract).as_layer(size)
             elif stored not in self._read:
                 picture = self._parts.pictures[stored]
                 self._read[stored] = NamedImage(name, Raster.image(picture.pixels), picture)
@@ -137,17 +137,17 @@ class EditReader:
             inputs[name] = given if isinstance(given, Raster) else given._replace(name=name)
         return inputs
 
-    def _excerpt(self, name: str) -> Excerpt | None:
+    def _extract(self, name: str) -> Extract | None:
         arrays = self._parts.arrays
         if f"{name}/rects" not in arrays:
             return None
-        return Excerpt.from_arrays(*(arrays[f"{name}/{part}"] for part in _EXCERPT))
+        return Extract.from_arrays(*(arrays[f"{name}/{part}"] for part in _EXTRACT))
 
 
-def _of_bytes(excerpt: Excerpt) -> Excerpt:
-    if any(scrap.values.dtype != np.uint8 or scrap.values.ndim != 1 for scrap in excerpt):
+def _of_bytes(extract: Extract) -> Extract:
+    if any(scrap.values.dtype != np.uint8 or scrap.values.ndim != 1 for scrap in extract):
         raise ValueError("an edit's layer is not one of bytes")
-    return excerpt
+    return extract
 
 
 def _frame(saved: Mapping[str, Any]) -> Frame:

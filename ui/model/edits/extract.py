@@ -14,7 +14,7 @@ from ..document.raster import TILE, Key, Offset, Raster, Rect, Size, bounds_of
 
 
 class Scrap(NamedTuple):
-    """What an excerpt has of one tile: the pixels of `rect` whose bit is set, in reading order."""
+    """What an extract has of one tile: the pixels of `rect` whose bit is set, in reading order."""
 
     rect: Rect
     bits: np.ndarray
@@ -48,7 +48,7 @@ class Scrap(NamedTuple):
         target[where[own]] = values
 
 
-class Excerpt:
+class Extract:
     """It never changes. Its scraps go by the tiles of the image that it was taken from."""
 
     def __init__(self, scraps: Mapping[Key, Scrap]) -> None:
@@ -56,7 +56,7 @@ class Excerpt:
         self._layer: Callable[[], Raster | None] = lambda: None
 
     @classmethod
-    def take(cls, covered: Raster, read: Callable[[Rect], np.ndarray]) -> "Excerpt":
+    def take(cls, covered: Raster, read: Callable[[Rect], np.ndarray]) -> "Extract":
         """The values that `read` gives, wherever the layer `covered` is painted."""
         scraps = {}
         for key, tile in sorted(covered.tiles.items()):
@@ -68,13 +68,13 @@ class Excerpt:
         return cls(scraps)
 
     @classmethod
-    def of_layer(cls, layer: Raster) -> "Excerpt":
-        excerpt = cls.take(layer, layer.read)
-        excerpt._layer = ref(layer)
-        return excerpt
+    def of_layer(cls, layer: Raster) -> "Extract":
+        extract = cls.take(layer, layer.read)
+        extract._layer = ref(layer)
+        return extract
 
     @classmethod
-    def from_arrays(cls, rects: np.ndarray, bits: np.ndarray, values: np.ndarray) -> "Excerpt":
+    def from_arrays(cls, rects: np.ndarray, bits: np.ndarray, values: np.ndarray) -> "Extract":
         """The inverse of `to_arrays`. It raises ValueError if they do not agree."""
         scraps, bit, value = {}, 0, 0
         if bits.dtype != np.uint8 or bits.ndim != 1 or rects.dtype.kind != "i":
@@ -138,7 +138,7 @@ class Excerpt:
             key: scrap._replace(values=np.full(len(scrap.values), 255, np.uint8))
             for key, scrap in self.scraps.items()
         }
-        return Excerpt(full).as_layer(size, shift)
+        return Extract(full).as_layer(size, shift)
 
 
 def changed_area(before: Raster, after: Raster) -> Raster:
