@@ -38,6 +38,16 @@ class Guide:
 
 
 @dataclass(frozen=True)
+class Sketch:
+    """A rough, small picture of what belongs in the target. Only its broad colour counts."""
+
+    colors: np.ndarray  # (rows / reduction, cols / reduction, channels), both rounded up
+    weight: np.ndarray  # float32 (the same rows and cols), from 0 where it says nothing to 1
+    reduction: int  # A power of two.
+    blur: float  # The sigma, in its own pixels, of the finest detail that it holds.
+
+
+@dataclass(frozen=True)
 class Problem:
     """Fill `target` where `mask` is true, with usable pixels of `source`, to join `known` ones.
 
@@ -58,6 +68,7 @@ class Problem:
     structure: bool = True  # Whether lines and repeats should be carried on through the mask.
     filled: np.ndarray | None = None  # bool (rows, cols): known pixels that an earlier step made
     reduction: int = 1  # How many of the picture's own pixels lie along one of these.
+    sketch: Sketch | None = None  # Only for a problem that is `in_place`.
 
     @cached_property
     def source_is_target(self) -> bool:
@@ -81,6 +92,7 @@ class Method:
     options: tuple[Option, ...]  # Two methods may declare the same name differently.
     solve: Callable[[Problem, Job], Solution]
     continues_structure: bool = False  # Whether repeats are copied into a hole before it runs.
+    follows_sketch: bool = False  # Otherwise a sketch reaches it as a continuous map.
     shares_cores: bool = False  # Whether its numpy calls are long enough for two holes at once.
     takes_halved: Callable[[Job], bool] = lambda job: False
     """Whether this job may be given a large hole at half size, and its origins be doubled."""

@@ -47,5 +47,19 @@ SELECT = OptionalModel(
     licence="Apache-2.0",
 )
 
-MODELS = {model.name: model for model in (SELECT,)}
+GUESS = OptionalModel(
+    name="guess",
+    purpose="guessing what a hole hides",
+    title="ViT-MAE base, by Meta",
+    repository="facebook/vit-mae-base",
+    revision="25b184bea5538bf5c4c852c79d221195fdd2778d",
+    size=447_670_680,
+    sha256="479dcef4bd5df06259399027b789f21e9d9a1b79f37155a64176d55bc26fdae8",
+    licence=(
+        "in doubt for paid work. Its page says Apache-2.0, but its authors' repository says "
+        "CC BY-NC 4.0, which forbids commercial use."
+    ),
+)
+
+MODELS = {model.name: model for model in (SELECT, GUESS)}
 """`texweave download`, `doctor` and the tests' fixtures serve every model that is listed here."""

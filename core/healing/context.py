@@ -13,6 +13,7 @@ from ..stating.maps import holds_labels, missing_labels, plain_map
 from ..stating.raw import RawProblem
 from .domain import Domain
 from .holes import Hole
+from .sketches import WholeSketch
 
 _NEAREST = 40  # Even a speck gets this many pixels of context.
 _ENOUGH = 256  # With fewer usable pixels than this, a fill would be a stamp, so the context grows.
@@ -33,6 +34,7 @@ class Steering:
 
     sample_from: np.ndarray | None = None  # bool
     regions: np.ndarray | None = None
+    sketch: WholeSketch | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,10 +99,15 @@ class Surroundings:
             last = extent(box) == whole
             lack = self._lack(raw, 1 if last else self._enough(hole))
             if lack is None:
-                return raw, box
+                return self.sketched(raw, hole, box), box
             if last:
                 raise lack
             margin *= 2
+
+    def sketched(self, raw: RawProblem, hole: Hole, box: Box) -> RawProblem:
+        """A problem that was cut from `box`, with its part of the sketch."""
+        sketch = self.steering.sketch
+        return raw if sketch is None else replace(raw, sketch=sketch.around(hole, box))
 
     def _enough(self, hole: Hole) -> int:
         return max(_ENOUGH, 2 * hole.area) if self.steered and self.context is None else 1

@@ -3,6 +3,8 @@
 The last octave would take most of the search's time, and it holds little but grain.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..job import Job
@@ -12,6 +14,7 @@ from ..shared.pyramid import halve_large, halve_mask
 from ..shared.threads import chunks, parallel_map
 from ..shared.windows import Windows, whole_pixels
 from ..stating.call import Call
+from ..stating.maps import holds_labels, missing_labels
 from ..stating.raw import RawProblem
 
 _THINNEST = 44  # In a thinner hole, the misplacing of a line by one pixel would show.
@@ -22,20 +25,38 @@ _BLOCKS_AT_ONCE = 24_000  # So many fit the processor's cache.
 
 def halved(raw: RawProblem, thickness: float, alpha: bool, call: Call) -> RawProblem | None:
     """A hole and its context at half size, unless it must be solved as it is."""
-    if not call.method.takes_halved(call.job) or raw.target_map is not None or any(raw.wrap):
+    if not call.method.takes_halved(call.job) or any(raw.wrap):
         return None
     if thickness < _THINNEST or np.count_nonzero(raw.mask) < _LEAST_AREA:
         return None
     if alpha and (raw.known & (raw.target[..., -1] != white(raw.target.dtype))).any():
         return None
-    known, usable = (halve_mask(each, every=True) for each in (raw.known, raw.usable))
+    known = halve_mask(raw.known, every=True)
+    usable = known if np.array_equal(raw.known, raw.usable) else halve_mask(raw.usable, every=True)
     if 4 * np.count_nonzero(usable) < _LEAST_KEPT * np.count_nonzero(raw.usable):
+        return None
+    mask, regions = (
+        block_any(raw.mask, 2),
+        None if raw.target_map is None else raw.target_map[::2, ::2],
+    )
+    if (
+        regions is not None
+        and holds_labels(regions)
+        and len(missing_labels(regions, usable, regions, mask))
+    ):
         return None
     pixels = halve_large(raw.target, call.job)
     filled = None if raw.filled is None else block_any(raw.filled, 2)
-    mask = block_any(raw.mask, 2)
+    sketch = raw.sketch and replace(raw.sketch, reduction=raw.sketch.reduction // 2)
     return RawProblem.in_one_picture(
-        pixels, mask, known=known, usable=usable, filled=filled, reduction=2
+        pixels,
+        mask,
+        known=known,
+        usable=usable,
+        regions=regions,
+        filled=filled,
+        reduction=2,
+        sketch=sketch,
     )
 
 
@@ -59,9 +80,12 @@ def doubled(
         corners = _corners(origins[part], half.mask.shape[1], width)
         copied, wanted = blocks[corners], pixels[part]
         shifted = np.tile(wanted.astype(exact) - means.take(origins[part], axis=0), 4) + copied
-        # The result stays within the source's range, as a method's does.
-        lowest = min(copied.min(), wanted.min())
-        np.clip(shifted, lowest, max(copied.max(), wanted.max()), out=shifted)
+        # Each channel stays within the source's range, as a method's does.
+        lowest, highest = (
+            np.tile(extreme([*extreme(copied, 0).reshape(4, -1), extreme(wanted, 0)], 0), 4)
+            for extreme in (np.min, np.max)
+        )
+        np.clip(shifted, lowest, highest, out=shifted)
         at = _corners(targets[part], mask.shape[1], shape[1])
         Windows(picture, 2)[at] = shifted.astype(pixels.dtype)
         Windows(sources, 2)[at] = corners.astype(np.int32)[:, None] + steps

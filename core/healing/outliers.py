@@ -58,13 +58,21 @@ def without_outliers(
     if not near.any() or not np.isfinite(colors).all():  # A float64 may be beyond float32.
         return raw
     low, span = usual_range(colors[near], raw.target.dtype)
+    gain = np.float32(255 / span / np.sqrt(colors.shape[2]))
     with np.errstate(over="ignore"):  # A huge value is an outlier, however huge.
         colors -= low
-        colors *= np.float32(255 / span / np.sqrt(colors.shape[2]))
+        colors *= gain
         np.clip(colors, -1e4, 1e4, out=colors)
     scraps = _scraps(cells)
+    sketched = (
+        colors[:0, 0]
+        if raw.sketch is None
+        else (raw.sketch.colors[raw.sketch.weight > 0] - low) * gain
+    )
     job.check()
-    for outliers in (scraps,) if keep_source else (scraps | _foreign(cells, scraps, job), scraps):
+    for outliers in (
+        (scraps,) if keep_source else (scraps | _foreign(cells, scraps, sketched, job), scraps)
+    ):
         if not outliers.any():
             break
         # One more cell takes in the soft fringe, which is too faint to be found.
@@ -163,11 +171,13 @@ def _isolated(colors: np.ndarray, seen: np.ndarray, contrast: np.ndarray) -> np.
     return isolated[blobs]
 
 
-def _foreign(cells: _Reduced, scraps: np.ndarray, job: Job) -> np.ndarray:
-    """Whatever has a colour that is far from all those on the rim."""
+def _foreign(cells: _Reduced, scraps: np.ndarray, sketched: np.ndarray, job: Job) -> np.ndarray:
+    """Whatever has a colour that is far from all those on the rim, and from the `sketched`."""
     rim = cells.seen & dilate(cells.hole, _RIM) & ~dilate(scraps, 1)
     if not rim.any():
         return scraps
     on_rim = cells.colors[rim]
     threshold = _LEAST_FOREIGN + _MIXTURES * np.sqrt(on_rim.var(axis=0).sum())
-    return (distances_from(cells.colors, on_rim, job) > threshold) & cells.seen
+    return (
+        distances_from(cells.colors, np.vstack([on_rim, sketched]), job) > threshold
+    ) & cells.seen

@@ -5,18 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from ..job import Job
+from ..problem import Sketch
 from ..registration.repeats.consensus import merge
 from ..registration.repeats.gates import SPARSE, THIN, Gates, choose_gates, finds_itself
 from ..registration.repeats.itself import reductions, register_onto_itself
 from ..registration.repeats.ring import BRIGHTEST, WIDTH, Ring
-from ..shared.masks import block_all, block_any, extent, overlap
+from ..shared.judges import Judge
+from ..shared.masks import Box, block_all, block_any, extent, overlap
 from ..shared.outcomes import Outcome, Skipped, Transfer
 from ..shared.pixels import split_alpha, white
 from ..shared.pyramid import block_means
+from ..shared.resize import scale_map
 from ..shared.threads import parallel_map
 from ..shared.windows import dilate
 from ..stating.call import Call
 from ..stating.coding import usual_range
+from ..stating.maps import make_guide
 from ..stating.raw import RawProblem
 from .context import Surroundings
 from .holes import SPECK, Batch, Hole
@@ -32,8 +36,6 @@ def copy_repeats(batch: Batch, around: Surroundings, call: Call) -> Outcome:
         return Skipped("this method does not continue structure")
     if not call.structure:
         return Skipped("structure is turned off")
-    if around.steering.regions is not None:
-        return Skipped("regions say what belongs in it")
     if max(hole.mask.shape) <= SPECK:
         return THIN
     box = around.reach(hole)
@@ -45,46 +47,70 @@ def copy_repeats(batch: Batch, around: Surroundings, call: Call) -> Outcome:
         return sides
     if isinstance(gates := _screen(hole, around, sides, job), Skipped):
         return gates
-    found = _register(around.cut(hole, box), hole.thickness, sides, gates, around, job)
+    found = _register(hole, box, sides, gates, around, call)
     return found if isinstance(found, Skipped) else [found.out_of(box)]
 
 
 def _register(
-    raw: RawProblem,
-    thickness: float,
-    sides: list[int],
-    gates: Gates,
-    around: Surroundings,
-    job: Job,
+    hole: Hole, box: Box, sides: list[int], gates: Gates, around: Surroundings, call: Call
 ) -> Transfer | Skipped:
-    """One registration at each of the reductions `sides`, merged."""
-    alpha = around.alpha
+    """One registration within `box` at each of the reductions `sides`, merged."""
+    raw, alpha, job = around.cut(hole, box), around.alpha, call.job
     if isinstance(whole := _reduced(raw, sides[0], alpha, job), Skipped):
         return whole
     if not finds_itself(whole, gates, job):
         return Skipped("nothing on its rim repeats")
-    # What is foreign to the rim is not copied, so one window of a row, wholly masked, stays gone.
-    clean = without_outliers(raw, thickness, around, job)
+    raw = around.sketched(raw, hole, box)
     colors, opacity = split_alpha(raw.target, alpha)
+    judges, sketch = _judges(raw, whole, call), _in_units_of(whole, raw.sketch)
 
     def register(number: int) -> Transfer | Skipped:
         side = sides[number]
         ring = whole if side == whole.side else _reduced(raw, side, alpha, job)
         if isinstance(ring, Skipped):
             return ring
-        known, usable = _whole_blocks(clean, side, alpha)
-        ring = replace(ring, known=known, usable=usable, seed=job.seed + (number << 32))
+        # What is foreign to the rim is not copied, so one window of a row stays gone.
+        small = RawProblem.in_one_picture(
+            ring.colors, ring.hole, known=ring.known, usable=ring.usable, sketch=sketch
+        )
+        clean = without_outliers(small, hole.thickness / side, around, job)
+        seed = job.seed + (number << 32)
+        ring = replace(ring, known=clean.known, usable=clean.usable, seed=seed, judges=judges)
         return register_onto_itself(ring, gates, colors, raw.mask, job)
 
     outcomes = parallel_map(register, range(len(sides)), job)
     found = [each for each in outcomes if isinstance(each, Transfer)]
     if 2 * len(found) < len(sides):
         return next(each for each in outcomes if isinstance(each, Skipped))
-    transfer = merge(found, whole, colors, clean.known, job)
+    transfer = merge(found, whole, colors, raw.known, job)
     if opacity is None:
         return transfer
     solid = np.full_like(transfer.pixels[:, :1], white(opacity.dtype))
     return replace(transfer, pixels=np.hstack([transfer.pixels, solid]))
+
+
+def _judges(raw: RawProblem, ring: Ring, call: Call) -> list[Judge]:
+    """What the caller's sketch and regions ask for."""
+    judges = []
+    if raw.sketch is not None:
+        judges.append(
+            Judge.of_sketch(raw.sketch, raw.target, raw.known, float(ring.span), call.job)
+        )
+    if raw.target_map is not None:
+        # A label that is wanted but lies out of reach is no error here, so nothing is required.
+        regions, nowhere = scale_map(raw.target_map, ring.hole.shape), np.zeros_like(ring.hole)
+        guide = make_guide(
+            regions, ring.usable, regions, nowhere, call.options["map_weight"], call.job
+        )
+        judges += [] if guide is None else [Judge.of_guide(guide, ring.side)]
+    return judges
+
+
+def _in_units_of(ring: Ring, sketch: Sketch | None) -> Sketch | None:
+    if sketch is None:
+        return None
+    colors = (sketch.colors[..., : ring.colors.shape[2]] - ring.black) / ring.span
+    return replace(sketch, colors=colors)
 
 
 def _screen(hole: Hole, around: Surroundings, sides: list[int], job: Job) -> Gates | Skipped:
@@ -144,4 +170,5 @@ def _whole_blocks(raw: RawProblem, side: int, alpha: bool) -> tuple[np.ndarray, 
     if alpha:
         opaque = raw.target[..., -1] == white(raw.target.dtype)
         known, usable = known & opaque, usable & opaque
-    return block_all(known, side), block_all(usable, side)
+    blocks = block_all(known, side)
+    return blocks, blocks if np.array_equal(known, usable) else block_all(usable, side)

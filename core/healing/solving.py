@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ..job import Job
+from ..problem import Sketch
 from ..shared.atlas import Atlas
 from ..shared.outcomes import Outcome, Transfer
 from ..stating.call import Call
@@ -10,6 +12,7 @@ from .context import Surroundings, margin_around
 from .halving import doubled, halved
 from .holes import Batch, Hole
 from .outliers import without_outliers
+from .plain import plain_surface
 
 _LEAST_MARGIN = 8  # A speck in a crowd may copy from the others' contexts, so its own is narrow.
 
@@ -23,16 +26,23 @@ def solve_rest(batch: Batch, around: Surroundings, call: Call) -> Outcome:
 
 def _solve_alone(hole: Hole, around: Surroundings, call: Call) -> Transfer:
     raw, box = around.problem(hole, margin_around(hole, around.context))
-    top, left, job = box[0].start, box[1].start, call.job
-    if (half := halved(raw, hole.thickness, around.alpha, call)) is None:
-        clean = without_outliers(raw, hole.thickness, around, job)
-        pixels, origins = solve(clean, call, (top, left))
-    else:
-        clean = without_outliers(half, hole.thickness / 2, around, job)
-        pixels, origins = doubled(raw, half, *solve(clean, call, (top, left), raw), job)
+    top, left = box[0].start, box[1].start
+    half = halved(raw, hole.thickness, around.alpha, call)
+    clean = _cleaned(half or raw, hole.thickness / (half or raw).reduction, around, call.job)
+    pixels, origins = solve(clean, call, (top, left), raw)
+    if half is not None:
+        pixels, origins = doubled(raw, half, pixels, origins, call.job)
     rows = origins // raw.mask.shape[1]
     copied = np.array([rows + top, origins - rows * raw.mask.shape[1] + left]).T
     return Transfer(hole.mask, pixels, copied, top_left=hole.top_left)
+
+
+def _cleaned(raw: RawProblem, thickness: float, around: Surroundings, job: Job) -> RawProblem:
+    """The problem, less whatever its hole should neither join nor copy."""
+    clean = without_outliers(raw, thickness, around, job)
+    if around.steered or raw.sketch is not None:  # The caller may ask for more than the rim shows.
+        return clean
+    return plain_surface(clean, thickness, job) or clean
 
 
 def _solve_crowd(specks: Batch, around: Surroundings, call: Call) -> list[Transfer]:
@@ -67,4 +77,16 @@ def _pack(raws: list[RawProblem], atlas: Atlas) -> RawProblem:
         known=atlas.pack([raw.known for raw in raws]),
         usable=atlas.pack([raw.usable for raw in raws]),
         regions=atlas.pack_maps(maps) if maps else None,
+        sketch=_pack_sketches(raws, atlas),
     )
+
+
+def _pack_sketches(raws: list[RawProblem], atlas: Atlas) -> Sketch | None:
+    """A speck's sketch is never reduced."""
+    drawn = [(box, raw.sketch) for box, raw in zip(atlas.boxes, raws, strict=True) if raw.sketch]
+    if not drawn:
+        return None
+    colors, weight = np.zeros((*atlas.shape, raws[0].target.shape[2])), np.zeros(atlas.shape, "f4")
+    for box, sketch in drawn:
+        colors[box], weight[box] = sketch.colors, sketch.weight
+    return Sketch(colors, weight, 1, max(sketch.blur for _, sketch in drawn))

@@ -23,7 +23,12 @@ def _takes_halved(job: Job) -> bool:
 
 
 METHOD = Method(
-    OPTIONS, solve, continues_structure=True, shares_cores=True, takes_halved=_takes_halved
+    OPTIONS,
+    solve,
+    continues_structure=True,
+    follows_sketch=True,
+    shares_cores=True,
+    takes_halved=_takes_halved,
 )
 
 __all__ = ["METHOD", "OPTIONS", "solve"]

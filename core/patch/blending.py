@@ -12,7 +12,6 @@ from .levels import Level
 _ANCHOR = 0.5  # A smooth patch keeps this much of the canvas's colour, which carries the priors.
 _MAJORITY = 0.7  # The limit on biases follows what this share of the rim needs.
 _LIMIT_GAIN = 1.5  # Inner patches come from further away than the rim's, so they may need more.
-_LEAST_LIMIT = 0.004  # A bias of one 8-bit level never shows as a glow.
 _SLOPE_PIXELS = 4000  # So many give the median well enough.
 _LAYOUT_THICKNESS = 14  # While two patches span the hole, large biases help to find the layout.
 _SEAM_DECAY = 0.95  # A pixel takes on this share of its neighbours' error, so that it dies out.
@@ -83,9 +82,7 @@ def _bias_limit(field: PatchField) -> np.ndarray | float:
     needed = np.sort(np.abs(needed).max(axis=1))
     down, across = field.offsets(np.arange(grid.count), field.nnf)
     light = np.abs(down[:, None] * field.light_slope[0] + across[:, None] * field.light_slope[1])
-    return np.minimum(
-        _LEAST_LIMIT + _LIMIT_GAIN * (needed[int(_MAJORITY * len(needed))] + light), most
-    )
+    return np.minimum(_LIMIT_GAIN * (needed[int(_MAJORITY * len(needed))] + light), most)
 
 
 def blend_seam(grid: PatchGrid, votes: np.ndarray, width: int) -> None:

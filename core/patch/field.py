@@ -38,7 +38,7 @@ class PatchField:
         self.source_width, self.features = level.source.shape[1:]
         valid = whole_windows(level.usable, self.size)
         self.valid, self.rarity = valid.ravel(), None
-        if schedule.follows_rim and work.global_search:
+        if schedule.shuns_rare and work.global_search:
             self.rarity = rarity_penalties(level, valid, self.size)
         self.valid_indices = np.flatnonzero(self.valid)
         job.check()

@@ -40,7 +40,8 @@ class Schedule:
     starts: int = 1  # How many coarse solutions are averaged.
     brute_force_pairs: int = 400_000  # Pairs of patches compared by matrix product in a search.
     prior_thickness: float = 56  # The priors are fitted where the hole is at most this thick.
-    follows_rim: bool = True  # Whether rare sources and large biases need the rim's backing.
+    follows_rim: bool = True  # Whether large biases need the rim's backing.
+    shuns_rare: bool = True  # Whether rare sources do.
 
     gradient_weight: float = 1.5  # The weight of the gradient-magnitude channel.
     mean_gradient_weight: float = 15  # The further weight of its mean over a patch.
@@ -89,6 +90,7 @@ _TEXTURE = Schedule(
     brute_force_pairs=1_000_000, gradient_weight=1.0, mean_gradient_weight=3, bias_discount=0,
     reuse_penalty=0.5, coherence=0.02, falloff=0, contrast_gains=(1, 1), bias_limit=_SAMPLE_BIAS,
     stiffness=1, smooth_gradient=0.001, bias_steps=(0, 6), seam_width=0, follows_rim=False,
+    shuns_rare=False,
 )  # fmt: skip
 _SYNTHESIS = {
     "draft": replace(
@@ -115,7 +117,7 @@ def is_inpainting(problem: Problem) -> bool:
 
 
 def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedule:
-    """The schedule for a quality, adjusted for specks, the picture's edge and maps."""
+    """The schedule for a quality, adjusted for specks, the picture's edge, sketches and maps."""
     schedule, mask = (_INPAINTING if inpainting else _SYNTHESIS)[quality], problem.mask
     if inpainting and thickness(mask) < 2 * COARSEST_THICKNESS and mask.sum() > _SPECKS_AREA:
         # Every patch of a speck holds known pixels, so there is no layout to work out.
@@ -126,6 +128,15 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
     elif inpainting and _is_open(problem):
         # With no far rim to hold it, adaptation would drift, and one patch repeat outward.
         schedule = replace(schedule, stiffness=0.3, reuse_penalty=0.4)
+    if problem.sketch is not None:
+        # What the sketch asks for must be copied, however rare, and not be stained into a sky.
+        finest, *coarser = schedule.levels  # Each vote is one more pull toward it.
+        coarser = [LevelSchedule(6, 2, max(each.iterations, 2)) for each in coarser]
+        levels = (finest, *coarser)
+        schedule = replace(
+            schedule, levels=levels, shuns_rare=False, bias_limit=_SAMPLE_BIAS, bias_discount=0,
+            mean_gradient_weight=3,
+        )  # fmt: skip
     if problem.guide is None:
         return schedule
     # The map settles the layout, so the coarse levels need fewer iterations; its borders need more.
@@ -134,8 +145,9 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
     coarser = [replace(each, iterations=each.iterations - each.iterations // 3) for each in coarser]
     levels = (finest, *coarser)
     schedule = replace(
-        schedule, levels=levels, bias_limit=_SAMPLE_BIAS, seam_width=0, starts=1, follows_rim=False
-    )
+        schedule, levels=levels, bias_limit=_SAMPLE_BIAS, seam_width=0, starts=1, follows_rim=False,
+        shuns_rare=False,
+    )  # fmt: skip
     if problem.guide.layout is None:
         return schedule
     # A layout pulls neighbours toward different sources. Coherence keeps the copies large, so that

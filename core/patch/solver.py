@@ -11,12 +11,14 @@ from ..shared.poisson import membrane
 from ..shared.pyramid import halve
 from ..shared.threads import ahead, parallel_map
 from .blending import light_slope
+from .creases import iron_creases
 from .field import PatchField
 from .levels import Level, build_pyramid
 from .priors import Prior, structure_priors
 from .quilting import quilt
 from .schedule import LevelSchedule, Schedule, choose_schedule, is_inpainting
 from .search import search
+from .sketching import pull_toward
 from .tinting import tint
 from .variants import unsigned
 from .vote import strongest_sources, vote
@@ -45,6 +47,8 @@ def solve(problem: Problem, job: Job) -> Solution:
     picture = field.picture()
     if problem.guide is not None and problem.guide.layout is not None and field.adapts:
         tint(picture, problem, problem.guide.layout, job)
+    if inpainting and field.adapts:
+        iron_creases(picture, problem)
     return Solution(picture, origins)
 
 
@@ -123,7 +127,7 @@ class _CoarseToFine:
     def _fit_priors(self, job: Job) -> list[Prior]:
         if self.priors is None:
             problem, self.priors = self.problem, []
-            if self.inpainting and problem.guide is None and not any(problem.wrap):
+            if self.inpainting and not any(problem.wrap):
                 levels = [level for level, _ in self.pyramid]
                 self.priors = structure_priors(problem, levels, self.schedule, job)
         return self.priors
@@ -140,6 +144,8 @@ class _CoarseToFine:
             fixed = fixed + free[..., None] * grid.cut(field.prior.values)
             free = free * (1 - grid.cut(field.prior.confidence))
         grid.canvas[:] = membrane(fixed, free)
+        if self.problem.sketch is not None:
+            pull_toward(self.problem.sketch, field.level, grid)
         rising = np.geomspace(_FIRST_CONFIDENCE, 1, self.schedule.initial_iterations, False)
         for iteration, confidence in enumerate(rising):
             search(field, iteration, confidence)

@@ -10,6 +10,7 @@ from ..shared.threads import even_chunks, parallel_map
 from ..shared.windows import Windows
 from .blending import blend_seam, fit_biases
 from .field import PatchField
+from .sketching import pull_toward, tint_toward
 
 _VALUES_AT_ONCE = 300_000  # So many floats fit the cache, and yet seldom need the GIL.
 _MOST_GAIN = 2.5  # Restoring more contrast than this would only amplify noise.
@@ -55,6 +56,8 @@ def vote(field: PatchField, final: bool = False) -> None:
         line.draw(grid)
     if final and field.adapts and schedule.seam_width:
         blend_seam(grid, votes, schedule.seam_width)
+    if (sketch := field.problem.sketch) is not None and (field.adapts or not final):
+        (tint_toward if final else pull_toward)(sketch, field.level, grid)
     grid.join_wrapped_edges()
 
 

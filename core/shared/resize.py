@@ -39,14 +39,23 @@ def scale_map(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return values
 
 
+def lanczos_taps(places: np.ndarray, stretch: float) -> tuple[np.ndarray, np.ndarray]:
+    """The (n, taps) pixels and weights that give n places on an axis, `stretch` pixels apart."""
+    reach = int(np.ceil(3 * stretch))
+    taps = np.floor(places[:, None]).astype(int) + np.arange(1 - reach, reach + 1)
+    away = (taps - places[:, None]) / stretch
+    weights = np.sinc(away) * np.sinc(away / 3) * (np.abs(away) < 3)
+    return taps, (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+def taps_matrix(taps: np.ndarray, weights: np.ndarray, length: int) -> sparse.csr_array:
+    """The (n, length) matrix that applies taps to an axis, and holds them at its ends."""
+    starts = np.arange(len(taps) + 1) * taps.shape[1]
+    entries = weights.ravel(), taps.clip(0, length - 1).ravel(), starts
+    return sparse.csr_array(entries, (len(taps), length))
+
+
 def _weights(old: int, new: int) -> sparse.csr_array:
     """The (new, old) matrix that resamples one axis."""
-    stretch = max(old / new, 1.0)
-    centres = (np.arange(new)[:, None] + 0.5) * old / new - 0.5
-    reach = int(np.ceil(3 * stretch))
-    taps = np.floor(centres).astype(int) + np.arange(1 - reach, reach + 1)
-    away = (taps - centres) / stretch
-    weights = np.sinc(away) * np.sinc(away / 3) * (np.abs(away) < 3)
-    weights = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
-    starts = np.arange(new + 1) * taps.shape[1]
-    return sparse.csr_array((weights.ravel(), taps.clip(0, old - 1).ravel(), starts), (new, old))
+    places = (np.arange(new) + 0.5) * old / new - 0.5
+    return taps_matrix(*lanczos_taps(places, max(old / new, 1.0)), old)

@@ -7,12 +7,17 @@ import numpy as np
 from ..errors import InputError, MissingLabelError
 from ..job import Job
 from ..limits import MAX_LABELS
-from ..problem import Guide
+from ..problem import Guide, Sketch
 from ..shared.checks import as_array, check_size
 from ..shared.pixels import brightness, split_alpha, to_unit
+from ..shared.poisson import membrane
+from ..shared.resize import resize_large
+from ..shared.sketching import broad_colors
 from ..shared.strips import by_strips
 
 _MAX_STRENGTH = 30.0
+_SKETCH_STRENGTH = 4.0  # A blurred picture differs less from place to place than a ramp does.
+_FAINT_SKETCH = 0.25  # A map is painted or not, so a fainter sketch is left out.
 
 
 def check_map(value: Any, name: str, shape: tuple[int, ...] | None, owner: str) -> np.ndarray:
@@ -99,6 +104,27 @@ def make_guide(
     if spare:
         source_hot[..., -1], target_hot[..., -1] = other & usable, False
     return Guide(source_hot, target_hot, painted, True, strength)
+
+
+def with_sketch(
+    guide: Guide | None, sketch: Sketch, pixels: np.ndarray, known: np.ndarray, job: Job
+) -> Guide:
+    """A guide in which the picture's broad colour is the source's map, and a sketch the target's.
+
+    Another `guide` joins it as further channels.
+    """
+    large = len(sketch.weight) * sketch.reduction, sketch.weight.shape[1] * sketch.reduction
+    offered, wanted = broad_colors(sketch, pixels, known, job)
+    source, target, weight = (
+        resize_large(each, large, job)[: len(known), : known.shape[1]].clip(0, 1)
+        for each in (offered, wanted, sketch.weight[..., None])
+    )
+    painted = weight[..., 0] > _FAINT_SKETCH
+    if guide is None:
+        return Guide(source, target, painted, False, _SKETCH_STRENGTH)
+    target = membrane(target * painted[..., None], (~painted).astype(np.float32))
+    source, target = np.dstack([source, guide.source]), np.dstack([target, guide.target])
+    return Guide(source, target, painted | guide.painted, False, guide.strength)
 
 
 def _painted(region_map: np.ndarray) -> np.ndarray:

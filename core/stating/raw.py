@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..problem import Layout, Problem
+from ..problem import Layout, Problem, Sketch
 from ..shared.masks import bounds
 from ..shared.pixels import has_alpha
 from .call import Call
 from .coding import Coding, choose_coding
-from .maps import make_guide
+from .maps import make_guide, with_sketch
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class RawProblem:
     filled: np.ndarray | None = None
     reduction: int = 1
     in_place: bool = False
+    sketch: Sketch | None = None  # Its colours are float64, in the units of the pixels.
 
     @classmethod
     def in_one_picture(
@@ -59,9 +60,15 @@ def encode(raw: RawProblem, call: Call) -> tuple[Problem, Coding]:
         weight = call.options["map_weight"]
         guide = make_guide(raw.source_map, raw.usable, raw.target_map, raw.mask, weight, call.job)
         guide = guide and replace(guide, layout=raw.layout)
+    sketch = raw.sketch and replace(
+        raw.sketch, colors=coding.encode(raw.sketch.colors, raw.sketch.weight > 0)
+    )
+    if sketch is not None and not call.method.follows_sketch:
+        guide, sketch = with_sketch(guide, sketch, target, raw.known, call.job), None
     problem = Problem(
         target, raw.mask, raw.known, source, raw.usable, guide, wrap=raw.wrap,
         in_place=raw.in_place, structure=call.structure, filled=raw.filled, reduction=raw.reduction,
+        sketch=sketch,
     )  # fmt: skip
     return problem, coding
 

@@ -11,6 +11,7 @@ from ..healing.domain import Domain
 from ..healing.holes import find_holes
 from ..healing.pipeline import fill_holes
 from ..healing.references import check_references
+from ..healing.sketches import check_sketch
 from ..job import Cancel, Progress
 from ..options import METHOD, QUALITY, SEED, STRUCTURE, WRAP
 from ..origins.sources import start_record
@@ -30,6 +31,7 @@ def heal(
     quality: str = QUALITY.default,
     sample_from: np.ndarray | None = None,
     regions: np.ndarray | None = None,
+    sketch: np.ndarray | None = None,
     reference: np.ndarray | Sequence[np.ndarray] | None = None,
     structure: bool = STRUCTURE.default,
     wrap: str | None = WRAP.default,
@@ -54,6 +56,9 @@ def heal(
         A mask of what may be copied.
     regions : ndarray, optional
         A map over the image, holes included, that says what belongs where.
+    sketch : ndarray, optional
+        A rough picture of what belongs in the holes, stretched over the whole image from any size.
+        The fill follows its layout and broad colour. It says nothing where it is transparent.
     reference : ndarray or list of ndarray, optional
         Other shots of the scene, of any size and depth. What they show behind the object is
         copied, and the rest is filled as usual.
@@ -115,7 +120,8 @@ def heal(
         sample_from = check_mask(sample_from, "sample_from", image.shape, "image") > 0
     if regions is not None:
         regions = check_map(regions, "regions", image.shape, "image")
-    steering, references = Steering(sample_from, regions), check_references(reference)
+    drawn = None if sketch is None else check_sketch(sketch, image, call)
+    steering, references = Steering(sample_from, regions, drawn), check_references(reference)
     return call.finish(heal_holes(image, mask, call, steering=steering, references=references))
 
 

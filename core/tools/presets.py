@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, OptionError
+from ..healing.context import Steering
+from ..healing.sketches import check_sketch
 from ..job import Cancel, Progress
 from ..limits import uncrop_margin
 from ..options import METHOD, QUALITY, SEED
@@ -87,6 +89,7 @@ def uncrop(
     method: str = METHOD.default,
     quality: str = QUALITY.default,
     margins: tuple[int, int, int, int] | None = None,
+    sketch: np.ndarray | None = None,
     seed: int = SEED.default,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
@@ -100,6 +103,8 @@ def uncrop(
         As for `heal`.
     margins : (top, right, bottom, left), optional
         How many pixels to add on each side.
+    sketch : ndarray, optional
+        As for `heal`. It covers the whole result, margins included.
     method, quality, seed, progress, cancel
         As for `heal`.
     **options
@@ -139,7 +144,8 @@ def uncrop(
     inside = slice(top, top + rows), slice(left, left + cols)
     canvas, mask = np.zeros(shape + image.shape[2:], image.dtype), np.ones(shape, bool)
     canvas[inside], mask[inside] = image, False
-    result = heal_holes(canvas, mask, call, removes=False)
+    steering = Steering(sketch=None if sketch is None else check_sketch(sketch, canvas, call))
+    result = heal_holes(canvas, mask, call, steering=steering, removes=False)
     if call.sources is not None:
         crop_record(call.sources, top, left, image.shape)
     return call.finish(result)

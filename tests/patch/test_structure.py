@@ -7,6 +7,7 @@ from scipy import ndimage
 from texweave.core import heal
 from texweave.core.job import Job
 from texweave.core.patch.levels import build_pyramid
+from texweave.core.patch.priors.agreement import Agreement
 from texweave.core.patch.priors.edges import link_edges
 from texweave.core.patch.schedule import choose_schedule
 from texweave.core.problem import Problem
@@ -130,7 +131,9 @@ def test_no_line_is_drawn_through_blurred_noise(seed):
     schedule = choose_schedule(problem, "normal", True)
     level = build_pyramid(problem, schedule, True, job)[0][0]
     middle = ndimage.binary_erosion(hole, iterations=15)
-    assert all(prior.confidence[middle].max() < 0.2 for prior in link_edges([level], 1, job))
+    assert all(
+        prior.confidence[middle].max() < 0.2 for prior in link_edges([level], 1, Agreement([]), job)
+    )
 
 
 def test_the_texture_beside_a_line_is_not_smeared():

@@ -19,7 +19,7 @@ from texweave.core.models import MODEL_OPTIONS
 from texweave.core.options import COMMON, TOOL_OPTIONS
 from texweave.plugin import install_gimp
 
-PACKAGES = ("core", "core.models", "files", "ui", "cli", "plugin")
+PACKAGES = ("core", "core.models", "files", "vision", "ui", "cli", "plugin")
 
 
 def describe(installer):

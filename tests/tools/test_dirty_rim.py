@@ -101,3 +101,11 @@ def test_uncrop_takes_nothing_at_the_edge_for_a_scrap(sky):
     photo = np.random.default_rng(0).integers(40, 60, (300, 400, 3), np.uint8)
     photo[:sky] = 230
     assert np.median(uncrop(photo, margins=(60, 0, 0, 0))[50:60]) > 200
+
+
+def test_stars_beside_a_trail_throw_no_glow_in_linear_light():
+    rng, mask = np.random.default_rng(0), np.abs(ROWS - 80 - COLS / 2) < 7
+    stars = (rng.random(mask.shape) < 0.004) * (rng.pareto(1.2, mask.shape) * 0.2 + 0.02)
+    stars[ndimage.binary_dilation(mask, iterations=6)] = 0
+    photo = (0.01 + ndimage.gaussian_filter(stars, 1.3) + 2e-4 * NOISE[..., 0] / 1.5).clip(0, 1)
+    assert ndimage.median_filter(mask * (heal(photo, mask) - 0.01), (9, 21)).max() < 2 * 2e-4

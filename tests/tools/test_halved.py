@@ -59,3 +59,10 @@ def test_the_fill_is_made_of_whole_blocks_of_the_picture():
     for axis, step in enumerate([(1, 0), (0, 1)]):
         continues = (np.diff(origins, axis=axis) == step).all(axis=2).all(axis=1 - axis)
         assert continues[::2].all() or continues[1::2].all()
+
+
+def test_each_channel_stays_within_its_own_range():
+    photo = PHOTO.copy()
+    photo[..., 0] = np.where(ndimage.gaussian_filter(GRAIN[..., 0], 1.5) > 0, 140, 100)
+    red = heal(photo, HOLE, quality="draft")[..., 0]
+    assert (red.min(), red.max()) == (100, 140)

@@ -107,13 +107,24 @@ def a_wire_is_planted():
 
 
 def a_scrap_stains():
-    sky, away = 180 + 1.5 * noise(0), np.hypot(Y - 60, X - 10)
-    return stain(np.where(away < 11, sky - 25, sky), LARGE, sky, away > 20)
+    sky, away = 180 + 1.5 * noise(0) + 30 * (Y < -45), np.hypot(Y - 60, X - 10)
+    return stain(np.where(away < 11, sky - 70, sky), LARGE, sky, (away > 12) & (Y > -25))
 
 
 def a_dark_corner_glows():
     sky = 200 + 4 * noise(0)
     return stain(np.where((Y > 39) & (X > 39), 15, sky), LARGE, 200, np.hypot(Y - 45, X - 45) > 25)
+
+
+def the_page_enters_a_bubble():
+    away = np.hypot(Y / 125, X / 85)
+    page = np.select([away > 1, away > 0.96], [150 + 20 * noise(0, 1), 0], 255)
+    return stain(page, (np.abs(Y) < 80) & (np.abs(X) < 42))
+
+
+def sharpest_bend_of_a_hilltop():
+    terrain = 300 + 90 * np.exp(-(X**2 + Y**2) / 12_000) + 2 * noise(0, 4)
+    return np.abs(ndimage.laplace(heal(terrain, HOLE)))[HOLE].max()
 
 
 def a_thin_line_breaks():
@@ -164,6 +175,8 @@ PICTURES = {  # At least how many times larger a fault is without the mechanism,
     "halving": (1.8, bytes_for_each_pixel),
     "scraps": (1.6, a_scrap_stains),
     "foreign-colours": (4, a_wire_is_planted),
+    "plain-rim": (4, the_page_enters_a_bubble),
+    "creases": (2, sharpest_bend_of_a_hilltop),
     "lines": (3, lambda: error(60 + 140 * np.clip(np.abs(beside(22, 8)) - 2, 0, 1), LARGE)),
     "rays": (4, lambda: error(CORNER, LARGE)),
     "following": (4, a_thin_line_breaks),

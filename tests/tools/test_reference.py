@@ -1,6 +1,7 @@
 """Filling from other shots of the scene."""
 
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -224,3 +225,15 @@ def test_any_mask_and_any_part_of_the_scene_keep_the_promises_of_heal(seed):
     copied = sources.coordinates[..., 0] == 1
     assert not copied.any() or error(result, truth, copied) < 4
     assert not is_red(sources.replay([painted(truth, mask), other])).any()
+
+
+def test_memory_does_not_follow_the_frame():
+    frame = scene(1, (260, 330)).repeat(12, axis=0).repeat(12, axis=1)
+    photo, other = frame[:-20, :-20].copy(), frame[20:, 20:].copy()
+    mask = np.zeros(photo.shape[:2], bool)
+    mask[300:360, 300:360] = mask[2700:2760, 3500:3560] = True
+    tracemalloc.start()
+    heal(photo, mask, reference=other, threads=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10 * mask.size

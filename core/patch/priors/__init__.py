@@ -10,6 +10,7 @@ from ...problem import Problem
 from ...shared.masks import thickness
 from ..levels import Level
 from ..schedule import Schedule
+from .agreement import Agreement
 from .edges import link_edges
 from .prior import Prior, composite
 from .trend import continue_trend
@@ -34,8 +35,9 @@ def structure_priors(
     while number < len(levels) - 1 and levels[number].mask.size > _MOST_AREA * wanted**2:
         number += 1
     level = levels[number]
+    agreement = Agreement.of(problem, level, job)
+    trend = continue_trend(level, agreement)
     if not problem.structure:
-        return continue_trend(level)
-    priors = link_edges(levels[: number + 1], problem.reduction, job)
-    trend = continue_trend(level)
+        return trend
+    priors = link_edges(levels[: number + 1], problem.reduction, agreement, job)
     return priors + trend if any(each.smooth for each in trend) else trend + priors

@@ -12,6 +12,7 @@ from scipy.special import expit
 
 from ...job import Job
 from ..levels import Level
+from .agreement import Agreement
 from .ends import Ends, find_ends
 from .following import follow_links
 from .lines import rasterize, uppermost
@@ -44,7 +45,7 @@ _ACROSS = np.arange(-HALF_WIDTH, HALF_WIDTH + 1)
 _STRENGTHS = fade(np.abs(_ACROSS), HALF_WIDTH - 2, HALF_WIDTH + 0.5)
 
 
-def link_edges(levels: list[Level], reduction: int, job: Job) -> list[Prior]:
+def link_edges(levels: list[Level], reduction: int, agreement: Agreement, job: Job) -> list[Prior]:
     """Strips that carry each edge's profile on, along a line or an arc.
 
     They are found at the last of `levels`, and followed down through the others, of which the
@@ -68,16 +69,19 @@ def link_edges(levels: list[Level], reduction: int, job: Job) -> list[Prior]:
     courses.add_rays(rays.links, rays.unbroken_support)
     if not courses.links:
         return []
-    links, lines = follow_links(sum(courses.links[1:], courses.links[0]), levels, reduction, job)
-    return [replace(prior, lines=lines) for prior in _draw(links, level)]
+    links, lines = follow_links(
+        sum(courses.links[1:], courses.links[0]), levels, reduction, agreement, job
+    )
+    return [replace(prior, lines=lines) for prior in _draw(links, level, agreement)]
 
 
-def _draw(links: Links, level: Level) -> list[Prior]:
+def _draw(links: Links, level: Level, agreement: Agreement) -> list[Prior]:
     """The prior that shows each link's profile along its course."""
     measured, ribbons = measure(links, level, stretch_lengths(links)), []
     paths, profiles, shape = links.paths(), measured.profiles, level.mask.shape
     for at in np.flatnonzero(measured.support.any(axis=1)):
-        ribbons.append(rasterize(shape, *paths[at], profiles[at], _STRENGTHS, links.confidence[at]))
+        ribbon = rasterize(shape, *paths[at], profiles[at], _STRENGTHS, links.confidence[at])
+        ribbons.append(ribbon.agreed(paths[at][0], level, agreement))
     picture, weight = np.zeros_like(level.fixed), np.zeros_like(level.free)
     for ribbon in uppermost(ribbons, shape):
         picture[ribbon.rows, ribbon.cols] = ribbon.values

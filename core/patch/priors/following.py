@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from ...job import Job
 from ..levels import Level
+from .agreement import Agreement
 from .lines import Line, rasterize, uppermost
 from .links import Links
 from .prior import fade
@@ -28,7 +29,7 @@ _SLACK = 2  # The pixels beside an edge that are drawn too, to cover a misplaced
 
 
 def follow_links(
-    links: Links, levels: list[Level], reduction: int, job: Job
+    links: Links, levels: list[Level], reduction: int, agreement: Agreement, job: Job
 ) -> tuple[Links, list[Line]]:
     """The truest course of each link, and the lines to draw at the levels below the last.
 
@@ -54,7 +55,7 @@ def follow_links(
         measured = measure(measured.links, level, *reach)
         strengths = _strengths(measured)
         kept = np.flatnonzero(strengths.max(axis=1) > _WORTH_DRAWING)
-        found = [_line(measured, at, level, strengths[at]) for at in kept]
+        found = [_line(measured, at, level, strengths[at], agreement) for at in kept]
         ribbons = uppermost([line.ribbon for line in found], level.mask.shape)
         lines += [replace(line, ribbon=each) for line, each in zip(found, ribbons, strict=True)]
         active = active[kept]
@@ -71,12 +72,14 @@ def _jumps(measured: Measured) -> np.ndarray:
     return (scores.argmax(axis=1) - most) * (scores.max(axis=1) > near + _CLEARLY_BETTER)
 
 
-def _line(measured: Measured, at: np.intp, level: Level, strengths: np.ndarray) -> Line:
+def _line(
+    measured: Measured, at: np.intp, level: Level, strengths: np.ndarray, agreement: Agreement
+) -> Line:
     """One of the links, ready to be drawn."""
     link, places = measured.links[np.array([at])], measured.stretches.places[at]
     path, shape = link.paths()[0], level.mask.shape
     ribbon = rasterize(shape, *path, measured.profiles[at], strengths, link.confidence[0])
-    ribbon = ribbon.where(level.mask[ribbon.rows, ribbon.cols])
+    ribbon = ribbon.where(level.mask[ribbon.rows, ribbon.cols]).agreed(path[0], level, agreement)
     within = (places[0, 1] - places[0, 0]) * np.linspace(-0.5, 0.5, _SOURCES)
     outside = link.course((places[measured.fits[at] > _FITTING, None] + within).reshape(1, -1))
     points, headings = (np.append(*both) for both in zip(path, outside, strict=True))

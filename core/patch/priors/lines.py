@@ -7,6 +7,8 @@ import numpy as np
 
 from ...shared.windows import Windows
 from ..grid import PatchGrid
+from ..levels import Level
+from .agreement import Agreement
 from .links import STEP
 from .points import nearest_pixels, sample
 
@@ -29,6 +31,14 @@ class Ribbon(NamedTuple):
         """Only the chosen pixels."""
         indices = np.flatnonzero(chosen)
         return Ribbon(*(each.take(indices, axis=0) for each in self))
+
+    def agreed(self, points: np.ndarray, level: Level, agreement: Agreement) -> "Ribbon":
+        """The ribbon of a course's `points`, as far as it may carry on what lies at their ends."""
+        if not agreement.judges:
+            return self
+        here = self.rows + 1j * self.cols
+        ends = here - points[self.steps] + points[[0, -1], None]
+        return self._replace(confidence=self.confidence * agreement(here, ends, level))
 
 
 @dataclass(frozen=True)

@@ -6,20 +6,23 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
 
+from ...shared.masks import Box
 from ...shared.pyramid import halve
 from ...shared.resize import resize
 from ...shared.windows import dilate
 from ..levels import Level
+from .agreement import Agreement
 from .prior import Prior, draw_prior, fade
 
 _MOST_UNKNOWNS = 600  # A plate is smooth, so a small one will do, and is quick to factorise.
 _SMOOTH, _ROUGH = 1.0 / 255, 2.5 / 255  # Rounding to 8 bits alone gives second differences of 1.
 _MARGIN, _RIM = 7, 3  # The plate takes in this many known pixels, and the nearest must be smooth.
+_RIM_POINTS = 32  # So many stand for the whole rim.
 _MAJORITY = 0.75  # With less of the rim smooth, what the rest shows belongs in the hole.
 _NEARER = 0.5, 0.65  # The plate fades out where the rest is nearer, short of any chord across it.
 
 
-def continue_trend(level: Level) -> list[Prior]:
+def continue_trend(level: Level, agreement: Agreement) -> list[Prior]:
     """The plate, as far as the rim is smooth. It keeps clear of a small part that is not."""
     area = max(level.mask.sum(), level.free[level.around_hole(_MARGIN)].sum() / 2)
     halvings = max(0, int(np.ceil(np.log2(area / _MOST_UNKNOWNS) / 2)))
@@ -46,13 +49,22 @@ def continue_trend(level: Level) -> list[Prior]:
     plate[..., level.colors] = fixed[~unknown][:, level.colors].mean()
     plate = resize(plate.astype(np.float32), (len(plate) << halvings, plate.shape[1] << halvings))
     plate = plate[: shape[0], : shape[1]]
-    drawn = draw_prior(level, box, plate[..., :-1], plate[..., -1].clip(0, 1))
+    agreed = _agreed(level, box, agreement)
+    drawn = draw_prior(level, box, plate[..., :-1], plate[..., -1].clip(0, 1) * agreed)
     priors = [replace(prior, smooth=bool(whole)) for prior in drawn]
     # The plate has no fine detail, so it stays off the levels at which the picture has some.
     known = level.free[box] == 0
     if _on_rim(_curvature(level.fixed[box][..., : level.colors], known), known) > _ROUGH:
         return [prior.at(level.number + max(halvings, 1)) for prior in priors]
     return priors
+
+
+def _agreed(level: Level, box: Box, agreement: Agreement) -> np.ndarray:
+    """How far what is wanted in `box` is some mixture of what the rim offers."""
+    rows, cols = np.ogrid[box]
+    points, known = rows + 1j * cols, level.free[box] == 0
+    rim = points[known & dilate(~known, _RIM)]
+    return agreement(points, rim[:: 1 + len(rim) // _RIM_POINTS, None, None], level)
 
 
 def _curvature(colors: np.ndarray, known: np.ndarray) -> np.ndarray:

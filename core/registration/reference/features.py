@@ -38,31 +38,36 @@ class Features:
 class FeaturePyramid:
     """A shot's features at `steps` scales to an octave. Fine octaves are searched on demand."""
 
-    def __init__(self, shot: Shot, steps: int, job: Job) -> None:
-        self._steps = steps
+    def __init__(self, shot: Shot, steps: int) -> None:
+        self._shot, self._steps = shot, steps
         self._found: dict[int, list[Features]] = {}
-        level = np.empty((*shot.shown.shape, 2), np.float32)  # Grey times known, and known.
-        for rows in strips(level.shape, job):
-            colors, level[rows, :, 1] = shot.read((rows, slice(None)), 1, job)
-            level[rows, :, 0] = grey(colors).clip(-1, 2)
-        self._octaves = []
-        while min(level.shape[:2]) >= _SMALLEST:
-            self._octaves.append(level)
-            level = np.vstack([halve(level[rows]) for rows in strips(level.shape, job, even=True)])
 
     def up_to(self, pixels: float, job: Job) -> Features:
         """The features of every octave that has no more than so many pixels."""
-        found = []
-        for number, octave in enumerate(self._octaves):
-            if octave[..., 0].size <= pixels:
-                if number not in self._found:
-                    self._found[number] = self._search(octave, 2**number, job)
-                found += self._found[number]
+        found, octave, shape = [], None, np.array(self._shot.shown.shape)
+        for number in range(int(shape.min()).bit_length()):
+            size = -(-shape // 2**number)
+            if size.min() < _SMALLEST or size.prod() > pixels:
+                continue
+            if number not in self._found:
+                octave = self._read(2**number, job) if octave is None else halve(octave)
+                self._found[number] = self._search(octave, 2**number, job)
+            found += self._found[number]
         return Features(
             np.concatenate([np.empty(0, complex), *(each.points for each in found)]),
             np.concatenate([np.empty(0, complex), *(each.frames for each in found)]),
             np.vstack([np.empty((0, _PATCH.size), "f4"), *(each.descriptors for each in found)]),
         )
+
+    def _read(self, side: int, job: Job) -> np.ndarray:
+        """The octave that is `side` times smaller: grey times known, and known."""
+        rows, cols = (-(-length // side) for length in self._shot.shown.shape)
+        octave = np.empty((rows, cols, 2), np.float32)
+        for part in strips(octave.shape, job):
+            lines = slice(part.start * side, part.stop * side)
+            colors, share = self._shot.read((lines, slice(None)), side, job)
+            octave[part, :, 0], octave[part, :, 1] = grey(colors).clip(-1, 2) * share, share
+        return octave
 
     def _search(self, octave: np.ndarray, size: int, job: Job) -> list[Features]:
         found = []

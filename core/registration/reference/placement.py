@@ -65,7 +65,7 @@ def place_shots(
     ours: list[Features] = []
     placements: list[Placement | None] = []
     for number, shot in enumerate(shots):
-        pyramid, best = FeaturePyramid(shot, 1, job), None
+        pyramid, best = FeaturePyramid(shot, 1), None
         for at, box in enumerate(boxes):
             if at == len(ours):
                 ours.append(_features_in(picture, box, corner, job))
@@ -80,7 +80,7 @@ def place_shots(
 
 
 def _features_in(picture: Shot, box: Box, corner: complex, job: Job) -> Features:
-    found = FeaturePyramid(picture.cropped(box), _STEPS, job).up_to(_OUR_PIXELS, job)
+    found = FeaturePyramid(picture.cropped(box), _STEPS).up_to(_OUR_PIXELS, job)
     return Features(
         found.points + (complex(box[0].start, box[1].start) - corner),
         found.frames,

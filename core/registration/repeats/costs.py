@@ -53,6 +53,8 @@ def forecast(ring: Ring, mesh: Mesh, homographies: np.ndarray) -> Forecast:
     y, x = project(homographies, *mesh.nodes)
     variance = np.minimum(variance, _SLIP**2 * slip / total) + _NOISE
     costs = np.where(ring.may_copy(y, x), (error + _NOISE) / variance, np.inf)
+    for judge in ring.judges:
+        costs += judge.costs(mesh.nodes[0] + 1j * mesh.nodes[1], (y + 1j * x)[None], ring.side)
     return Forecast(homographies, costs, np.array([y, x, _LIGHT * offsets * share]))
 
 

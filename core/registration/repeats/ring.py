@@ -1,11 +1,13 @@
 """A hole's surroundings at one scale, and the ring of known pixels that homographies must fit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
 
+from ...shared.judges import Judge
 from ...shared.masks import Box, bounds, widen
 from ...shared.windows import binomial_blur, dilate, erode, reduce_windows
 from ..homography import Bilinear
@@ -37,6 +39,7 @@ class Ring:
     black: np.float32  # The picture's values are `black + span * colors`.
     span: np.float32
     seed: int
+    judges: Sequence[Judge] = ()  # They say what may be copied where.
 
     @cached_property
     def box(self) -> Box:
