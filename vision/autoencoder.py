@@ -98,7 +98,7 @@ class Autoencoder:
         hidden = [1 + np.flatnonzero(each.hidden) for each in questions]
         cells = [_cells((each.colors - _MEAN) / _SPREAD)[each.shown] for each in questions]
         embedded = (
-            self._embed(each.transpose(0, 3, 1, 2).reshape(len(each), -1)) for each in cells
+            self._embed(each.transpose(0, 3, 1, 2).reshape(-1, 3 * CELL**2)) for each in cells
         )
         tokens = [
             np.vstack([self._first, each]) + self._places[at]

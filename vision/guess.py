@@ -14,7 +14,7 @@ from texweave.core.shared.checks import check_finite, check_image, check_mask
 from texweave.core.shared.masks import Box, extent, widen
 from texweave.core.shared.pixels import split_alpha, white
 from texweave.core.shared.pyramid import block_means
-from texweave.core.shared.resize import centres, resize
+from texweave.core.shared.resize import centres, resize, scale_map
 from texweave.core.shared.sketching import smoothed
 from texweave.core.shared.windows import dilate
 from texweave.core.stating.call import ALPHA
@@ -25,14 +25,11 @@ from .catalog import GUESS
 from .store import open_weights, path_of
 
 _THINNEST = 16  # Patches span a thinner hole, such as a speck or a wire, without any help.
-_CONTEXT = 0.3  # The model sees this share of a hole's longer side all round it.
-_SHIFTS = (
-    (0, 0),
-    (5, 11),
-    (11, 5),
-)  # It guesses at these offsets to its grid, whose cells would show.
-_SLACK = 12  # The view is so many pixels short of the model's square, to leave room for them.
-_SIDE = CELL * GRID - _SLACK
+# It guesses once with each of these shares of the longer side seen round the hole. A close view
+# has the detail, and a wide one the whole shape. Their grids differ too, so no cell shows.
+_CONTEXTS = 0.25, 0.45, 0.7
+_SQUARE = CELL * GRID
+_SIDE = 320  # The widest view is made this small, which leaves the closest about the model's size.
 _HIDDEN = 0.25  # A cell is hidden if the hole covers more of it than this.
 _SKETCH_THICKNESS = 40  # The thinnest hole is about so many pixels thick in the sketch.
 _MOST_PIXELS = 4_000_000  # The sketch is no larger.
@@ -106,10 +103,11 @@ def guess_sketch(
     sketch = np.zeros((rows, cols, colors.shape[2] + 1), np.float32)
     shares = np.linspace(_LOADING, 1, len(holes) + 1)
     for at, hole in enumerate(holes):
-        view = _view_of(hole, mask.shape)
+        *closer, view = (_view_of(hole, context, mask.shape) for context in _CONTEXTS)
+        crops = [_within(each, view) for each in (*closer, view)]
         known = ~mask[view] if opacity is None else ~mask[view] & (opacity[view][..., 0] > 0)
         if known.any():
-            guess = _guess(model, colors[view], known, job.part(shares[at], shares[at + 1]))
+            guess = _guess(model, colors[view], known, crops, job.part(shares[at], shares[at + 1]))
             _draw(sketch, guess, view, hole, mask.shape)
     job.report(1)
     if colors.shape[2] in (1, 3):
@@ -126,16 +124,27 @@ def _model(job: Job) -> Autoencoder:
         return _loaded[path]
 
 
-def _view_of(hole: Hole, shape: tuple[int, ...]) -> Box:
+def _view_of(hole: Hole, context: float, shape: tuple[int, ...]) -> Box:
     """The hole's box with its context. It is made squarer, as it will be stretched to one."""
     rows, cols = extent(hole.box)
-    margin = int(_CONTEXT * max(rows, cols)) + CELL // 2
+    margin = int(context * max(rows, cols)) + CELL // 2
     return widen(
         hole.box, (margin + max(cols - rows, 0) // 3, margin + max(rows - cols, 0) // 3), shape
     )
 
 
-def _guess(model: Autoencoder, pixels: np.ndarray, known: np.ndarray, job: Job) -> np.ndarray:
+def _within(box: Box, view: Box) -> Box:
+    """Where `box` lies in a view that has been made a square of `_SIDE` pixels."""
+    rows, cols = (
+        slice(*(round((end - whole.start) * _SIDE / length) for end in (span.start, span.stop)))
+        for span, whole, length in zip(box, view, extent(view), strict=True)
+    )
+    return rows, cols
+
+
+def _guess(
+    model: Autoencoder, pixels: np.ndarray, known: np.ndarray, crops: list[Box], job: Job
+) -> np.ndarray:
     """A view as a small square, with its holes guessed. The last channel says how surely."""
     means, share = block_means(pixels, known, max(min(known.shape) // _SIDE, 1), job)
     black, span = usual_range(means[share > 0], pixels.dtype)
@@ -148,7 +157,7 @@ def _guess(model: Autoencoder, pixels: np.ndarray, known: np.ndarray, job: Job) 
     # Cells that the hole only nicks are shown to the model with a quick fill in them.
     unit = heal(unit, lost, quality="draft", alpha=False, cancel=job.cancel)
     seen = _as_rgb(unit)
-    guesses, asked = _ask(model, seen, lost, job)
+    guesses, asked = _ask(model, seen, lost, crops, job)
     count = asked.sum(axis=0)
     mean = (np.einsum("grc,grcf->rcf", asked, guesses) + 1e-3 * seen) / (count + 1e-3)[..., None]
     dissent = np.einsum("grc,grcf->rc", asked, np.square(guesses - mean)) / 3
@@ -158,26 +167,22 @@ def _guess(model: Autoencoder, pixels: np.ndarray, known: np.ndarray, job: Job) 
 
 
 def _ask(
-    model: Autoencoder, picture: np.ndarray, lost: np.ndarray, job: Job
+    model: Autoencoder, picture: np.ndarray, lost: np.ndarray, crops: list[Box], job: Job
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The (shifts, side, side, 3) guesses, and (shifts, side, side) masks of what each redrew."""
-    questions = []
-    for number, (down, across) in enumerate(_SHIFTS):
-        border = (down, _SLACK - down), (across, _SLACK - across)
-        hidden = np.pad(lost, border, "edge").reshape(GRID, CELL, GRID, CELL).mean((1, 3)) > _HIDDEN
+    """A (side, side, 3) guess from each crop, and a (side, side) mask of what it redrew."""
+    questions, squares = [], np.indices((GRID, GRID)).sum(axis=0) % 2
+    for number, crop in enumerate(crops):
+        cells = scale_map(lost[crop], (_SQUARE, _SQUARE)).reshape(GRID, CELL, GRID, CELL)
+        hidden = cells.mean(axis=(1, 3)) > _HIDDEN
         # It was trained to see few cells, so every other one is enough away from the hole.
-        shown = ~hidden & (
-            dilate(hidden, 1) | (np.indices(hidden.shape).sum(axis=0) % 2 == number % 2)
-        )
-        questions.append(Question(np.pad(picture, [*border, (0, 0)], "edge"), shown, hidden))
-    guesses, asked = [], []
-    for (down, across), question, answer in zip(
-        _SHIFTS, questions, model.answer(questions, job), strict=True
-    ):
-        inside = np.s_[down : down + _SIDE, across : across + _SIDE]
-        guesses.append(answer[inside])
-        asked.append(question.hidden.repeat(CELL, axis=0).repeat(CELL, axis=1)[inside])
-    return np.array(guesses), np.array(asked, np.float32)
+        shown = ~hidden & (dilate(hidden, 1) | (squares == number % 2))
+        questions.append(Question(resize(picture[crop], (_SQUARE, _SQUARE)), shown, hidden))
+    guesses = np.zeros((len(crops), *picture.shape), np.float32)
+    asked = np.zeros(guesses.shape[:3], np.float32)
+    for at, (crop, answer) in enumerate(zip(crops, model.answer(questions, job), strict=True)):
+        guesses[at][crop] = resize(answer, extent(crop))
+        asked[at][crop] = scale_map(questions[at].hidden, extent(crop))
+    return guesses, asked
 
 
 def _as_rgb(unit: np.ndarray) -> np.ndarray:

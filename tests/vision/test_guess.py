@@ -9,7 +9,7 @@ from texweave.vision import ModelError, guess_sketch
 
 ROWS, COLS = np.indices((200, 240))
 DISC = np.hypot(ROWS - 110, COLS - 100) < 60
-HOLE = np.hypot(ROWS - 68, COLS - 142) < 38  # It takes a bite out of the disc's outline.
+HOLE = np.hypot(ROWS - 68, COLS - 142) < 30  # It takes a bite out of the disc's outline.
 GRAIN = np.random.default_rng(0).normal(0, 3, (*DISC.shape, 1))
 PHOTO = (np.where(DISC[..., None], (230, 170, 60), (40, 60, 130)) + GRAIN).astype(np.uint8)
 INSIDE, OUTSIDE = (HOLE & ndimage.binary_erosion(each, iterations=6) for each in (DISC, ~DISC))
