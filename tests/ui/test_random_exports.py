@@ -11,6 +11,7 @@ import pytest
 from PyQt6.QtCore import Qt
 
 from texweave import files
+from texweave.ui.model.edits.kinds import kind_of
 from texweave.ui.model.jobs import small_copies
 from texweave.ui.model.storage import folder as folder_module
 
@@ -24,7 +25,7 @@ class Hand:
         self.rng, self.user = rng, user
         self.actions = [
             *[self.remove] * 3, *[self.retouch] * 3, *[self.reshape] * 2, *[self.use_the_list] * 4,
-            *[self.press] * 3, self.fill, self.save,
+            *[self.press] * 3, self.fill, self.save, self.drag, self.uncrop, self.compare,
         ]  # fmt: skip
 
     def work(self, count):
@@ -65,6 +66,25 @@ class Hand:
         self.stroke("B")
         self.user.key("Return")
 
+    def drag(self):
+        self.go_to("Alt+1")
+        self.user.key("B", wait=False)
+        self.user.drag((30, 30), wait=False)
+        self.user.key("D", wait=False)
+        self.user.drag((30, 30), (55, 40), wait=self.rng.random() < 0.5)
+
+    def uncrop(self):
+        self.user.wait()
+        if self.user.window.menus.by_name["uncrop"].isEnabled():
+            self.user.will_answer("Uncrop")
+            self.user.command("uncrop")
+
+    def compare(self):
+        self.user.wait()
+        self.user.command("compare")
+        if self.user.window.comparison.isVisible():
+            self.user.click("Use Harrison")
+
     def reshape(self):
         self.go_to("Alt+3")
         if not self.user.session.state.painted("sample_labels"):
@@ -77,7 +97,8 @@ class Hand:
         if rows := self.user.edit_rows:
             number = rows[self.rng.integers(len(rows))].number
             how = self.rng.choice(["eye", "eye", "mark", "open", "edit_again", "edit_delete"])
-            self.user.click_edit(number, how if how in ("eye", "mark") else "name", how == "open")
+            twice = how == "open" and kind_of(self.user.session.state.edit(number)).masked
+            self.user.click_edit(number, how if how in ("eye", "mark") else "name", twice)
             if how == "open":
                 self.stroke("B")
             elif how.startswith("edit_"):

@@ -106,13 +106,15 @@ def test_drag_to_source_cuts_no_wave_straight_through(user):
 
 def test_drag_to_source_fades_over_no_neighbour(user, photo):
     photo[80:120, 183:220] = 20, 20, 230
+    photo[52:58, 112:125] = 255  # The selection cuts through this, so its end is to go too.
     user.open(photo)
     user.key("R")
     user.drag((120, 50), (180, 150))
     user.key("D")
     user.drag((150, 100), (60, 100))
     np.testing.assert_array_equal(user.read()[80:120, 183:], photo[80:120, 183:])
-    assert (user.read()[60:70, 183] != photo[60:70, 183]).any() and user.read()[..., 0].max() < 100
+    assert user.read()[53:57, 119].max() < 170
+    assert (user.read()[60:70, 183] != photo[60:70, 183]).any() and user.read()[100, 150, 0] < 100
 
 
 @pytest.mark.parametrize(

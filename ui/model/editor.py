@@ -190,8 +190,9 @@ class Editor:
             elif missing := self.missing_input:
                 self.session.noted.emit(f"{title} was called off. {missing}")
             else:
+                last = self.session.state.opened is None  # Closing an edit brings a selection back.
                 self.reviewer.start(self.operation)
-                self.scheduler.when_done(title, partial(ready, True))
+                self.scheduler.when_done(title, partial(ready, last))
 
         when_finished(self.session, "picture", title, partial(ready, False))
 

@@ -1,8 +1,7 @@
 """Every command, declared once for the menus, the buttons and the sheet of shortcuts."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from PyQt6.QtWidgets import QWidget
 
@@ -11,10 +10,6 @@ from ..model.choices import GROUPS
 from ..model.document.raster import Raster
 from ..model.document.state import LAYERS, MASK
 from ..model.editor import Editor
-from ..model.edits import making
-from ..model.edits.edit import Edit
-from ..model.edits.kinds import kind_of
-from ..model.jobs.presets import PRESETS
 from ..model.tools import whole_layers
 from ..model.tools.catalog import TOOL_GROUPS, TOOLS
 from ..panels.controls import sentence
@@ -22,38 +17,10 @@ from ..workspaces import WORKSPACES
 from . import dialogs
 from .canvas_area import CanvasArea
 from .file_commands import FileCommands
+from .menu_entries import Command, Entries, Menu, Submenu
+from .picture_menu import picture_menu
 
 _BRUSH_STEP = 1.2  # Four presses of a key about double or halve the brush.
-
-
-class Command(NamedTuple):
-    name: str
-    text: str
-    act: Callable[[], object]
-    keys: str = ""  # Several shortcuts have spaces between them.
-    icon: str = ""
-    enabled: Callable[[], object] = lambda: True
-    checked: Callable[[], bool] | None = None
-    tip: str = ""
-
-
-class Submenu(NamedTuple):
-    """A menu that is filled each time it opens. `act` gets the value beside the chosen text."""
-
-    title: str
-    entries: Callable[[], Iterable[tuple[str, object]]]
-    act: Callable[..., object]
-
-
-Entries = list[Command | Submenu | None]
-"""None stands for a separator."""
-
-
-class Menu(NamedTuple):
-    title: str
-    entries: Entries
-    section: str = "Commands"  # The sheet of shortcuts lists its keys under this heading.
-    at_once: bool = False  # It leaves the document alone, so its commands wait for nothing.
 
 
 def menus(
@@ -68,7 +35,7 @@ def menus(
         Menu("&File", _file(window, editor, files)),
         Menu("&Edit", _edit(editor, files)),
         Menu("&Select", _select(window, editor)),
-        Menu("&Picture", [*_presets(window, editor), None, *_edits(window, editor, canvases)]),
+        Menu("&Picture", picture_menu(window, editor, canvases)),
         Menu("&Tools", _tools(editor), "Tools"),
         Menu("&View", _view(editor, canvases, toggle_panels), "View", at_once=True),
     ]
@@ -188,72 +155,6 @@ def _select(window: QWidget, editor: Editor) -> Entries:
         reshape("shrink", "Narrows the selection all round.", whole_layers.resize_mask, -1),
         reshape("feather", "Softens the edge, so that a fill fades in.", whole_layers.feather),
     ]  # fmt: skip
-
-
-def _ask_for_preset(window: QWidget, editor: Editor, tool: str) -> bool:
-    preset = PRESETS[tool]
-    return dialogs.ask_for_options(
-        window, editor, tool, preset.title, preset.help, samples=preset.inputs
-    )
-
-
-def _presets(window: QWidget, editor: Editor) -> Entries:
-    def run(tool: str) -> None:
-        if _ask_for_preset(window, editor, tool):
-            editor.start(making.edit_operation(tool))
-
-    def allowed(tool: str) -> bool:
-        shown = editor.session.output == "picture" and "picture" in editor.session.state
-        return shown and not (editor.guest and PRESETS[tool].resizes)
-
-    return [
-        Command(tool, f"{preset.title}…", partial(run, tool), enabled=partial(allowed, tool))
-        for tool, preset in PRESETS.items()
-    ]
-
-
-def _edits(window: QWidget, editor: Editor, canvases: CanvasArea) -> Entries:
-    """The commands for the edit that is chosen in the list."""
-    edits = editor.edits
-
-    def ask_if_whole(edit: Edit) -> None:
-        if not kind_of(edit).masked and _ask_for_preset(window, editor, edit.recipe.kind):
-            editor.start(making.revision(edit))
-
-    def on_chosen(
-        name: str, text: str, act: Callable[[int], object], icon: str = "",
-        suits: Callable[[Edit], object] = bool,
-    ) -> Command:  # fmt: skip
-        def enabled() -> object:
-            return editor.session.output == "picture" and edits.chosen and suits(edits.chosen)
-
-        return Command(
-            name, text, lambda: edits.chosen and act(edits.chosen.number), "", icon, enabled
-        )
-
-    reopen = partial(edits.open, then=ask_if_whole)
-    return [
-        on_chosen("edit_zoom", "&Zoom to the edit", lambda _: canvases.zoom_to_edit(), "magnify"),
-        on_chosen("edit_hide", "&Hide or show the edit", edits.toggle),
-        on_chosen(
-            "edit_open", "&Open the edit", reopen, "pencil-outline", lambda e: kind_of(e).make
-        ),
-        on_chosen(
-            "edit_again",
-            "&Try the edit again",
-            edits.try_again,
-            "refresh",
-            lambda e: kind_of(e).varies,
-        ),
-        on_chosen(
-            "edit_remake",
-            "&Make the edit again",
-            edits.remake,
-            "",
-            lambda e: e.number in edits.outdated,
-        ),
-        on_chosen("edit_delete", "&Delete the edit", edits.delete, "delete-outline"),
-    ]
 
 
 def _tools(editor: Editor) -> Entries:

@@ -11,7 +11,7 @@ from ..panels.controls import sentence
 from ..panels.theme import set_icon
 from ..panels.widgets import finish_typing
 from . import dialogs
-from .commands import Command, Entries, Menu, Submenu
+from .menu_entries import Command, Entries, Menu, Submenu
 
 _HELD_KEYS = {
     "Enter": "Run the job, or apply its result",

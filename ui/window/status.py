@@ -82,7 +82,7 @@ class Banner(QWidget):
     def _make_room(self) -> None:
         """The window's layout does not ask how high wrapped text is."""
         self.message.setMinimumHeight(0)
-        self.message.setMinimumHeight(self.message.heightForWidth(self.message.width()))
+        self.message.setMinimumHeight(max(self.message.heightForWidth(self.message.width()), 0))
 
 
 class StatusLine(Panel):

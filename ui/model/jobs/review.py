@@ -88,7 +88,8 @@ class Reviewer(QObject):
         self._session, self.scheduler = session, session.scheduler
         self._review: Review | None = None
         session.document.replaced.connect(self._forget)
-        self.scheduler.cancelled.connect(self._name_what_is_shown)
+        for unmade in (self.scheduler.cancelled, self.scheduler.failed):
+            unmade.connect(self._name_what_is_shown)
 
     @property
     def review(self) -> Review | None:

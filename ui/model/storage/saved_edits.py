@@ -16,6 +16,7 @@ from ..document.state import LAYERS, OpenEdit, State
 from ..edits.edit import Edit, Edits, Recipe
 from ..edits.extract import Extract
 from ..edits.frame import Frame
+from ..edits.kinds import kind_of
 from ..edits.laying import relaid
 
 _EXTRACT = ("rects", "bits", "values")
@@ -95,7 +96,7 @@ class EditReader:
 
     def with_opened(self, state: State) -> State:
         saved = self._parts.settings.get("opened")
-        if not saved or state.edit(saved["number"]) is None:
+        if not saved or not (edit := state.edit(saved["number"])) or not kind_of(edit).make:
             return state
         aside = self._inputs(saved["aside"], state["picture"].size)
         return replace(state, opened=OpenEdit(saved["number"], tuple(saved["names"]), aside))

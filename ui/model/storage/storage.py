@@ -69,7 +69,8 @@ def selected_part(state: State) -> Picture:
 
 def _with_fitting_brush(state: State, choices: Choices, workspace: Workspace) -> Choices:
     """The choices, with another brush if theirs is a speck on what is painted or swamps it."""
-    shown = next((LAYERS[name].image for name in workspace.paintable(choices)), "picture")
+    images = (LAYERS[name].image for name in workspace.paintable(choices))
+    shown = next((name for name in images if name in state), "picture")
     side = max(state[shown].size) if shown in state else 0
     if not side or side / _MOST_DABS <= choices["brush", "size"] <= side / _FEWEST_DABS:
         return choices

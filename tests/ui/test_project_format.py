@@ -1,0 +1,92 @@
+"""Projects that are older, newer, altered or damaged, read with no window."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import texweave.ui.workspaces  # noqa: F401  (it declares the layers)
+from texweave.files import FileError, Picture, Project
+from texweave.ui.model.choices import Choices
+from texweave.ui.model.document.raster import Raster
+from texweave.ui.model.document.state import State
+from texweave.ui.model.edits import making
+from texweave.ui.model.jobs.worker import Task
+from texweave.ui.model.storage.project import Snapshot, from_project, to_project
+
+
+def opened(project):
+    return from_project(project, Choices(), "work.ora").state
+
+
+@pytest.fixture
+def project(photo):
+    """It has one edit, which clones green over the red square."""
+    state, square = State.of(Picture(photo)), Raster.layer((photo[..., 0] > 150) * np.uint8(255))
+    recipe = making.recipe_for("clone", state, Choices(), square, offset=[40, 0])
+    state = making.carry_out(state, recipe, Task("", bool, bool))
+    return to_project(Snapshot(state, Choices(), "remove"))
+
+
+@pytest.mark.parametrize("how", ["retouched", "uncropped", "enlarged"])
+def test_an_older_projects_result_is_one_edit(photo, how):
+    result, frame, offset = {
+        "retouched": (np.minimum(photo, 150), [0, 0, 1, 1], (0, 0)),
+        "uncropped": (
+            np.pad(photo, ((25, 25), (50, 50), (0, 0))),
+            [0.125, 0.1, 0.75, 0.8],
+            (-25, -50),
+        ),
+        "enlarged": (photo.repeat(2, 0).repeat(2, 1), [0, 0, 1, 1], None),
+    }[how]
+    state = opened(Project(Picture(photo), result, settings={"editor": 1, "frame": frame}))
+    for each in (state, opened(to_project(Snapshot(state, Choices(), "remove")))):
+        np.testing.assert_array_equal(each.stack.picture().read(), result)
+        assert len(each.edits) == 1 and each.original_offset == offset
+        assert each.stack.frame.shares == pytest.approx(frame)
+
+
+def test_an_edit_of_an_unknown_kind_is_shown_and_saved_again(project):
+    record = project.settings["edits"][0]
+    record |= {"kind": "move", "options": {"move": {"flip": True}}, "values": {"by": [1, 2]}}
+    project.settings["opened"] = {"number": 1, "names": ["selection"], "aside": {}}
+    state = opened(project)
+    np.testing.assert_array_equal(state["picture"].read(), project.result)
+    assert to_project(Snapshot(state, Choices(), "remove")).settings["edits"] == [record]
+    assert state.opened is None and "only pixels" in making.why_not_open(state, state.edits[0])
+
+
+def test_what_a_program_has_changed_in_the_result_becomes_an_edit(project):
+    project.result[:5] = 0
+    state = opened(project)
+    assert len(state.edits) == 2 and state.edits[1].pixels.bounds == (0, 0, 5, 300)
+
+
+@pytest.mark.parametrize(
+    ("name", "spoil"),
+    [
+        ("pixels/values", lambda values: values[:-1]),
+        ("pixels/values", lambda values: values.astype(np.float32)),
+        ("pixels/bits", lambda bits: bits[:-1]),
+        ("pixels/rects", lambda rects: rects * 9),
+        ("origins/values", lambda values: values[:, 0]),
+        ("mask/values", lambda values: values.astype(int)),
+    ],
+)
+def test_an_edit_with_damaged_arrays_is_refused(project, name, spoil):
+    arrays = project.arrays | {f"edit1/{name}": spoil(project.arrays[f"edit1/{name}"])}
+    with pytest.raises(FileError, match="damaged: an edit"):
+        opened(replace(project, arrays=arrays))
+
+
+@pytest.mark.parametrize("junk", [None, 7, "x", [[]], {"rect": [0, 0, 10**9, 10**9]}])
+def test_junk_in_an_edits_record_is_refused_or_does_no_harm(project, junk):
+    for key in (record := project.settings["edits"][0]):
+        try:
+            state = opened(
+                replace(project, settings=project.settings | {"edits": [record | {key: junk}]})
+            )
+        except FileError as error:
+            assert "work.ora is damaged" in str(error)
+        else:
+            np.testing.assert_array_equal(state["picture"].read(), project.result)
