@@ -106,11 +106,10 @@ class _Number(QDoubleSpinBox):
             self.setValue(number)
 
     def focusInEvent(self, event: QFocusEvent | None) -> None:
-        """What is typed replaces the number, however the field came to have the focus."""
+        """What is typed replaces the number after a click too, as it does after Tab."""
         super().focusInEvent(event)
-        self.selectAll()
         if event is not None and event.reason() == Qt.FocusReason.MouseFocusReason:
-            QTimer.singleShot(0, self.selectAll)  # The click that follows would undo that.
+            QTimer.singleShot(0, self.selectAll)  # It must come after the click itself.
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if self.hasFocus():
