@@ -209,21 +209,20 @@ class Folder(QObject):
             if not passed:
                 return taken
             more = f" and {len(passed) - 1} more" if passed[1:] else ""
-            note = f"passed over {passed[0].path.name}{more}, which could not be read"
-            return taken._replace(opened=taken.opened._replace(notes=(note, *taken.opened.notes)))
+            return taken.note(f"passed over {passed[0].path.name}{more}, which could not be read")
         raise FileError(passed[0].problem)
 
     def _show(self, taken: Taken) -> None:
-        (photo, opened, facts), left = taken, self.current
+        photo, left = taken.photo, self.current
         if left is not None:
             self._reviewer.accept()
             left.snapshot = self._storage.snapshot
             self._aside.append(left)
         if photo in self._aside:
             self._aside.remove(photo)
-        vars(photo).update(facts)
-        self.current, photo.snapshot, photo.record = photo, opened.snapshot, opened.record
-        self._storage.adopt(*opened)
+        taken.update_photo()
+        self.current = photo
+        self._storage.adopt(*taken.opened)
         self.keep()
 
     def _note_work(self) -> None:

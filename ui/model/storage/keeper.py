@@ -16,7 +16,7 @@ from ..edits.edit import new_stamp
 from ..jobs.scheduler import Action
 from ..jobs.worker import Task, explain
 from ..session import Session
-from .kept import LIMIT, KeptWork, Memo, PixelDigest, Place, file_stamp, pixel_digest
+from .kept import LIMIT, FileStamp, KeptWork, Memo, PixelDigest, Place, file_stamp, pixel_digest
 from .photos import Photo
 from .project import Snapshot, from_parts, to_parts
 from .storage import Opened, Storage
@@ -29,11 +29,27 @@ _TOO_MUCH = (
 
 
 class Taken(NamedTuple):
-    """A photo that has been read, and what it is to know of that once it is shown."""
+    """A photo that has been read, with facts for its `Photo`. Its work may have been `lost`."""
 
     photo: Photo
     opened: Opened
-    facts: dict[str, object]
+    stamp: FileStamp | None
+    digest: PixelDigest | None
+    kept: State | None
+    lost: bool = False
+
+    def note(self, text: str) -> "Taken":
+        return self._replace(opened=self.opened._replace(notes=(text, *self.opened.notes)))
+
+    def update_photo(self) -> None:
+        """Call this on the GUI thread, as the photo is shown."""
+        photo = self.photo
+        photo.snapshot, photo.record = self.opened.snapshot, self.opened.record
+        photo.stamp, photo.digest, photo.kept = self.stamp, self.digest, self.kept
+        photo.changed = photo.output is not None and self.stamp != photo.memo.source_stamp
+        if self.lost:  # The work cannot go on from the export, so that must not be written over.
+            photo.memo = replace(photo.memo, unexported=False, own_output="", exported="")
+            photo.project = None
 
 
 class _Due(NamedTuple):
@@ -67,19 +83,14 @@ class Keeper:
         session, stamp = self._session, file_stamp(photo.path)
         if photo.snapshot and photo.record and stamp in (photo.stamp, ""):
             choices = photo.snapshot.choices.with_personal(session.choices)
-            return Taken(photo, Opened(photo.snapshot._replace(choices=choices), photo.record), {})
+            opened = Opened(photo.snapshot._replace(choices=choices), photo.record)
+            return Taken(photo, opened, photo.stamp, photo.digest, photo.kept)
         workspace = session.workspace if session.output == "picture" else session.home
         opened = self._storage.read(photo.path, workspace, "picture")
         if "picture" not in (fresh := opened.snapshot.state):
             raise FileError(f"{photo.path.name} is a project with no picture: open it by itself")
-        digest = pixel_digest(fresh.formats["original"].pixels)
-        changed = photo.output is not None and stamp != photo.memo.source_stamp
-        facts = {"stamp": stamp, "digest": digest, "kept": fresh, "changed": changed}
-        return (
-            self._with_work(Taken(photo, opened, facts), digest)
-            if photo.worked
-            else Taken(photo, opened, facts)
-        )
+        taken = Taken(photo, opened, stamp, pixel_digest(fresh.formats["original"].pixels), fresh)
+        return self._with_work(taken) if photo.worked else taken
 
     def keep(
         self,
@@ -146,41 +157,34 @@ class Keeper:
         """Take note that nothing is kept any more."""
         self._place = None
 
-    def _with_work(self, taken: Taken, digest: PixelDigest) -> Taken:
-        (photo, opened, facts), name = taken, taken.photo.path.name
-        original = opened.snapshot.state.formats["original"]
+    def _with_work(self, taken: Taken) -> Taken:
+        photo, opened, digest, name = (
+            taken.photo,
+            taken.opened,
+            str(taken.digest),
+            taken.photo.path.name,
+        )
+        original, lost = opened.snapshot.state.formats["original"], taken._replace(lost=True)
         try:
-            parts = (
-                _parts(photo.snapshot, photo.digest)
-                if photo.snapshot
-                else self.kept.work(photo.path)
-            )
+            held = photo.snapshot and _parts(photo.snapshot, photo.digest)
+            parts = held or self.kept.work(photo.path)
             made_on = str(parts.settings.get(_MADE_ON))
-            if made_on.split()[0] != digest.split()[0]:
-                note = f"{name} has changed on disk, and its edits do not fit it any more"
-                return self._without_work(taken, note)
+            if made_on.split()[:1] != digest.split()[:1]:
+                return lost.note(
+                    f"{name} has changed on disk, and its edits do not fit it any more"
+                )
             snapshot = from_parts(parts, original, self._session.choices, f"the work on {name}")
         except FileError:
             there = f"; its export is {photo.output.name}" if photo.output else ""
-            return self._without_work(taken, f"the edits of {name} are no longer kept{there}")
-        notes, kept = opened.notes, None if photo.snapshot else snapshot.state
-        if made_on != digest:
-            snapshot, kept = snapshot._replace(state=_outdated(snapshot.state)), None
-            notes = (
-                f"{name} has changed on disk, so its edits are marked to be made again",
-                *notes,
-            )
-        record = Record(None, opened.record.path, opened.record.is_project)
-        if photo.project:
-            record.path, record.is_project = photo.project, True
-        return Taken(photo, Opened(snapshot, record, notes), facts | {"kept": kept})
-
-    def _without_work(self, taken: Taken, note: str) -> Taken:
-        """The work cannot go on from the export, so that must not be written over."""
-        photo, opened, facts = taken
-        memo = replace(photo.memo, unexported=False, own_output="", exported="")
-        told = opened._replace(notes=(note, *opened.notes))
-        return Taken(photo, told, facts | {"memo": memo, "project": None})
+            return lost.note(f"the edits of {name} are no longer kept{there}")
+        is_project = bool(photo.project) or opened.record.is_project
+        record = Record(None, photo.project or opened.record.path, is_project)
+        if made_on == digest:
+            kept = None if held else snapshot.state
+            return taken._replace(opened=Opened(snapshot, record, opened.notes), kept=kept)
+        snapshot = snapshot._replace(state=_outdated(snapshot.state))
+        taken = taken._replace(opened=Opened(snapshot, record, opened.notes), kept=None)
+        return taken.note(f"{name} has changed on disk, so its edits are marked to be made again")
 
     def _warn(self, text: str) -> None:
         if text not in self._warned:
