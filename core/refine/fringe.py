@@ -16,14 +16,15 @@ _POINTS = 240  # The outline is judged at no more points than this.
 _STRETCH = 22  # Points this near are judged together, as texture has edges too, but short ones.
 _OFFSETS = np.arange(-10, 12, 1.5)  # Where colours are read along the normal; outward is positive.
 _INSIDE, _AT_OUTLINE, _OUTSIDE = slice(0, 4), slice(5, 9), slice(10, 13)  # Among their edges.
+# One stretch is judged more narrowly, since an edge a few pixels outside it may be a neighbour's.
+_UNDER, _BEYOND = slice(5, 7), slice(8, 13)
 _NOISE = 8  # An edge of fewer levels than this says little.
 _FAINT = 12  # An outline with no stronger edge than this leaves no fringe that shows.
 
 # These are thresholds of the score. All were tuned on pasted and real objects under sloppy masks.
 _TIGHT = 2.5  # A stretch with this score is tight, whatever the rest of the outline is like.
-_WHOLE_WEIGHT = 8  # The median score lowers that by so much, as one tool drew the whole outline.
+_WHOLE_WEIGHT = 7  # The median score lowers that by so much, as one tool drew the whole outline.
 _LONG_OUTLINE = 300  # In pixels. A shorter one's median counts for less, as chance sways it more.
-_LOOSE = -0.3  # A stretch below this has its edge inside the mask.
 
 _ANGLES = np.arange(12) * np.pi / 6
 _DIRECTIONS = np.column_stack([np.sin(_ANGLES), np.cos(_ANGLES)])
@@ -71,13 +72,12 @@ def _are_tight(
     """Whether the edge at each point's stretch of outline is stronger than those beside it."""
     rows, cols = points.T.astype(np.float32)
     near = np.square(rows[:, None] - rows) + np.square(cols[:, None] - cols) <= stretch**2
-    inside, here, outside = (
+    inside, here, outside, under, beyond = (
         (near * np.log(edges[:, part].max(axis=1) + _NOISE)).sum(axis=1) / near.sum(axis=1)
-        for part in (_INSIDE, _AT_OUTLINE, _OUTSIDE)
+        for part in (_INSIDE, _AT_OUTLINE, _OUTSIDE, _UNDER, _BEYOND)
     )
-    scores = 2 * here - inside - outside
-    needed = max(_TIGHT - whole_weight * max(float(np.median(scores)), 0), _LOOSE)
-    return (scores > needed) & (here > np.log(_FAINT + _NOISE))
+    needed = _TIGHT - whole_weight * max(float(np.median(2 * here - inside - outside)), 0)
+    return (2 * under - inside - beyond > needed) & (here > np.log(_FAINT + _NOISE))
 
 
 def _around(points: np.ndarray, radius: float, shape: tuple[int, ...]) -> np.ndarray:

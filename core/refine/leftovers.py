@@ -1,8 +1,9 @@
 """Parts of the object that stick out of the mask.
 
 The evidence for a cell is the log of how much nearer it lies to samples of the object than to
-samples of the background, with a prior for notches in the mask. A leftover is a run of such cells
-that joins the middle of the object, and that ends within reach.
+samples of the background. A generous mask holds ground too, so ground beside it may pass for the
+object. Each suspect is therefore set against the cells next to it, round after round, and plain
+ground is won back from its open side. What remains is a leftover if it ends within reach.
 """
 
 import numpy as np
@@ -27,11 +28,13 @@ _RIM = 4  # An object within so many pixels of the outline has its fringe outsid
 _SPARE = 5  # Pixels added around a leftover, for its own fringe and the cells that it half fills.
 
 _PLACE = 35  # Lying one size apart counts as much as differing by this many levels.
-_NOISE = 6  # Distances of fewer levels than this say little.
+_NOISE = 4  # Distances of fewer levels than this say little.
 _UNSEEN = 30  # No colour lies further from the object, whose samples may lack a hand or a shoe.
 _LEVEL_COVER = 0.4  # The blurred mask just outside a straight outline, where the prior is nil.
-_NOTCH_PRIOR, _LEAST_PRIOR = 2.5, -0.3  # Strokes leave notches, while objects are mostly convex.
-_DEEP_NOTCH = 0.6  # Under this much cover, even a thing that runs on is taken.
+_NOTCH_PRIOR = 2.5  # Strokes leave notches, while objects are mostly convex.
+_NOTCH_WEIGHT = 8  # Against the ground beside it, a notch only magnifies a difference in colour.
+_BESIDE = 4  # In cells. The ground is sampled so near to a suspect.
+_ROUNDS = 8  # Plain ground is nearly always won back in fewer.
 
 # These are thresholds of evidence. All were tuned on pasted and real objects under sloppy masks.
 _UNLIKELY = -0.3  # No cell counts for less, or the background would outvote a thin leftover.
@@ -39,7 +42,7 @@ _LIKELY = 0.4  # A leftover extends this far.
 _LINKING = 0.5  # It must be joined to the middle by this much, across the rim of the mask.
 _CERTAIN = 0.85  # It must reach this much somewhere. Such a cell needs no support from others.
 _LIMB = 1.2  # A would-be sample of the background with this much is a long leftover instead.
-_SAME_COLOR = 0.3  # A thing goes on where colour differs by under this share of its contrast.
+_SAME_COLOR = 0.45  # A thing goes on where colour differs by under this share of its contrast.
 
 
 def margin_for(size: float) -> int:
@@ -54,10 +57,15 @@ def find_leftovers(site: Site, job: Job) -> np.ndarray | None:
         return None
     zones = _Zones(cells, site.size)
     space = FeatureSpace(cells.colors, _PLACE * cells.side / max(site.size, _PLACE), job)
-    evidence = _weigh(cells, zones, space)
-    found = find_scraps(cells, site.size)
-    if evidence is not None:
-        found |= _choose(cells, zones, evidence, job)
+    found = np.zeros_like(cells.known)
+    for suspects in (*_like_the_object(zones, space), find_scraps(cells, site.size)):
+        labels, _ = parts(suspects)
+        for label, tight in enumerate(ndimage.find_objects(labels), 1):
+            job.check()
+            box = widen(tight, 2 * zones.reach, labels.shape)
+            part = labels[box] == label
+            if not _runs_on(part, cells.colors[:, *box], cells.painted[box], zones.limit[box]):
+                found[box] |= part
     if not found.any():
         return None
     spare = max(min(_SPARE, round(site.size / 12)), round(1.5 * cells.side))
@@ -78,7 +86,7 @@ class _Zones:
         depth = distance_from(~painted, margin + reach // 2)
         self.margin = min(margin, int(depth[hole].max()) // 2)
         self.reach, self.painted = reach, painted
-        self.rim = painted & (depth <= max(_RIM // cells.side, 1))
+        self.shallow = depth <= max(_RIM // cells.side, 1)  # The mask's rim, and all outside it.
         self.middle = depth > self.margin
         self.deep = depth > self.margin + 1
         self.limit = (distance >= reach - 1) & ~painted
@@ -88,68 +96,54 @@ class _Zones:
         self.around = within & (clearance > 1)
         clear = clearance > max(_NEAREST_BACKGROUND * size / cells.side, reach // 3)
         self.background = cells.known & clear & (distance <= furthest)
-        self.beyond = self.background & ~within
         width = int(_NOTCH_WIDTH * size / cells.side / 2) * 2 + 1
         self.cover = ndimage.uniform_filter(painted.astype(np.float32), width)
         ndimage.uniform_filter(self.cover, width, self.cover)
 
 
-def _weigh(cells: Cells, zones: _Zones, space: FeatureSpace) -> np.ndarray | None:
-    """Each cell's evidence, or None if the object or the background has no samples."""
+def _like_the_object(zones: _Zones, space: FeatureSpace) -> list[np.ndarray]:
+    """Where the object goes on beyond the mask, and where it only just fits inside."""
     objects, background = sample_of(zones.object), sample_of(zones.background)
     if not objects.size or not background.size:
-        return None
+        return []
     judged = np.flatnonzero(zones.judged)
-    to_object = np.full(cells.known.size, np.inf, np.float32)
+    to_object = np.full(zones.judged.size, np.inf, np.float32)
     to_object[judged] = np.minimum(space.distances(judged, objects), _UNSEEN) + _NOISE
-    prior = np.maximum(_NOTCH_PRIOR * (zones.cover - _LEVEL_COVER), _LEAST_PRIOR) * ~cells.painted
+    notch = ((zones.cover - _LEVEL_COVER) * ~zones.painted).ravel()
 
     def against(samples: np.ndarray, where: np.ndarray) -> np.ndarray:
-        ratio = (space.distances(where, samples) + _NOISE) / to_object[where]
-        return np.log(ratio) + prior.ravel()[where]
+        return np.log((space.distances(where, samples) + _NOISE) / to_object[where])
 
     # A long leftover reaches among the samples of the background, where it would hide itself.
-    inner = zones.judged.ravel()[background]
-    if (beyond := sample_of(zones.beyond)).size:
-        limbs = np.zeros(len(background), bool)
-        limbs[inner] = against(beyond, background[inner]) > _LIMB
-        background = beyond if limbs.all() else background[~limbs]
-    evidence = np.zeros(cells.known.shape, np.float32)
+    if (beyond := sample_of(zones.background & ~zones.judged)).size:
+        inner = background[zones.judged.ravel()[background]]
+        background = np.setdiff1d(background, inner[against(beyond, inner) > _LIMB], True)
+        background = background if background.size else beyond
+    evidence = np.zeros(zones.judged.shape, np.float32)
     flat = evidence.reshape(-1)
-    flat[judged] = against(background, judged)
-
-    # What is now known to be background close to the mask says more than what lies far from it.
-    suspects = _attached(zones, evidence) & (~cells.painted | zones.rim)
-    close = sample_of(zones.around & ~widened(suspects & ~cells.painted, 2))
-    if close.size:
+    prior = np.maximum(_NOTCH_PRIOR * notch[judged], _UNLIKELY)
+    flat[judged] = against(background, judged) + prior
+    suspects = _attached(zones, evidence)
+    for _ in range(_ROUNDS):
+        own = widened(suspects & ~zones.painted, 1)
+        beside = sample_of(zones.around & widened(suspects, _BESIDE) & ~own)
+        if not beside.size:
+            break
         again = np.flatnonzero((evidence > 0) & widened(suspects, zones.margin + 2))
-        flat[again] = np.minimum(flat[again], against(close, again))
-    return evidence
+        weight = 1 + _NOTCH_WEIGHT * np.maximum(notch[again], 0)
+        flat[again] = np.minimum(flat[again], weight * against(beside, again))
+        before, suspects = suspects, _attached(zones, evidence)
+        if np.array_equal(before, suspects):
+            break
+    certain = suspects & (evidence > _CERTAIN)
+    return [joined_to(certain, suspects & ~zones.painted), certain & zones.painted]
 
 
 def _attached(zones: _Zones, evidence: np.ndarray) -> np.ndarray:
-    """The cells that are likely to be of the object, and are joined to its middle."""
+    """The shallow cells that are likely to be of the object, and are joined to its middle."""
     needed = np.where(zones.painted, np.float32(_LINKING), np.float32(_LIKELY))
     likely = binomial_blur(np.maximum(evidence, _UNLIKELY)) > needed
-    return joined_to(zones.middle, likely | (evidence > _CERTAIN) | zones.deep)
-
-
-def _choose(cells: Cells, zones: _Zones, evidence: np.ndarray, job: Job) -> np.ndarray:
-    """The cells of the leftovers, and those where the object only just fits inside the mask."""
-    attached = _attached(zones, evidence)
-    outside = attached & ~cells.painted
-    found = attached & zones.rim & (evidence > _CERTAIN)
-    labels, _ = parts(outside)
-    boxes = ndimage.find_objects(labels)
-    for label in np.unique(labels[outside & (evidence > _CERTAIN)]):
-        job.check()
-        box = widen(boxes[label - 1], 2 * zones.reach, labels.shape)
-        part = labels[box] == label
-        if _runs_on(part, cells.colors[:, *box], cells.painted[box], zones.limit[box]):
-            found[box] &= ~(zones.rim[box] & widened(part, 3))
-            part &= zones.cover[box] > _DEEP_NOTCH
-        found[box] |= part
-    return found
+    return joined_to(zones.middle, likely | (evidence > _CERTAIN) | zones.deep) & zones.shallow
 
 
 def _runs_on(part: np.ndarray, colors: np.ndarray, painted: np.ndarray, limit: np.ndarray) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 _CROSS = ndimage.generate_binary_structure(2, 1)
+_CROSS_IN_STACK = np.pad(_CROSS[None], ((1, 1), (0, 0), (0, 0)))
 
 
 def widened(mask: np.ndarray, radius: int) -> np.ndarray:
@@ -25,8 +26,8 @@ def distance_from(mask: np.ndarray, most: int) -> np.ndarray:
 
 
 def parts(mask: np.ndarray) -> tuple[np.ndarray, int]:
-    """The labels of a mask's connected parts, from 1 upwards, and their number."""
-    labels, count = ndimage.label(mask, _CROSS)
+    """The labels of the connected parts of a mask or a stack of masks, from 1, and their number."""
+    labels, count = ndimage.label(mask, _CROSS if mask.ndim == 2 else _CROSS_IN_STACK)
     return labels, count
 
 

@@ -12,7 +12,7 @@ from .fringe import find_fringe
 from .gaps import find_gaps
 from .leftovers import find_leftovers, margin_for
 from .site import hole_size, site_around
-from .specks import refine_specks
+from .skirts import LONGEST_DAB, find_skirts
 
 _FAINTEST_HOLE = 0.1  # A hole that is nowhere stronger is noise in the mask, and is left as it is.
 
@@ -27,9 +27,9 @@ def refine_mask(
 ) -> np.ndarray:
     """Add to a painted mask what it missed of its object, so that `heal` leaves nothing behind.
 
-    It takes in gaps between strokes, bits that stick out, the soft fringe of a tight mask and
-    the faint side of a feathered one. A generous mask comes back much as it was, and a thing
-    that touches the object but goes on far beyond the mask is left alone.
+    It takes in gaps between strokes, bits that stick out, the soft fringe of a tight mask,
+    the skirt of a spot of dust and the faint side of a feathered mask. A generous mask comes back
+    much as it was, and a thing that touches the object but goes on far beyond it is left alone.
 
     Parameters
     ----------
@@ -110,15 +110,15 @@ def _add_missed(
 ) -> None:
     """Set in `result` what the holes missed. Each sees only `painted`, so order does not matter."""
     holes = find_holes(painted)
-    specks = [hole for hole in holes if max(hole.mask.shape) <= SPECK]
-    for batch in refine_specks(specks, image, painted, alpha):
+    dabs = [hole for hole in holes if max(hole.mask.shape) <= LONGEST_DAB]
+    for batch in find_skirts(dabs, image, painted, alpha):
         job.check()
         for box, missed in batch:
             np.maximum(result[box], missed, out=result[box])
-    done, total = sum(speck.area for speck in specks), sum(hole.area for hole in holes)
+    # What follows would take too long on each of a thousand specks.
+    holes = [hole for hole in holes if max(hole.mask.shape) > SPECK]
+    done, total = 0, sum(hole.area for hole in holes)
     for hole in holes:
-        if max(hole.mask.shape) <= SPECK:
-            continue
         job.report(done / total)
         site = site_around(hole, image, painted, alpha, margin_for(hole_size(hole)))
         for found in (find_gaps(site), find_fringe(site), find_leftovers(site, job)):

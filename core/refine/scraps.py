@@ -13,8 +13,9 @@ from .morphology import distance_from, joined_to, widened
 _REACH, _LEAST_REACH = 0.06, 5  # A share of the hole's size, and the least in pixels.
 _WINDOW = 3.5  # The ground lies between one reach and two from the mask, and within this many.
 _LEAST_GROUND = 3  # In square reaches. Deep in a notch, too little ground is in view to judge by.
+_PLAIN = 50  # In levels. Beside a ground of a wider range, a strip of other ground would pass.
 _NOISE = 5  # A scrap lies this many levels outside the range of the ground's colours,
-_SPREAD = 0.9  # and this share of that range besides, so that texture makes no scraps.
+_SPREAD = 0.9  # and this share of that range besides, so that grain makes no scraps.
 
 
 def find_scraps(cells: Cells, size: float) -> np.ndarray:
@@ -29,6 +30,7 @@ def find_scraps(cells: Cells, size: float) -> np.ndarray:
     colors = cells.colors[:, band[0], band[1]].T
     odd = np.zeros_like(ground)
     odd[band] = (np.maximum(colors - high, low - colors) > _NOISE + _SPREAD * (high - low)).any(1)
+    odd[band] &= (high - low).max(axis=1) <= _PLAIN
     counts = reduce_windows(np.pad(ground.astype(np.int16), radius), 2 * radius + 1, np.add)
     odd[band] &= counts[band] >= _LEAST_GROUND * reach**2
     outside = odd & ~cells.painted

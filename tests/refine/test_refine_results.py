@@ -165,3 +165,20 @@ def test_spots_on_a_texture_seldom_grow():
     mask = np.hypot(rows, cols) < 18
     refined = refine_mask((0.5 + blotches).clip(0, 1), mask)
     assert refined.sum() < 1.02 * mask.sum()
+
+
+@pytest.mark.parametrize("radius", [7, 14, 30, 50])
+@pytest.mark.parametrize("depth", [0.08, -0.08])
+def test_a_dab_on_a_soft_spot_gains_its_skirt(stage, radius, depth):
+    sky = ndimage.gaussian_filter(stage.sky, (1, 1, 0))
+    photo = sky * (1 - depth * np.exp(-((stage.radius / radius) ** 2.5)))[..., None]
+    refined = refine_mask(photo / 255, stage.radius < 1.1 * radius)
+    stain = (255 * heal(photo / 255, refined) - sky).mean(axis=2)
+    assert abs(ndimage.gaussian_filter(stain, 3)).max() < 2
+    assert not refined[stage.radius > 2 * radius + 2].any()
+
+
+def test_a_stroke_that_grazes_its_object_is_widened_there(stage):
+    body = stage.radius < 60
+    mask = np.hypot(stage.rows, stage.cols + 10) < 71
+    assert refine_mask(stage.photo(body, 1.5), mask)[grown(body, 3)].all()
