@@ -21,10 +21,9 @@ _DEPTH = Cue(strict=0.12, usual=0.25, loose=1.5)  # In log light. Things take mo
 _ELONGATION = Cue(strict=1.4, usual=1.65, loose=3)
 # These four are shares of the depth.
 _MISFIT = Cue(strict=0.07, usual=0.12, loose=0.4)  # From the mean profile.
-_ROUGHNESS = Cue(strict=0.08, usual=0.16, loose=0.4)  # Of the ground, about its fit.
-_PEAK = Cue(strict=1.7, usual=2.1, loose=12)  # The darkest cell. A bird is small and dark.
-_TINT = Cue(strict=0.2, usual=0.35, loose=2)  # More blue lost than red, as to a freckle.
-_BLUISH = 0.4  # The opposite counts for less, since JPEG gives a spot in a blue sky such a tint.
+_ROUGHNESS = Cue(strict=0.08, usual=0.2, loose=0.4)  # Of the ground, about its fit.
+_PEAK = Cue(strict=1.7, usual=2.4, loose=12)  # The darkest cell. A bird is small and dark.
+_TINT = Cue(strict=0.2, usual=0.35, loose=2)  # A freckle takes more blue than red.
 
 
 def find_shadows(light: Light, sensitivity: float, job: Job) -> list[DustSpot]:
@@ -44,17 +43,17 @@ def _judge_dip(light: Light, dip: Dip) -> DustSpot | None:
     row, col = round(dip.row), round(dip.col)
     reach = int(np.ceil(_WINDOW * dip.sigma / side)) * side
     box = widen((slice(row, row), slice(col, col)), reach, light.shape)
-    logs = np.log(light.colors(box, side) + BLACK)
+    colors = light.colors(box, side)
     corner = np.array([box[0].start - dip.row, box[1].start - dip.col])[:, None, None]
-    places = ((np.indices(logs.shape[1:]) + 0.5) * side - 0.5 + corner) / dip.sigma
-    distance, shown = np.hypot(*places), ~np.isnan(logs[0])
+    places = ((np.indices(colors.shape[1:]) + 0.5) * side - 0.5 + corner) / dip.sigma
+    distance, shown = np.hypot(*places), ~np.isnan(colors[0])
     core, ground = distance < _CORE, shown & (distance > _SKIRT) & (distance < _WINDOW)
     if np.count_nonzero(ground) < _LEAST_GROUND or not shown[core].all():
         return None
-    losses = np.nan_to_num(_fit_ground(logs, places, ground) - logs)
-    loss, depths = losses.mean(axis=0), losses[:, core].mean(axis=1)
+    clean = _fit_ground(colors, places, ground).clip(0)
+    loss = np.nan_to_num(np.log((clean.mean(axis=0) + BLACK) / (colors.mean(axis=0) + BLACK)))
     smooth = ndimage.gaussian_filter(loss, 0.5 * dip.sigma / side, mode="nearest")
-    depth = float(depths.mean())
+    depth = float(loss[core].mean())
     body = np.maximum(smooth - _BODY * depth, 0) * (distance < _SKIRT)
     if depth <= 0 or not body.any():
         return None
@@ -63,7 +62,6 @@ def _judge_dip(light: Light, dip: Dip) -> DustSpot | None:
     profile = np.bincount(rings.ravel(), smooth.ravel()) / np.bincount(rings.ravel()).clip(1)
     narrow, wide = np.sqrt(np.linalg.eigvalsh(spread))
     peak = loss[distance < _SKIRT].max() - 2 * (loss - smooth)[ground].std()
-    tint = (depths[-1] - depths[0]) / depth
     needed = (
         dip.sensitivity,
         _DEPTH.needs(depth),
@@ -71,7 +69,7 @@ def _judge_dip(light: Light, dip: Dip) -> DustSpot | None:
         _MISFIT.needs(_rms((smooth - profile[rings])[rings < 3 * _RINGS]) / depth),
         _ROUGHNESS.needs(_rms(smooth[ground]) / depth),
         _PEAK.needs(peak / depth),
-        _TINT.needs(max(tint, -_BLUISH * tint)),
+        _TINT.needs(_tint(clean[:, core].mean(axis=1), colors[:, core].mean(axis=1))),
     )
     top = int(profile[: 3 * _RINGS].argmax())
     foot = top + np.append(profile[top:] < _FOOT * profile[top], True).argmax() + 0.5
@@ -80,12 +78,21 @@ def _judge_dip(light: Light, dip: Dip) -> DustSpot | None:
     return _oval_spot(centre, oval, light.shape, float(np.array(needed).max()))
 
 
-def _fit_ground(logs: np.ndarray, places: np.ndarray, ground: np.ndarray) -> np.ndarray:
+def _fit_ground(colors: np.ndarray, places: np.ndarray, ground: np.ndarray) -> np.ndarray:
     """Each channel as it would be with no spot: a slope and a saddle, fitted to the `ground`."""
     down, across = places
     terms = np.stack([np.ones_like(down), down, across, down * across, down**2 - across**2])
-    factors = np.linalg.lstsq(terms[:, ground].T, logs[:, ground].T, rcond=None)[0]
+    factors = np.linalg.lstsq(terms[:, ground].T, colors[:, ground].T, rcond=None)[0]
     return np.tensordot(factors.T, terms, 1)
+
+
+def _tint(clean: np.ndarray, shaded: np.ndarray) -> float:
+    """How much more of the blue or of the red is lost than a grey shadow would take."""
+    lost, bluish = (
+        3 * (color[-1] - color[0]) / (color.sum() + 1e-9) for color in (clean - shaded, clean)
+    )
+    # JPEG drops a small spot's colour, so it may take as many levels of red as of blue from a sky.
+    return float(max(lost - bluish, min(bluish, 0) - lost))
 
 
 def _moments(places: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -24,6 +24,13 @@ def test_a_soft_spot_is_found_and_heals_away(sky, radius, depth):
     assert not mask[sky.away(180, 240, 1.3) > 2.5 * radius + 2].any()
 
 
+@pytest.mark.parametrize("color", [(4, 80, 160), (215, 120, 10), (70, 70, 70)])
+def test_a_spot_is_found_in_a_deep_blue_a_sunset_or_a_storm(make_scene, color):
+    sky = make_scene(color)
+    spot = sky.shade(180, 240)
+    assert find_dust(sky.photo)[spot].all()
+
+
 def test_a_ring_is_found_whole(sky):
     ring = sky.shade(180, 240, 20, 0.08)
     sky.shade(180, 240, 9, -0.05)
@@ -73,6 +80,29 @@ def test_a_flock_of_birds_is_left(sky, span):
     assert is_left_until_turned_up(sky.photo, np.any(birds, axis=0))
 
 
+def test_gulls_with_slender_wings_are_left(sky):
+    across = abs(sky.cols % 120 - 60)
+    gulls = sky.lay((abs(sky.rows - 100 + 0.5 * across) < 0.8) & (across < 20), 35)
+    assert is_left_until_turned_up(sky.photo, gulls)
+
+
+def test_a_low_sensitivity_takes_a_plain_spot_but_not_a_lobed_one_or_one_beside_a_puff(sky):
+    plain = sky.shade(60, 60, 8, 0.05)
+    for turn in (0, 2.1, 4.2):
+        sky.shade(180 + 6 * np.sin(turn), 240 + 6 * np.cos(turn), 4)
+    sky.shade(280, 380, 8, 0.05)
+    sky.shade(280, 398, 6, -0.08)
+    mask = find_dust(sky.photo, sensitivity=0.3)
+    assert mask[plain].all()
+    assert not mask[120:].any()
+
+
+def test_a_stain_on_a_rough_wall_is_left(sky):
+    sky.pixels *= 1 + 0.2 * ndimage.gaussian_filter(sky.clean - sky.clean.mean(axis=1)[:, None], 3)
+    stain = sky.shade(180, 240, 5, 0.25)
+    assert is_left_until_turned_up(sky.photo, stain)
+
+
 def test_a_bird_that_is_only_a_dot_is_left(sky):
     bird = sky.lay(sky.away(100, 100) < 1.5, 60)
     assert is_left_until_turned_up(sky.photo, bird)
@@ -96,11 +126,16 @@ def test_freckles_are_left(make_scene, depth):
     "lay",
     [
         lambda sky: sky.shade(180, 240, 6, stretch=2.2),
-        lambda sky: sky.shade(180, 240, 10, depth=0.6),
+        lambda sky: sky.shade(180, 240, 10, depth=0.4),
         lambda sky: sky.shade(180, 240, 10, depth=np.array([0.2, 0.1, 0.02])),
         lambda sky: sky.lay(sky.away(180, 240) < 4, 250),
     ],
-    ids=["a streak of cloud", "a blurred balloon", "a gap in a cloud", "a lone glint"],
+    ids=[
+        "a streak of cloud",
+        "a blurred balloon",
+        "a gap in a cloud",
+        "a lone glint",
+    ],
 )
 def test_what_is_unlike_dust_is_left(sky, lay):
     thing = lay(sky)
@@ -117,10 +152,10 @@ def test_the_specks_and_hairs_of_a_scan_heal_away(scan, color, radius):
     assert scan.stain(heal(scan.photo, mask)) < 3
 
 
-def test_faint_specks_are_found_in_coarse_grain(make_scene):
-    scan = make_scene((170, 170, 170), grain=16)
-    specks = scan.specks(255, radius=3.5)
-    assert find_dust(scan.photo)[specks].mean() > 0.8
+def test_coarse_grain_casts_no_doubt_on_specks(make_scene):
+    scan = make_scene((180, 180, 180), grain=20)
+    specks = scan.specks(255, radius=3)
+    assert find_dust(scan.photo, sensitivity=0.15)[specks].mean() > 0.8
 
 
 def test_one_hair_is_found_but_not_a_wire_or_a_twig(scan):
