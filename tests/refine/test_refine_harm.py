@@ -20,7 +20,7 @@ def lawn():
 
 @pytest.fixture(scope="module")
 def earth():
-    return (150, 110, 80) + ground("gravel.png", 0.2)
+    return np.add((150, 110, 80), ground("gravel.png", 0.2))
 
 
 def lay(photo, where, color):

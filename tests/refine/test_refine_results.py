@@ -5,6 +5,7 @@ import pytest
 from scipy import ndimage
 
 from texweave.core import heal, refine_mask
+from texweave.files import read_image, sample_path
 
 
 def grown(mask, pixels):
@@ -182,3 +183,35 @@ def test_a_stroke_that_grazes_its_object_is_widened_there(stage):
     body = stage.radius < 60
     mask = np.hypot(stage.rows, stage.cols + 10) < 71
     assert refine_mask(stage.photo(body, 1.5), mask)[grown(body, 3)].all()
+
+
+@pytest.fixture(scope="module")
+def meadow():
+    return read_image(sample_path("meadow.jpg")).pixels
+
+
+def test_most_of_a_bite_is_taken_even_when_the_thing_is_much_like_its_ground(stage, meadow):
+    """Parts of one photo lie on each other, so place and notches must decide as well as colour."""
+    left = []
+    for seed in range(16):
+        rng = np.random.default_rng(seed)
+        ground, thing = (
+            meadow[row : row + 320, col : col + 320]
+            for row, col in rng.integers(0, (360, 700), (2, 2))
+        )
+        body, mask = stage.radius < 50, stage.radius < 57
+        for turn in rng.uniform(0, 2 * np.pi, 3):
+            mask &= np.hypot(stage.rows - 50 * np.sin(turn), stage.cols - 50 * np.cos(turn)) > 12
+        refined = refine_mask(np.where(body[..., None], thing, ground), mask)
+        left.append((body & ~refined).sum() / (body & ~mask).sum())
+    assert np.mean(left) < 0.26
+
+
+def test_dabs_on_a_photo_seldom_grow(meadow):
+    dabs = np.hypot(*np.indices(meadow.shape[:2]) % 80 - 40) < 18
+    assert refine_mask(meadow, dabs).sum() < 1.01 * dabs.sum()
+
+
+def test_the_sky_in_a_narrow_slot_is_left(stage):
+    mask = (stage.radius < 110) & ~(stage.arm(14, 999) & (stage.cols > 40))
+    assert np.array_equal(refine_mask(stage.photo(stage.radius < 25), mask), mask)
