@@ -66,15 +66,15 @@ def find_masks(
 ) -> list[np.ndarray]:
     """A mask of the things that `args` points at, and one of the dust, as far as it asks."""
     masks, has_things = [], bool(args.at or args.around)
-    split = (has_things + (not args.dust)) / 2
+    split = has_things / (1 + args.dust)  # Things and dust share the progress evenly.
     if has_things:
         masks.append(_find_things(args, picture, job.part(0, split)))
         if not masks[-1].any():
             note("nothing was found there")
     if args.dust:
-        find = partial(find_dust, progress=job.part(split, 1).progress, cancel=job.cancel)
+        keywords = flags.given(args, [SENSITIVITY]) | {"progress": job.part(split, 1).progress}
         masks.append(
-            find(picture.pixels, alpha=not picture.cmyk, **flags.given(args, [SENSITIVITY]))
+            find_dust(picture.pixels, alpha=not picture.cmyk, cancel=job.cancel, **keywords)
         )
         if not masks[-1].any():
             note("no dust was found; a higher --sensitivity finds more")

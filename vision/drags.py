@@ -90,8 +90,8 @@ def _search(
 def _foreignness(view: EncodedView, left: np.ndarray, near: np.ndarray) -> np.ndarray:
     """How far the colour of each cell that is `left` lies from those around `near`."""
     colors, distances = view.mean_colors(CELLS), np.zeros(left.shape)
-    ring = ndimage.binary_dilation(near, iterations=_SETTING, border_value=bool(near.all()))
-    ring &= ~ndimage.binary_erosion(near)
+    ring = ndimage.binary_dilation(near, iterations=_SETTING)
+    ring &= ~ndimage.binary_erosion(near)  # A loop round the whole view still has its own rim.
     ground = colors[ring]
     distances[left] = KDTree(ground).query(colors[left], [int(_RARE * len(ground)) + 1])[0][:, 0]
     return ndimage.uniform_filter(distances, 3) * left

@@ -25,7 +25,7 @@ _SCRAP = 0.002  # A piece under this share of the largest is noise.
 
 
 def snap(thing: Thing, job: Job) -> MaskPart:
-    """The thing's mask at the photo's size, in one piece for each of its own, with no pinhole."""
+    """The thing's mask at the photo's size, with no stray island and no pinhole."""
     view = thing.view
     fit, seen = _fit(thing), extent(view.box)
     reach = 2 * max(seen) // CELLS + 1  # Colour moves the outline by up to two cells.

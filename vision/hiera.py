@@ -17,7 +17,7 @@ _HEAD_CHANNELS = 96
 _WINDOWS = (8, 8, 4, 4, 14, 0, 14, 0, 14, 0, 14, 7)  # Each block's; 0 is the whole picture.
 _HALVING = (1, 3, 10)  # These blocks halve the grid, and double the channels.
 _MEAN, _DEVIATION = np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]], np.float32)
-_TOKENS = 1200  # So many at a time keep the products at full speed and their results in cache.
+_TOKENS = 800  # So many at a time keep the products at full speed and their results in cache.
 
 
 class Embedding(NamedTuple):

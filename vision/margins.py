@@ -17,11 +17,9 @@ from texweave.core.shared.threads import chunks
 from .parts import MaskPart
 from .photo import ShownPhoto
 
-_CALM = 1.4  # A ring is calm if it changes at most this many times as fast as the outer ones.
+_CALM = 1.6  # A ring is calm if it changes at most this many times as fast as the outer ones.
 _UNSEEN = 0.002  # So slight a change from pixel to pixel is calm anywhere.
-_PHOTO_SHARE = (
-    1 / 1500
-)  # A large photo is soft at 100%, and its colours bleed further than its edges.
+_PHOTO_SHARE = 1 / 1500  # A large photo is soft at 100%, and its colours bleed past its edges.
 _WANDER = 0.006  # The outline may lie inside the edge by this share of a thing's size.
 _REACH, _LEAST_REACH, _MOST_REACH = 0.1, 8, 64  # Rings go out to this share of it, within limits.
 _SLIVER = 2  # Two outlines of one edge differ by up to twice so many pixels.
@@ -59,9 +57,8 @@ def _measure(part: MaskPart, photo: ShownPhoto, job: Job) -> tuple[Box, np.ndarr
         if mask[tile].all() or not mask[around].any():
             continue
         inner = shift(tile, -around[0].start, -around[1].start)
-        rings[tile] = np.ceil(ndimage.distance_transform_edt(~mask[around])[inner]).clip(
-            0, reach + 1
-        )
+        distances = ndimage.distance_transform_edt(~mask[around])[inner]
+        rings[tile] = np.minimum(np.ceil(distances), reach + 1)
         change = _change(photo.colors(shift(around, box[0].start, box[1].start)))[inner]
         changes += np.bincount(rings[tile].ravel(), change.ravel(), reach + 2)
         counts += np.bincount(rings[tile].ravel(), minlength=reach + 2)

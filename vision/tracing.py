@@ -13,6 +13,7 @@ from .edges import snap
 from .logits import SOLID, agreement, area, centres, resample, tidy
 from .margins import add_margin
 from .parts import MaskPart
+from .shade import add_contact_shadow
 from .things import Thing
 from .view import CELLS, SIDE, EncodedView, encode_view, frame_for
 
@@ -39,6 +40,7 @@ def trace(
     part = snap(thing, job.part(_LOOKED, _SNAPPED))
     if margin:
         part = add_margin(part, thing.view.photo, job.part(_SNAPPED, 1))
+        part = add_contact_shadow(part, thing.view.photo, job)
     job.report(1)
     return part
 

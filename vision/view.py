@@ -71,7 +71,7 @@ def encode_view(
 ) -> EncodedView:
     """Encode the (rows, cols) slices `box` of a photo, by default all of it. It takes seconds."""
     job, box = watch(progress, cancel), box or photo.whole
-    encoder, decoder = _networks(job.part(0, _LOADING))
+    encoder, decoder = networks(job.part(0, _LOADING))
     colors = photo.scaled(box, SIDE)
     embedding = encoder.encode(colors, job.part(_LOADING, 1))
     job.report(1)
@@ -96,7 +96,8 @@ def _centred(on: slice, length: int, limit: int) -> slice:
     return slice(start, min(start + length, limit))
 
 
-def _networks(job: Job) -> tuple[Hiera, MaskDecoder]:
+def networks(job: Job) -> tuple[Hiera, MaskDecoder]:
+    """The encoder and the decoder, which are read once and then kept."""
     with _loading:
         if not _loaded:
             with store.open_weights(SELECT, job) as weights:

@@ -13,7 +13,8 @@ from scipy import ndimage
 
 from ..shared.checks import check_image, check_mask
 from ..shared.masks import Box, grow, widen
-from ..shared.pixels import blend, cast, has_alpha, white
+from ..shared.pixels import cast, has_alpha, white
+from ..tools.heal import soften
 from .sources import Sources
 
 _RIM = 8  # The scene is judged on so many pixels around a hole.
@@ -54,9 +55,7 @@ class SteadyHealer:
                 hole = holes[box] == number
                 held.append(_HeldFill.of(box, hole, hard, np.atleast_3d(result), sources))
         self._fills = held
-        soft = hard & (mask < 1)
-        pixels, alpha = np.atleast_3d(result), keywords.get("alpha", True) and has_alpha(image)
-        pixels[soft] = blend(frame[soft], pixels[soft], mask[soft], alpha)
+        soften(result, image, mask, keywords.get("alpha", True) and has_alpha(image))
         return result
 
 

@@ -56,7 +56,7 @@ def test_each_fault_is_reported_with_its_cure(texweave, monkeypatch):
 
 
 def test_an_absent_model_is_a_note_and_a_damaged_one_a_fault(no_models):
-    ((verdict, what, _),) = [line for line in doctor._check_models() if "select" in line[1]]
+    verdict, what, _ = next(doctor._check_models())
     assert verdict == "note" and "156 MB" in what and "download select`" in what
     no_models.mkdir()
     (no_models / "select.safetensors").write_bytes(b"cut")

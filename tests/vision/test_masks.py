@@ -11,6 +11,7 @@ from texweave.vision.edges import snap
 from texweave.vision.margins import add_margin
 from texweave.vision.parts import MaskPart
 from texweave.vision.photo import ShownPhoto
+from texweave.vision.shade import add_contact_shadow
 from texweave.vision.things import Thing
 from texweave.vision.view import CELLS, SIDE, EncodedView, frame_for
 
@@ -62,6 +63,17 @@ def test_the_margin_takes_in_a_soft_edge_and_little_more(blur):
     assert (mask >= grow(truth, 1)).all() and (mask <= grow(truth, 4 + 4 * blur)).all()
 
 
+def test_a_contact_shadow_is_taken_but_a_darker_ground_is_not():
+    thing, rows = disc(600, 300, 300, 120), np.arange(600)[:, None]
+    shadow = ndimage.gaussian_filter(disc(600, 312, 300, 120) * 1.0, 4)
+    ground = np.where(rows < 240, 90, 200) + np.random.default_rng(0).normal(0, 2, thing.shape)
+    photo = ShownPhoto(np.uint8(np.where(thing, 30, ground * (1 - 0.5 * shadow))))
+    widened = grow(thing, 2)  # The margin is always added first.
+    mask = add_contact_shadow(MaskPart.of(widened), photo, Job()).within(photo.whole)
+    assert mask[(shadow > 0.25) & (rows > 320)].all() and (mask[:240] == widened[:240]).all()
+    assert (mask <= grow(thing, 28)).all()
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_any_mask_gets_an_even_margin(seed):
     rng = np.random.default_rng(seed)
@@ -71,6 +83,7 @@ def test_any_mask_gets_an_even_margin(seed):
     wider = add_margin(MaskPart.of(mask), photo, Job()).within(photo.whole)
     reach = ndimage.distance_transform_edt(~mask)[wider].max(initial=0)
     assert (wider == grow(mask, int(np.ceil(reach)))).all()
+    assert (add_contact_shadow(MaskPart.of(mask), photo, Job()).within(photo.whole) >= mask).all()
 
 
 @pytest.mark.parametrize("seed", range(20))

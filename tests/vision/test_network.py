@@ -48,7 +48,7 @@ def test_the_network_gives_what_a_plain_forward_pass_does(select_model):
     rows, cols = np.indices((256, 256))
     disc = np.hypot(rows - 120, cols - 100) < 50
     picture = np.dstack([rows, cols, np.where(disc, 230, 40)]).astype(np.float32) / 255
-    encoder, decoder = view._networks(Job())
+    encoder, decoder = view.networks(Job())
     embedding = encoder.encode(picture, Job())
     clicked = decoder.decode(embedding, np.array([[0.4, 0.5]]), [Role.INSIDE])
     corners = np.array([[0.15, 0.2], [0.65, 0.7]])
