@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from texweave import files
-from texweave.core import ReferenceWarning, heal, refine_mask
+from texweave import core, files
+from texweave.core import ReferenceWarning, refine_mask
 from texweave.core.job import Job
 from texweave.core.origins.sequence import SteadyHealer
 from texweave.files.masks import decode_mask
 
-from . import finding, flags, inputs
+from . import finding, flags, inputs, sketching
 from .console import CommandError
 from .outputs import identity
 
@@ -44,20 +44,28 @@ def prepare(
     if args.regions:
         (keywords["regions"],) = files.read_maps([args.regions], kind=args.map_kind)
         inputs.require_size(args.regions, keywords["regions"], picture.pixels.shape, path)
+    if args.sketch:
+        keywords["sketch"] = sketching.read_sketch(args.sketch, picture, note)
     if identity(path) in map(identity, args.reference):
         raise CommandError(f"{path} cannot be its own --reference, since it shows the object")
     references = [inputs.read(other, note) for other in args.reference]
     if references:
         keywords["reference"] = [files.convert_like(other, picture) for other in references]
-    spared = files.spare_no_data(heal, picture, *references)
-    call = partial(
-        partial(steady.heal, spared) if steady else spared, picture.pixels, mask, **keywords
-    )
+    heal = files.spare_no_data(_healer(args), picture, *references)
+    call = partial(partial(steady.heal, heal) if steady else heal, picture.pixels, mask, **keywords)
 
     def ignored(index: int) -> None:
         note(f"{args.reference[index]} was ignored: it does not seem to show the scene of {path}")
 
     return picture, references, partial(_naming_strangers, call, ignored)
+
+
+def _healer(args: argparse.Namespace) -> Callable[..., np.ndarray]:
+    if not args.guess:
+        return core.heal
+    from texweave.vision import guessing
+
+    return guessing.heal
 
 
 def _read_with_mask(

@@ -42,16 +42,20 @@ _OFFERS = {"context": 50, "band": 16, "width": 512, "height": 512, "neighborhood
 
 _ADDED = (
     "harrison-keep-palette", "sample-scale", "cutout", "even-light",
-    "structure", "wrap", "refine", "reference",
+    "structure", "wrap", "refine", "reference", "sketch", "guess",
 )  # fmt: skip
 """Scripts may pass arguments by position, so those that came later go last, in this order."""
 
-_RARE = ("method", "wrap", "reference", "map-kind", "cutout", "even-light")
+_RARE = ("method", "wrap", "reference", "sketch", "map-kind", "cutout", "even-light")
 """A dialog folds these away, with each method's own options."""
 
 REFINE = Option(
     "refine", "Refine the selection", bool, False,
     "also replace what the selection missed of its object, such as its fringe or a gap",
+)  # fmt: skip
+GUESS = Option(
+    "guess", "Guess what is hidden", bool, False,
+    "follow a sketch that an optional model guesses; its licence is in doubt for paid work",
 )  # fmt: skip
 OUTPUT = Option(
     "output", "Output to", str, "layer", "change this layer, or put the changes on a new one",
@@ -86,11 +90,14 @@ def declare_suite() -> list[Declaration]:
     pattern = _chooser("pattern", "pattern", "Pattern", "the texture, if there is no source", "")
     summary = "another shot of the scene, which shows what is behind the object"
     reference = _chooser("drawable", "reference", "Second photo", summary, "None")
+    summary = "a layer with a rough picture of what belongs in the hole, and transparent elsewhere"
+    sketch = _chooser("drawable", "sketch", "Sketch", summary, "None")
+    switches = _arguments([REFINE, GUESS, SAMPLE_MERGED])
     return [
         _procedure(
             "heal-selection", "Heal Selection", "Filters/Enhance",
             "Remove what is selected, and fill the hole from its surroundings",
-            [*tool["heal"], reference, *_arguments([REFINE, SAMPLE_MERGED]), *output, *methods],
+            [*tool["heal"], reference, sketch, *switches, *output, *methods],
         ),
         _procedure(
             "heal-transparency", "Heal Transparency", "Filters/Enhance",

@@ -65,8 +65,14 @@ def heal_selection(request: GimpRequest) -> Change:
         image = pixels.with_alpha(image, False)  # Merging adds alpha even to an opaque picture.
     if options.pop("refine", False):
         mask = core.refine_mask(image, coverage, cancel=options.get("cancel")) > 0
-    reference = request.arrays.get("reference")
-    return Change(core.heal(image, mask, reference=reference, **options), mask)
+    options |= {
+        name: request.arrays[name] for name in ("reference", "sketch") if name in request.arrays
+    }
+    if options.pop("guess", False):
+        from texweave.vision import guessing  # No other fill should wait for this to load.
+
+        return Change(guessing.heal(image, mask, **options), mask)
+    return Change(core.heal(image, mask, **options), mask)
 
 
 def heal_transparency(request: GimpRequest) -> Change:

@@ -56,7 +56,8 @@ def frame_order(path: Path) -> list[str | int]:
 
 def _shared_inputs(args: argparse.Namespace) -> list[Path]:
     """What is named once for all the photos."""
-    return [path for path in (args.mask, args.sample_from, args.regions, *args.reference) if path]
+    named = args.mask, args.sample_from, args.regions, args.sketch, *args.reference
+    return [path for path in named if path]
 
 
 def _output_folder(args: argparse.Namespace) -> Path:

@@ -34,6 +34,7 @@ def run(args: argparse.Namespace) -> int:
         print(f"The model is already there: {store.require(model, Job())}")
         return 0
     if args.file:
+        print(f"Licence: {model.licence}")
         path = adopt(model, args.file, cancel=interrupt.requested)
     else:
         print(model.terms, flush=True)

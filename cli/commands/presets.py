@@ -9,7 +9,7 @@ from texweave import core, files
 from texweave.core.limits import uncrop_margin
 from texweave.core.options import FACTOR, PERCENT
 
-from .. import flags, inputs, outputs
+from .. import flags, inputs, outputs, sketching
 from ..console import UsageError
 from ..parser import Parser, four_numbers
 from ..siblings import add_also
@@ -39,6 +39,7 @@ def configure(parser: Parser) -> None:
             "--margins", type=four_numbers, metavar="TOP,RIGHT,BOTTOM,LEFT",
             help="how many pixels to add on each side, in place of --percent",
         )  # fmt: skip
+        sketching.add_sketch(parser, "the whole result")
     flags.add_tool_options(parser, command.replace("-", "_"))
 
 
@@ -54,6 +55,8 @@ def run(args: argparse.Namespace) -> None:
         keywords["margins"] = args.margins
     outputs.check_outputs(args)
     picture = inputs.read(args.image)
+    if getattr(args, "sketch", None):
+        keywords["sketch"] = sketching.read_sketch(args.sketch, picture)
     call = partial(files.spare_no_data(getattr(core, tool), picture), picture.pixels, **keywords)
     deliver(args, call, picture, shape=_result_shape(tool, picture.pixels.shape, keywords))
 

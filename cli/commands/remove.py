@@ -8,7 +8,7 @@ from pathlib import Path
 from texweave import files
 from texweave.core.job import watch
 
-from .. import finding, flags, inputs, interrupt, outputs
+from .. import finding, flags, inputs, interrupt, outputs, sketching
 from ..console import UsageError, progress_bar, tell, warn
 from ..parser import Once, Parser, count
 from ..removal import prepare
@@ -27,6 +27,7 @@ def configure(parser: Parser) -> None:
         "photo.jpg --mask rough.png --refine -o clean.jpg",
         "photo.jpg --box 40,30,120,80 --quality best -o clean.jpg",
         "square.jpg --mask tourist.png --reference later.jpg -o empty.jpg",
+        "tower.jpg --mask crane.png --sketch dabs.png -o clean.jpg",
         "painted.png --mask-color '#ff00ff' -o clean.png",
         "photos/ --mask masks/ --jobs 4 --skip-existing -o clean/",
         "scans/ --dust -o clean/",
@@ -57,6 +58,12 @@ def configure(parser: Parser) -> None:
         help="a map over the photo, hole included: each part is filled from its own region",
     )  # fmt: skip
     inputs.add_map_kind(group)
+    sketching.add_sketch(group, "the photo")
+    group.add_argument(
+        "--guess", action="store_true",
+        help="follow a sketch that a model guesses; `texweave download guess` fetches the model, "
+        "whose licence is in doubt for paid work",
+    )  # fmt: skip
     group.add_argument(
         "--reference", type=Path, action="append", default=[], metavar="FILE",
         help="another shot of the scene, which shows what is behind the object; "
@@ -93,6 +100,7 @@ def run(args: argparse.Namespace) -> int:
     finding.check_finding_flags(args)
     if inputs.marks_anything(args) or not finding.wants_finding(args):
         inputs.check_mask_flags(args, f", or find it with {finding.FINDING_FLAGS}")
+    sketching.check_guess(args)
     if args.sequence and (args.jobs or 1) > 1:
         raise UsageError("--sequence heals one frame after another, so it takes no --jobs")
     flags.tool_keywords(args, "heal")  # A bad option must not fail once for every photo.

@@ -98,12 +98,12 @@ class GimpCall:
             blocks["selection"] = canvas.read(self.image.get_selection(), box)
         return blocks
 
-    def read_other(self, other: Gimp.Drawable, box: GimpRect) -> Block:
-        """Pixels to copy from, in the drawable's colours.
+    def read_other(self, other: Gimp.Drawable, box: GimpRect, alpha: bool = False) -> Block:
+        """Pixels to copy from, in the drawable's colours, with `alpha` even if they have none.
 
         They come through their own live filters, unless the result will pass through others.
         """
-        form = canvas.format_of(self.drawable, other.has_alpha())
+        form = canvas.format_of(self.drawable, alpha or other.has_alpha())
         if rendering.has_live_filter(self.drawable) and not (self.merged and self.new_layer):
             return canvas.read(other, box, form)
         return rendering.read_filtered(other, box, form)

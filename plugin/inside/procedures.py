@@ -41,8 +41,9 @@ def read_for_healing(call: GimpCall) -> Excerpt:
     if call.options.get("refine"):
         hole = hole.with_refining().within(bounds)
     sent = call.surroundings(hole, bounds)
+    others = _second_photo(call) | _sketch(call, sent)
     if not call.merged:
-        return Excerpt(call.read(sent) | _second_photo(call), sent, hole)
+        return Excerpt(call.read(sent) | others, sent, hole)
     area = hole if call.new_layer else hole.within(call.layer_box)
     form = canvas.format_of(call.drawable, True)
     blocks = {
@@ -50,7 +51,7 @@ def read_for_healing(call: GimpCall) -> Excerpt:
         "selection": canvas.read(call.image.get_selection(), sent),
         "under": canvas.read(call.drawable, area),
     }
-    return Excerpt(blocks | _second_photo(call), sent, area)
+    return Excerpt(blocks | others, sent, area)
 
 
 def _second_photo(call: GimpCall) -> dict[str, Block]:
@@ -63,6 +64,20 @@ def _second_photo(call: GimpCall) -> dict[str, Block]:
             "The second photo is the layer being healed: choose another shot, or none."
         )
     return {"reference": call.read_other(other, canvas.box_of(other))}
+
+
+def _sketch(call: GimpCall, box: GimpRect) -> dict[str, Block]:
+    """The sketch over `box`, if one is chosen. It is transparent beyond its layer's edges."""
+    drawn = call.chosen["sketch"]
+    if drawn is None:
+        return {}
+    if call.options.get("guess"):
+        raise PlugInError("A sketch is chosen, and Guess is on too: use only one of them.")
+    if drawn == call.drawable:
+        raise PlugInError("The sketch is the layer being healed: paint it on a layer of its own.")
+    if drawn.get_image() != call.image:
+        box = _placed_on(drawn, call.drawable, box, "sketch")
+    return {"sketch": call.read_other(drawn, box, alpha=True)}
 
 
 def heal_transparency(call: GimpCall) -> Gimp.Drawable:
@@ -248,16 +263,23 @@ def _sample(call: GimpCall) -> dict[str, Block]:
 
 
 def _read_map(drawn: Gimp.Drawable, owner: Gimp.Drawable, box: GimpRect, which: str) -> Block:
-    """The map over `box` of its owner: pixel for pixel if the sizes agree, else as they overlap."""
+    """The map over `box` of its owner."""
+    return rendering.read_filtered(
+        drawn, _placed_on(drawn, owner, box, f"{which} map"), canvas.SRGB
+    )
+
+
+def _placed_on(drawn: Gimp.Drawable, owner: Gimp.Drawable, box: GimpRect, name: str) -> GimpRect:
+    """Where `box` of `owner` lies on `drawn`: pixel for pixel if alike in size, or as placed."""
     own, other = canvas.box_of(drawn), canvas.box_of(owner)
     if own[2:] == other[2:]:
         box = box._replace(x=box.x - other.x + own.x, y=box.y - other.y + own.y)
     elif drawn.get_image() != owner.get_image():
         raise PlugInError(
-            f"The {which} map is {own.width}×{own.height} but “{owner.get_name()}” is "
+            f"The {name} is {own.width}×{own.height} but “{owner.get_name()}” is "
             f"{other.width}×{other.height}: make them the same size."
         )
-    return rendering.read_filtered(drawn, box, canvas.SRGB)
+    return box
 
 
 PREVIEWED: dict[str, Callable[[GimpCall], Excerpt]] = {
