@@ -72,10 +72,9 @@ def find_masks(
         if not masks[-1].any():
             note("nothing was found there")
     if args.dust:
-        keywords = flags.given(args, [SENSITIVITY]) | {"progress": job.part(split, 1).progress}
-        masks.append(
-            find_dust(picture.pixels, alpha=not picture.cmyk, cancel=job.cancel, **keywords)
-        )
+        keywords = flags.given(args, [SENSITIVITY])
+        keywords |= {"progress": job.part(split, 1).progress, "cancel": job.cancel}
+        masks.append(find_dust(picture.pixels, alpha=not picture.cmyk, **keywords))
         if not masks[-1].any():
             note("no dust was found; a higher --sensitivity finds more")
     return masks

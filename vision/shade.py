@@ -19,6 +19,7 @@ from .photo import ShownPhoto
 _SIDE = 160  # The shadow is found on a grid of so many cells a side.
 _SMOOTHING = 0.7  # A blur of so many cells keeps the ground's grain from counting.
 _WIDEST = 0.15  # It reaches at most this share of the thing's size from it.
+_DEEP = 0.2  # Somewhere next to the thing it is darker by this share, unlike a mere blotch.
 _PLAIN = 0.06  # On a ground whose shades vary by a greater share, no such band shows.
 _DEVIATIONS, _FAINTEST = 2.0, 0.04  # It is darker than the ground's own shades, and by this share.
 
@@ -50,4 +51,7 @@ def _band(part: MaskPart, photo: ShownPhoto, box: Box, widest: float) -> np.ndar
     ground, mean_square = np.divide(sums, np.maximum(weight, 1e-9))
     spread = np.sqrt(np.maximum(mean_square - ground**2, 0))
     dark = (light < (1 - _FAINTEST) * ground - _DEVIATIONS * spread) & (spread < _PLAIN * ground)
-    return ndimage.binary_propagation(inside, mask=inside | (dark & (away <= widest))) & ~inside
+    dark &= ~inside & (away <= widest)
+    touching = dark & ndimage.binary_dilation(inside)
+    is_shadow = (light < (1 - _DEEP) * ground)[touching].any()
+    return ndimage.binary_propagation(touching & is_shadow, mask=dark)
