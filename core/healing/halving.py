@@ -81,10 +81,8 @@ def doubled(
         copied, wanted = blocks[corners], pixels[part]
         shifted = np.tile(wanted.astype(exact) - means.take(origins[part], axis=0), 4) + copied
         # Each channel stays within the source's range, as a method's does.
-        lowest, highest = (
-            np.tile(extreme([*extreme(copied, 0).reshape(4, -1), extreme(wanted, 0)], 0), 4)
-            for extreme in (np.min, np.max)
-        )
+        planes = np.vstack([copied.reshape(-1, channels), wanted]).T.copy()  # Long rows are quick.
+        lowest, highest = np.tile(planes.min(axis=1), 4), np.tile(planes.max(axis=1), 4)
         np.clip(shifted, lowest, highest, out=shifted)
         at = _corners(targets[part], mask.shape[1], shape[1])
         Windows(picture, 2)[at] = shifted.astype(pixels.dtype)

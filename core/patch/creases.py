@@ -6,15 +6,19 @@ from ..problem import Problem
 from ..shared.masks import bounds, widen
 from ..shared.windows import erode
 
-_SMOOTH = 0.05  # A source that bends more sharply anywhere has edges, among which no join shows.
+_SMOOTH = 0.02  # A source that bends more sharply anywhere has edges, among which no join shows.
+_PROBED_ROWS = 24  # So many tell a photo from a smooth source.
 _STEPS = 40  # So many spread a crease over about six pixels.
 _RATE = 0.2  # Any faster, and the diffusion would oscillate.
 
 
 def iron_creases(picture: np.ndarray, problem: Problem) -> None:
     """Diffuse, in place, whatever bend of the fill is sharper than any in the source."""
-    whole = erode(problem.usable, 1)[1:-1, 1:-1]
-    if not whole.any() or np.abs(_bends(problem.source[..., 0])[whole]).max() > _SMOOTH:
+    some = np.s_[:: 1 + len(problem.usable) // _PROBED_ROWS]
+    usable, bends = problem.usable[some], np.diff(problem.source[some], 2, axis=1)
+    if (np.abs(bends[usable[:, :-2] & usable[:, 1:-1] & usable[:, 2:]]) > _SMOOTH).any():
+        return
+    if not (whole := erode(problem.usable, 1)[1:-1, 1:-1]).any():
         return
     sharpest, copied = (
         np.abs(_bends(problem.source)[whole]).max(axis=0),
