@@ -114,6 +114,39 @@ def test_the_dialog_heals_in_one_undo_step(user, picture, disc):
     user.sees(layer, healed)
 
 
+def test_select_object_asks_before_it_downloads(user, picture, disc, select_model, tmp_path):
+    """In place of the network, this engine copies the model that the tests have."""
+    engine = (
+        "import pathlib, sys; from texweave.vision import download as d; "
+        "d.download = lambda model, **more: d.adopt(model, pathlib.Path(sys.argv[1]), **more); "
+        "from texweave.plugin.engine import main; main()"
+    )
+    start = ["/usr/bin/env", f"TEXWEAVE_MODELS={tmp_path}", sys.executable, "-c", engine]
+    user.gimp.record_engine([*start, str(store.path_of(catalog.SELECT))])
+    pixels, ball, rough = (
+        picture(240, 320),
+        disc(240, 320, 130, 190, 40),
+        disc(240, 320, 125, 180, 70),
+    )
+    pixels[ball] = 230, 20, 20
+    image, _ = user.show(pixels, rough)
+
+    def selected():
+        return user.gimp.pixels(image.get_selection())[..., 0] > 0
+
+    user.press("shift+F5")
+    user.press("Escape", window="^Select Object$")
+    user.waits_for_the_plug_in()
+    assert not any(tmp_path.iterdir()) and (selected() == rough).all()
+    user.press("shift+F5")
+    user.press("alt+d", window="^Select Object$")
+    user.wait_for(lambda: selected().sum() < 1.3 * ball.sum(), "the tight selection")
+    user.waits_for_the_plug_in()
+    assert selected()[ball].all()
+    user.press("ctrl+z")
+    user.wait_for(lambda: (selected() == rough).all(), "the rough selection")
+
+
 @pytest.fixture
 def asked(user):
     """Holds the engine up, and returns a function that lists the options of its requests."""
@@ -347,36 +380,3 @@ def test_the_editor_keeps_its_work_when_gimp(user, picture, disc, tmp_path, end)
         user.wait_for(lambda: click_cancel(user.desktop, window) or kept.exists(), "the new window")
         assert not image.is_dirty()
     assert (np.load(kept) != picture())[disc()].any()
-
-
-def test_select_object_asks_before_it_downloads(user, picture, disc, select_model, tmp_path):
-    """In place of the network, this engine copies the model that the tests have."""
-    engine = (
-        "import pathlib, sys; from texweave.vision import download as d; "
-        "d.download = lambda model, **more: d.adopt(model, pathlib.Path(sys.argv[1]), **more); "
-        "from texweave.plugin.engine import main; main()"
-    )
-    start = ["/usr/bin/env", f"TEXWEAVE_MODELS={tmp_path}", sys.executable, "-c", engine]
-    user.gimp.record_engine([*start, str(store.path_of(catalog.SELECT))])
-    pixels, ball, rough = (
-        picture(240, 320),
-        disc(240, 320, 130, 190, 40),
-        disc(240, 320, 125, 180, 70),
-    )
-    pixels[ball] = 230, 20, 20
-    image, _ = user.show(pixels, rough)
-
-    def selected():
-        return user.gimp.pixels(image.get_selection())[..., 0] > 0
-
-    user.press("shift+F5")
-    user.press("Escape", window="^Select Object$")
-    user.waits_for_the_plug_in()
-    assert not any(tmp_path.iterdir()) and (selected() == rough).all()
-    user.press("shift+F5")
-    user.press("alt+d", window="^Select Object$")
-    user.wait_for(lambda: selected().sum() < 1.3 * ball.sum(), "the tight selection")
-    user.waits_for_the_plug_in()
-    assert selected()[ball].all()
-    user.press("ctrl+z")
-    user.wait_for(lambda: (selected() == rough).all(), "the rough selection")

@@ -1,5 +1,7 @@
 """From coarse logits to a mask that is right for removal. None of this needs the model."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -12,7 +14,7 @@ from texweave.vision.margins import add_margin
 from texweave.vision.parts import MaskPart
 from texweave.vision.photo import ShownPhoto
 from texweave.vision.shade import add_contact_shadow
-from texweave.vision.things import Thing
+from texweave.vision.things import Thing, read_click
 from texweave.vision.view import CELLS, SIDE, EncodedView, frame_for
 
 
@@ -98,3 +100,22 @@ def test_a_frame_holds_its_box_and_stays_in_the_photo(seed):
 def test_a_thin_stroke_reaches_the_grid():
     line = MaskPart.filling(np.s_[1000:1001, 0:4000])
     assert line.on_grid(np.s_[0:4000, 0:4000], CELLS).sum() == CELLS
+
+
+def test_the_margin_stops_where_the_ground_is_as_busy_as_the_edge():
+    truth = disc(700, 350, 330, 200)
+    soft = ndimage.gaussian_filter(np.where(truth, 0.1, 0.9), 6)
+    areas = []
+    for grain in (0.002, 0.05):
+        photo = ShownPhoto(soft + np.random.default_rng(0).normal(0, grain, soft.shape))
+        areas.append(add_margin(MaskPart.of(truth), photo, Job()).mask.sum())
+    assert areas[0] > grow(truth, 10).sum() > areas[1]
+
+
+@pytest.mark.parametrize(("trust", "first"), [(0.01, 9), (0.5, 10_000)])
+def test_a_distrusted_whole_around_a_speck_is_taken_for_the_ground(trust, first):
+    masks = np.full((4, CELLS, CELLS), -9, np.float32)
+    masks[1, :100, :100] = masks[2:, 50:53, 50:53] = 9
+    view = SimpleNamespace(ask_at=lambda _: (masks, [0, trust, 0.8, 0.8]))
+    readings = read_click(view, np.array([51.5, 51.5]))
+    assert len(readings) == 2 and logits.area(readings[0].logits) == first
