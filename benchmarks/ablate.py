@@ -62,6 +62,7 @@ def trials(
             began = time.perf_counter()
             return heal(damaged, hole, seed=seed, quality=quality), time.perf_counter() - began
 
+    fill(None, 0)  # A first run is slower, which would flatter every mechanism's absence.
     for seed in seeds:
         stages.filled.clear()
         whole, usual = fill(None, seed)
