@@ -14,9 +14,11 @@ from .refine import refine_mask
 from .regions import find_regions, perspective_ramp
 from .tools.fill import fill
 from .tools.heal import heal
-from .tools.presets import heal_transparency, tile, uncrop
 from .tools.redraw import enlarge, style
 from .tools.synthesize import analyze, synthesize
+from .tools.tile import tile
+from .tools.transparency import heal_transparency
+from .tools.uncrop import uncrop
 from .wei_levoy import TextureModel
 
 __all__ = [
