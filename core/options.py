@@ -132,6 +132,14 @@ EVEN_LIGHT = Option(
 )  # fmt: skip
 SAMPLE_OPTIONS = (SAMPLE_SCALE, CUTOUT, EVEN_LIGHT)
 """How a sample is prepared before anything is copied from it."""
+KEEP_PATTERN = Option(
+    "keep_pattern", "Keep the pattern", bool, True,
+    "if the sample is regular, as bricks are, keep its rows straight and in step",
+)  # fmt: skip
+FIT_PATTERN = Option(
+    "fit_pattern", "Fit the pattern", bool, False,
+    "if the picture is regular, as bricks are, stretch it a little so that it holds whole repeats",
+)  # fmt: skip
 
 PERCENT = Option(
     "percent", "Larger by (%)", float, 10.0, "how much to add to the width and height", 0, 400
@@ -150,11 +158,11 @@ FACTOR = Option("factor", "Factor", float, 2.0, "how many times wider and taller
 
 TOOL_OPTIONS: dict[str, tuple[Option, ...]] = {
     "heal": (CONTEXT, DIRECTION, STRUCTURE, WRAP),
-    "fill": (TILE, AXES, *SAMPLE_OPTIONS),
-    "synthesize": (TILE, AXES, *SAMPLE_OPTIONS),
+    "fill": (TILE, AXES, *SAMPLE_OPTIONS, KEEP_PATTERN),
+    "synthesize": (TILE, AXES, *SAMPLE_OPTIONS, KEEP_PATTERN),
     "heal_transparency": (CONTEXT,),
     "uncrop": (PERCENT,),
-    "tile": (BAND, AXES, EVEN_LIGHT),
+    "tile": (BAND, AXES, EVEN_LIGHT, FIT_PATTERN),
     "style": (STRENGTH, MATCH),
     "enlarge": (FACTOR,),
 }

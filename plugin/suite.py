@@ -7,6 +7,7 @@ from typing import Any
 from texweave.core.dust import SENSITIVITY
 from texweave.core.methods import METHOD_OPTIONS
 from texweave.core.options import (
+    KEEP_PATTERN,
     MAP_WEIGHT,
     METHOD,
     QUALITY,
@@ -39,10 +40,12 @@ _CHOICE_LABELS = {
 }
 _OFFERS = {"context": 50, "band": 16, "width": 512, "height": 512, "neighborhood": 7, "mean": 128}
 """What a dialog offers when Automatic is turned off, where the value nearest 0 would be useless."""
+_TICKED = ("fit_pattern",)
+"""A dialog starts with these on. A script that leaves them out gets what it always has."""
 
 _ADDED = (
     "harrison-keep-palette", "sample-scale", "cutout", "even-light",
-    "structure", "wrap", "refine", "reference", "sketch", "guess",
+    "structure", "wrap", "refine", "reference", "sketch", "guess", "keep-pattern", "fit-pattern",
 )  # fmt: skip
 """Scripts may pass arguments by position, so those that came later go last, in this order."""
 
@@ -92,6 +95,7 @@ def declare_suite() -> list[Declaration]:
     reference = _chooser("drawable", "reference", "Second photo", summary, "None")
     summary = "a layer with a rough picture of what belongs in the hole, and transparent elsewhere"
     sketch = _chooser("drawable", "sketch", "Sketch", summary, "None")
+    preparing = _arguments([*SAMPLE_OPTIONS, KEEP_PATTERN])
     switches = _arguments([REFINE, GUESS, SAMPLE_MERGED])
     return [
         _procedure(
@@ -107,7 +111,7 @@ def declare_suite() -> list[Declaration]:
         _procedure(
             "fill-with-texture", "Fill with Texture", "Edit/[Stroke]",
             "Fill the selection with new texture, grown from a layer or a pattern",
-            [_source("The pattern below"), pattern, *_arguments(SAMPLE_OPTIONS), *output, *methods],
+            [_source("The pattern below"), pattern, *preparing, *output, *methods],
         ),
         _procedure(
             "uncrop", "Uncrop", "Filters/Enhance",
@@ -247,7 +251,7 @@ def _argument(option: Option) -> Declaration:
     if option.type in (int, float):
         return argument | _number(option)
     if option.type is bool and option.default is not None:
-        return argument | {"kind": "bool"}
+        return argument | {"kind": "bool"} | ({"ticked": True} if option.name in _TICKED else {})
     values: dict[str, Any] = {choice: choice for choice in option.choices}
     if option.type is bool:
         values = {"on": True, "off": False}

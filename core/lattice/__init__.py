@@ -1,0 +1,1 @@
+"""Regular patterns: finding their lattice, and keeping it in what is grown."""
