@@ -69,6 +69,7 @@ class Problem:
     filled: np.ndarray | None = None  # bool (rows, cols): known pixels that an earlier step made
     reduction: int = 1  # How many of the picture's own pixels lie along one of these.
     sketch: Sketch | None = None  # Only for a problem that is `in_place`.
+    flat_colors: bool = False  # Whether the source has a small palette, which must gain no colour.
 
     @cached_property
     def source_is_target(self) -> bool:
@@ -94,5 +95,6 @@ class Method:
     continues_structure: bool = False  # Whether repeats are copied into a hole before it runs.
     follows_sketch: bool = False  # Otherwise a sketch reaches it as a continuous map.
     shares_cores: bool = False  # Whether its numpy calls are long enough for two holes at once.
+    copies_pixels: bool = False  # Whether a result may hold only the sample's own pixels.
     takes_halved: Callable[[Job], bool] = lambda job: False
     """Whether this job may be given a large hole at half size, and its origins be doubled."""

@@ -49,7 +49,7 @@ def solve(problem: Problem, job: Job) -> Solution:
         tint(picture, problem, problem.guide.layout, job)
     if inpainting and field.adapts:
         iron_creases(picture, problem)
-    return Solution(picture, origins)
+    return Solution(picture, origins, verbatim=problem.flat_colors)
 
 
 @dataclass

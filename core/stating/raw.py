@@ -10,6 +10,7 @@ from ..shared.masks import bounds
 from ..shared.pixels import has_alpha
 from .call import Call
 from .coding import Coding, choose_coding
+from .flat_colors import has_flat_colors
 from .maps import make_guide, with_sketch
 
 
@@ -68,7 +69,7 @@ def encode(raw: RawProblem, call: Call) -> tuple[Problem, Coding]:
     problem = Problem(
         target, raw.mask, raw.known, source, raw.usable, guide, wrap=raw.wrap,
         in_place=raw.in_place, structure=call.structure, filled=raw.filled, reduction=raw.reduction,
-        sketch=sketch,
+        sketch=sketch, flat_colors=has_flat_colors(raw.source, raw.usable),
     )  # fmt: skip
     return problem, coding
 
