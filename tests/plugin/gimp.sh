@@ -4,12 +4,13 @@
 #     gimp.sh gimp-console ARGUMENTS...      gimp.sh gimp ARGUMENTS...
 #     gimp.sh --where      prints "system" or "unpacked"; fails if there is neither
 #
+# With TEXWEAVE_GIMP_SUITE, it is always the one that was unpacked from that release of Debian.
 # The unpacked GIMP shares the temporary folder with this machine, and sees the rest under /host.
 set -eu
 
-root=${TEXWEAVE_GIMP_ROOT:-/var/cache/texweave-gimp}
+root=${TEXWEAVE_GIMP_ROOT:-/var/cache/texweave-gimp${TEXWEAVE_GIMP_SUITE:+-$TEXWEAVE_GIMP_SUITE}}
 
-if gimp-console --version 2>/dev/null | grep -q ' 3\.[0-9]'; then
+if [ -z "${TEXWEAVE_GIMP_SUITE:-}" ] && gimp-console --version 2>/dev/null | grep -q ' 3\.[0-9]'; then
     where=system
 elif [ -e "$root/ready" ] && [ "$(id -u)" = 0 ]; then
     where=unpacked
