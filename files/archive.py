@@ -30,6 +30,8 @@ LIMITS = {"model": Limit(256 << 20, 16), "project": Limit(2 << 30, 64)}
 _LONGEST_TEXT = 256 << 20  # A manifest holds metadata, and parsing takes many times its size.
 _LONGEST_ARRAY_HEADER = 1 << 14
 _PNG = b"\x89PNG"
+# The other methods unpack a whole block at once, however large it is.
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 
 class Reader:
@@ -98,8 +100,7 @@ class Reader:
 
     def _member(self, name: str) -> zipfile.ZipInfo:
         member = self._archive.getinfo(name)
-        # The other methods unpack a whole block at once, however large it is.
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        if member.compress_type not in _METHODS:
             raise Refusal(f"{name} in it is compressed by a method that is not supported")
         return member
 
@@ -134,19 +135,34 @@ def unpacking(stream: BinaryIO, kind: str) -> Iterator[Reader]:
         yield Reader(archive, kind, stream.seek(0, io.SEEK_END))
 
 
-def starts_with(path: StrPath, name: str, content: bytes = b"") -> bool:
-    """Whether a file is an archive whose first member has this name, and starts so if stored.
-
-    Only the start is read, so a truncated file is still known for what it was.
-    """
+def is_marked(path: StrPath, name: str, content: bytes = b"") -> bool:
+    """`has_member`, for any path."""
     try:
         if not Path(path).is_file():
             return False
         with Path(path).open("rb") as stream:
-            head = stream.read(256)
+            return has_member(stream, name, content)
     except (OSError, ValueError):
         return False
-    return head[:4] == b"PK\x03\x04" and head[30:].startswith(name.encode()) and content in head
+
+
+def has_member(stream: BinaryIO, name: str, content: bytes = b"") -> bool:
+    """Whether a file is an archive with a member of this name, which starts with `content`.
+
+    That member belongs first, where even a truncated file is known by it. A ZIP tool may move it.
+    """
+    stream.seek(0)
+    head = stream.read(256)
+    if head[:4] != b"PK\x03\x04":
+        return False
+    if head[30:].startswith(name.encode()) and content in head:
+        return True
+    faults = zipfile.BadZipFile, zlib.error, KeyError, RuntimeError, EOFError, OSError, ValueError
+    with contextlib.suppress(*faults), zipfile.ZipFile(stream) as archive:
+        if archive.getinfo(name).compress_type in _METHODS:
+            with archive.open(name) as member:
+                return member.read(len(content)) == content
+    return False
 
 
 def check_version(found: Any, known: int, kind: str) -> None:

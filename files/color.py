@@ -2,18 +2,20 @@
 
 import functools
 import io
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 from PIL import Image, ImageCms
 
+from texweave.core.job import Job
 from texweave.core.shared.pixels import split_alpha
+from texweave.core.shared.strips import strips
 
-from . import tone
+from . import icc, tone
 from .picture import Picture, split_picture
 from .pixels import join_alpha, over_white, to_depth, to_rgba
+from .spaces import LINEAR, ColorSpace
 
-_SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 _MODES = {1: "L", 3: "RGB", 4: "CMYK"}
 _LUMA = np.array([0.2126, 0.7152, 0.0722], np.float32)
 
@@ -44,8 +46,8 @@ def to_display(pixels: np.ndarray, picture: Picture) -> np.ndarray:
     """
     block = picture.with_pixels(pixels)
     color, alpha = split_picture(block)
-    if tone.needs_mapping(picture):
-        color = tone.shown(color, picture)
+    if block.space.is_hdr or block.encoding.levels:
+        color = tone.shown(color, block)
     rgba = to_rgba(_convert(to_depth(color, np.uint8), profile_of(block), None, 3))
     if alpha is not None:
         rgba[..., 3:] = to_depth(alpha, np.uint8)
@@ -68,7 +70,7 @@ def convert_like(sample: Picture, picture: Picture) -> np.ndarray:
     Returns
     -------
     ndarray
-        The sample's pixels, at their own depth; or float, if one of the two holds linear light.
+        The sample's pixels, at their own depth; or float, if one of the two is HDR or linear.
 
     Examples
     --------
@@ -79,34 +81,58 @@ def convert_like(sample: Picture, picture: Picture) -> np.ndarray:
     >>> files.convert_like(red, ink).tolist()
     [[[0, 255, 255, 0]]]
     """
-    if tone.is_linear(picture) and not tone.is_linear(sample):
-        return linearized(convert_like(sample, replace(picture, cicp=None)))
-    if tone.is_linear(sample) and not tone.is_linear(picture):
-        sample = replace(sample, pixels=curved(sample.pixels), cicp=None)
+    own, wanted = sample.space, picture.space
+    if (own.primaries, own.transfer) != (wanted.primaries, wanted.transfer):
+        if wanted.is_hdr:
+            light, alpha = split_alpha(linearized(sample))
+            return join_alpha(tone.from_light(_plain_from(light, wanted.channels), wanted), alpha)
+        if own.is_hdr:  # Linear light keeps its values above white, which a float picture can take.
+            curve = curved(linearized(sample)) if own.is_linear else as_shown(sample, np.float32)
+            sample = Picture(curve)
     color, alpha = split_picture(sample)
-    count = split_picture(picture)[0].shape[2]
     source, target = profile_of(sample), profile_of(picture)
     if source == target and sample.cmyk == picture.cmyk:
         return sample.pixels
     if picture.cmyk and alpha is not None:
         color, alpha = over_white(color, alpha), None
-    return join_alpha(_convert(color, source, target, count), alpha)
+    return join_alpha(_convert(color, source, target, wanted.channels), alpha)
 
 
-def linearized(pixels: np.ndarray) -> np.ndarray:
-    """sRGB pixels, with any alpha, as linear float32."""
-    color, alpha = split_alpha(to_depth(pixels, np.float32))
-    return join_alpha(tone.to_linear(color), alpha)
+def linearized(picture: Picture) -> np.ndarray:
+    """The pixels, with any alpha, as float32 light in sRGB's primaries, with none of it clipped."""
+    space, profile = picture.space, profile_of(picture)
+
+    def convert(color: np.ndarray) -> np.ndarray:
+        if not (space.profile or picture.cmyk):
+            return tone.to_light(color, space)
+        target = ColorSpace(transfer=LINEAR).as_profile()
+        return _convert(to_depth(color, np.float32), profile, target, 3)
+
+    return _by_strips(picture, convert, np.float32)
 
 
-def curved(pixels: np.ndarray) -> np.ndarray:
-    """The inverse of `linearized`."""
-    color, alpha = split_alpha(to_depth(pixels, np.float32))
+def curved(light: np.ndarray) -> np.ndarray:
+    """Linear sRGB, with any alpha, as float32 with sRGB's curve."""
+    color, alpha = split_alpha(to_depth(light, np.float32))
     return join_alpha(tone.to_srgb_curve(color), alpha)
 
 
+def as_shown(picture: Picture, dtype: type) -> np.ndarray:
+    """An HDR picture's pixels, with any alpha, tone-mapped as `to_display` maps them."""
+    return _by_strips(picture, lambda color: tone.shown(color, picture), dtype)
+
+
+def _by_strips(
+    picture: Picture, convert: Callable[[np.ndarray], np.ndarray], dtype: type
+) -> np.ndarray:
+    """A curve makes several float copies of what it is given, so it gets a strip at a time."""
+    color, alpha = split_picture(picture)
+    parts = [to_depth(convert(color[rows]), dtype) for rows in strips(color.shape, Job())]
+    return join_alpha(np.concatenate(parts), None if alpha is None else to_depth(alpha, dtype))
+
+
 def to_srgb(picture: Picture) -> np.ndarray:
-    """The pixels as sRGB or sRGB+alpha, at their own depth."""
+    """The pixels of a picture that is not HDR, as sRGB or sRGB+alpha at their own depth."""
     color, alpha = split_picture(picture)
     return join_alpha(_convert(color, profile_of(picture), None, 3), alpha)
 
@@ -118,22 +144,22 @@ def painted_channels(picture: Picture) -> tuple[np.ndarray, np.ndarray | None]:
 
 
 def profile_of(picture: Picture) -> bytes | None:
-    """The picture's ICC profile, if it is sound and describes pixels of this kind."""
-    icc, count = picture.icc, split_picture(picture)[0].shape[2]
-    if not icc or not fits(icc, count) or is_srgb(icc) or _transform(icc, None, count, 3) is None:
-        return None
-    return icc
-
-
-def fits(icc: bytes, count: int) -> bool:
-    """Whether a profile is one for `count` colour channels."""
-    return icc[16:20] == _SPACES[count]
+    """A sound ICC profile for the picture's space, unless that is sRGB or HDR."""
+    return _sound_profile(picture.space)
 
 
 @functools.lru_cache(maxsize=16)
-def is_srgb(icc: bytes) -> bool:
+def _sound_profile(space: ColorSpace) -> bytes | None:
+    profile = None if space.is_hdr else space.as_profile()
+    if not profile or is_srgb(profile) or _transform(profile, None, space.channels, 3) is None:
+        return None
+    return profile
+
+
+@functools.lru_cache(maxsize=16)
+def is_srgb(profile: bytes) -> bool:
     """Whether leaving this profile out would change no colour by more than a level or two."""
-    transform = _transform(icc, None, 3, 3) if fits(icc, 3) else None
+    transform = _transform(profile, None, 3, 3) if icc.fits(profile, 3) else None
     if transform is None:
         return False
     probe = (np.indices((6, 6, 6)).reshape(3, 6, 36).transpose(1, 2, 0) * 51).astype(np.uint8)
@@ -155,7 +181,7 @@ def _convert(
             color = _apply(transform, color, wanted)
         else:
             color = _apply_deep(color, source, target, wanted)
-    return color if color.shape[2] == count else _plain_from_rgb(_plain_rgb(color), count)
+    return color if color.shape[2] == count else _plain_from(color, count)
 
 
 @functools.lru_cache(maxsize=16)
@@ -215,7 +241,8 @@ def _plain_rgb(color: np.ndarray) -> np.ndarray:
     return color if color.shape[2] == 3 else color.repeat(3, axis=2)
 
 
-def _plain_from_rgb(rgb: np.ndarray, count: int) -> np.ndarray:
+def _plain_from(color: np.ndarray, count: int) -> np.ndarray:
+    rgb = _plain_rgb(color)
     if count == 3:
         return rgb
     light = to_depth(rgb, np.float32)

@@ -96,8 +96,8 @@ def _destination(path: StrPath) -> Path:
         raise Refusal("it is a folder, not a file")
     if not destination.parent.is_dir():
         raise Refusal(f"the folder {Path(path).parent} does not exist")
-    if destination.exists():
-        if not destination.is_file():
+    with contextlib.suppress(FileNotFoundError):  # Path.exists would hide a name that is too long.
+        if not stat.S_ISREG(destination.stat().st_mode):
             raise Refusal("it is not an ordinary file")
         if not os.access(destination, os.W_OK):
             raise Refusal("the file is read-only")

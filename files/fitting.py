@@ -6,13 +6,16 @@ import numpy as np
 
 from texweave.core.shared.pixels import white
 
-from . import color, geometry, tone
+from . import color, geometry, icc, tone
+from .encoding import STRAIGHT, CodecSettings, Encoding
 from .errors import Refusal
 from .formats import TURNED_BY_CONTAINER, Format
 from .metadata import exif, photoshop, xmp
 from .metadata.directory import Directory
-from .picture import STRAIGHT, Encoding, Picture, list_names, split_picture
+from .picture import Picture, list_names, split_picture
 from .pixels import channels, join_alpha, over_white, to_depth, to_rgb, turn_back
+from .scrubbing import without_hidden_pictures
+from .spaces import HLG, PQ, SCENE_LINEAR
 
 _KEPT_ELSEWHERE = {exif.ORIENTATION, *exif.RESOLUTION}  # Losing only these is no loss of EXIF.
 
@@ -20,9 +23,10 @@ _KEPT_ELSEWHERE = {exif.ORIENTATION, *exif.RESOLUTION}  # Losing only these is n
 def fit(picture: Picture, format: Format) -> tuple[Picture, list[str]]:
     """The picture as `format` can store it, and a note on each thing that was lost."""
     notes: list[str] = []
-    picture = replace(picture, pixels=_checked(picture.pixels))
+    picture = picture.with_pixels(_checked(picture.pixels))
     check_shape(picture.pixels.shape, format)
-    for step in (_fit_color, _fit_light, _fit_alpha, _fit_depth, _fit_metadata):
+    picture = without_hidden_pictures(picture, notes)
+    for step in (_fit_light, _fit_color, _fit_alpha, _fit_depth, _fit_metadata):
         picture = step(picture, format, notes)
     return picture, notes
 
@@ -45,42 +49,83 @@ def _checked(pixels: np.ndarray) -> np.ndarray:
     return join_alpha(pixels, None)
 
 
-def _fit_color(picture: Picture, format: Format, notes: list[str]) -> Picture:
-    count = split_picture(picture)[0].shape[2]
-    if picture.icc and not color.fits(picture.icc, count):
+def _fit_light(picture: Picture, format: Format, notes: list[str]) -> Picture:
+    """Make all colours linear for a format of light, and tone-map HDR for one that has no such.
+
+    Floats that are not known to be colours, such as heights, keep their values.
+    """
+    space, floating = picture.space, picture.pixels.dtype.kind == "f"
+    if picture.icc and not icc.fits(picture.icc, space.channels):
         notes.append("the colour profile does not suit these channels, so it was left out")
         picture = replace(picture, icc=None)
+    if format.linear:
+        if floating and (space.is_linear or (space.is_plain and not picture.cmyk)):
+            return picture
+        if picture.cmyk or color.profile_of(picture):
+            lost = "CMYK" if picture.cmyk else "a colour profile"
+            notes.append(f"{format.name} cannot hold {lost}, so the colours became linear sRGB")
+        return _converted(picture, color.linearized(picture), SCENE_LINEAR)
+    if not tone.is_light(picture) or (floating and format.bits > 16 and not _is_coded(picture)):
+        return picture
+    if _holds_cicp(picture, format) and (_is_coded(picture) or not floating):
+        return picture
+    if space.is_linear and not floating and "icc" in format.holds and format.bits > 8:
+        return picture
+    mapped = _is_coded(picture) or picture.encoding.levels
+    notes.append(
+        f"{format.name} cannot hold {'HDR' if mapped else 'linear light'}, so it was "
+        + ("tone-mapped as it is shown" if mapped else "converted to sRGB")
+    )
+    pixels = color.as_shown(picture, np.uint16 if format.bits > 8 else np.uint8)
+    return replace(_converted(picture, pixels), icc=space.profile)
+
+
+def _is_coded(picture: Picture) -> bool:
+    """Whether the picture is HDR by a curve, which only CICP can name."""
+    return picture.space.transfer in (PQ, HLG)
+
+
+def _holds_cicp(picture: Picture, format: Format) -> bool:
+    if not picture.cicp or "cicp" not in format.holds:
+        return False
+    return picture.cicp in getattr(format.codec, "CICP_CODES", [picture.cicp])
+
+
+def _converted(
+    picture: Picture, pixels: np.ndarray, cicp: tuple[int, int] | None = None
+) -> Picture:
+    """The picture with `pixels` in sRGB's primaries, and with no tag of its old colours."""
+    encoding = replace(picture.encoding, levels=())
+    tags = exif.load(picture.exif)
+    block = exif.dump(tags) if tags and exif.forget_color_space(tags) else picture.exif
+    return replace(
+        picture, pixels=pixels, icc=None, cmyk=False, cicp=cicp, exif=block, encoding=encoding
+    )
+
+
+def _fit_color(picture: Picture, format: Format, notes: list[str]) -> Picture:
+    """Describe the colours in a way that the format can hold, or else convert them to sRGB."""
+    encoding, space = picture.encoding, picture.space
+    if format.linear:
+        return picture
+    native = format.name == encoding.format
+    if native and picture.icc and picture.icc == encoding.implied_icc:
+        return replace(picture, icc=None)  # The fields that it was made from go back instead.
+    if picture.cicp and not _holds_cicp(picture, format):
+        picture = replace(picture, icc=picture.icc or space.as_profile(), cicp=None)
     # Few programs read a GIF's profile, so only one that came with its profile keeps it.
-    own = "own icc" in format.holds and format.name == picture.encoding.format
+    holds_icc = "icc" in format.holds or ("own icc" in format.holds and native)
     if picture.cmyk and not format.cmyk:
         lost = "CMYK"
-    elif picture.icc and "icc" not in format.holds and not own:
+    elif picture.icc and not holds_icc:
         lost = "a colour profile"
-    elif picture.icc and count == 1 and not format.gray:
+    elif picture.icc and space.channels == 1 and not format.gray:
         lost = "a grey profile"
     else:
         return picture
-    if picture.cmyk or (picture.icc and not color.is_srgb(picture.icc)):
+    if picture.cmyk or color.profile_of(picture):
         notes.append(f"{format.name} cannot hold {lost}, so the colours were converted to sRGB")
-    return replace(picture, pixels=color.to_srgb(picture), icc=None, cmyk=False)
-
-
-def _fit_light(picture: Picture, format: Format, notes: list[str]) -> Picture:
-    """Put sRGB's curve on for a format of integers, and take it off for one of linear light.
-
-    Floats that are not known to be light, such as heights, keep their values.
-    """
-    floating, linear = picture.pixels.dtype.kind == "f", tone.is_linear(picture)
-    if format.linear and not floating:
-        plain = picture.cicp is None or picture.cicp[1] == tone.SRGB
-        pixels = color.linearized(picture.pixels) if plain else to_depth(picture.pixels, np.float32)
-        return replace(picture, pixels=pixels)
-    if picture.cicp != tone.SCENE_LINEAR or not (linear and floating):
-        return picture
-    if format.bits <= 16:
-        notes.append(f"{format.name} cannot hold linear light, so it was converted to sRGB")
-        return replace(picture, pixels=color.curved(picture.pixels), cicp=None)
-    return picture if "cicp" in format.holds else replace(picture, cicp=None)
+    return _converted(picture, color.to_srgb(picture))
 
 
 def _fit_alpha(picture: Picture, format: Format, notes: list[str]) -> Picture:
@@ -116,7 +161,7 @@ def _fit_metadata(picture: Picture, format: Format, notes: list[str]) -> Picture
     # JPEG goes back the way up that it was stored, so that its 8×8 blocks fall where they did.
     # All else is stored upright.
     turn = encoding.orientation if native and format.name == "JPEG" else 1
-    resized = encoding.size not in ((), picture.pixels.shape[:2])
+    resized = encoding.reframed or encoding.size not in ((), picture.pixels.shape[:2])
     turned = turn != encoding.orientation
     if resized or turned:
         picture = geometry.without_places(picture, resized, notes)
@@ -140,6 +185,7 @@ def _fit_metadata(picture: Picture, format: Format, notes: list[str]) -> Picture
     return replace(
         picture,
         pixels=pixels,
+        edited=None if picture.edited is None else turn_back(picture.edited, turn),
         dpi=dpi,
         exif=exif.dump(tags),
         xmp=packet,
@@ -160,7 +206,9 @@ def _needs_exif_resolution(
 def _fit_encoding(encoding: Encoding, native: bool, resized: bool) -> Encoding:
     """Drop what only the source's own format can use, and its coded pixels if they are resized."""
     if not native:
-        return replace(encoding, extras=(), source=b"", coded_size=0, extra_sample=STRAIGHT)
+        return replace(
+            encoding, extras=(), source=b"", extra_sample=STRAIGHT, settings=CodecSettings()
+        )
     return replace(encoding, source=b"") if resized else encoding
 
 
@@ -175,7 +223,6 @@ def _lost(picture: Picture, tags: Directory, format: Format) -> list[str]:
             photoshop.matters(picture.photoshop),
         ),
         "dpi": ("resolution", picture.dpi and "exif" not in holds),
-        "cicp": ("the HDR or wide-gamut colour tag (CICP)", picture.cicp and not picture.icc),
         "no_data": ("the no-data value", picture.no_data is not None),
     }
     lost = [name for field, (name, there) in present.items() if there and field not in holds]

@@ -14,11 +14,13 @@ from .metadata import exif, photoshop, xmp
 from .picture import CREDENTIALS_NOTE, INCH, VIDEO_NOTE, Picture, unsaved_note
 from .pixels import turn_upright
 from .quiet import quiet_codecs
+from .spaces import ADOBE_RGB, matrix_profile, unusual_cicp
 
 READ_EXTENSIONS = tuple(extension for format in formats.FORMATS for extension in format.extensions)
 """The usual extensions of the files that `read_image` takes, in lower case and with the dot."""
 WRITE_EXTENSIONS = tuple(name for format in formats.WRITABLE for name in format.extensions)
 """The extensions that `write_image` takes, in any letter case."""
+_ADOBE_GAMMA = 563 / 256
 
 
 def read_image(path: StrPath) -> Picture:
@@ -148,6 +150,11 @@ def tidy(stored: Picture) -> Picture:
     """Turn the pixels upright, make the metadata say so, and drop its previews."""
     stored = _with_blocks_of_exif(stored)
     tags, notes = exif.load(stored.exif), stored.notes + _left_out(stored)
+    if exif.says_adobe_rgb(tags) and stored.space.is_plain and stored.space.channels == 3:
+        profile = matrix_profile(ADOBE_RGB, _ADOBE_GAMMA)
+        stored = replace(
+            stored, icc=profile, encoding=replace(stored.encoding, implied_icc=profile)
+        )
     turn = stored.encoding.orientation
     if stored.encoding.format not in formats.TURNED_BY_CONTAINER:
         turn = exif.orientation(tags) or xmp.orientation(stored.xmp) or 1
@@ -171,7 +178,7 @@ def tidy(stored: Picture) -> Picture:
         dpi=dpi[::-1] if dpi and turn > 4 else dpi,
         exif=exif.dump(tags),
         xmp=xmp.with_orientation(packet, 1),
-        cicp=tone.unusual_cicp(stored.cicp),
+        cicp=unusual_cicp(stored.cicp),
         encoding=encoding,
         notes=tuple(dict.fromkeys(notes)),
     )

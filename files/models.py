@@ -110,4 +110,4 @@ def is_model(path: StrPath) -> bool:
     >>> files.is_model(files.sample_path("gravel.png"))
     False
     """
-    return archive.starts_with(path, _MANIFEST)
+    return archive.is_marked(path, _MANIFEST)

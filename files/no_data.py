@@ -10,6 +10,7 @@ from texweave.core.shared.checks import as_several
 from texweave.core.shared.masks import fill_nearest
 from texweave.core.shared.pixels import split_alpha, white
 
+from .measurements import equals_no_data
 from .picture import Picture
 from .pixels import join_alpha
 
@@ -56,14 +57,14 @@ def spare_no_data(tool: Tool, *pictures: Picture) -> Tool:
             return _synthesize(tool, pictures, given, keywords)
         arguments = list(given)
         if (at := _SAMPLE_ARGUMENT.get(name)) and len(pictures) > 1:
-            arguments[at], in_sample = _bridged(given[at], pictures[1])
+            arguments[at], in_sample = bridge_voids(given[at], pictures[1])
             if in_sample is not None and name == "fill":
                 keywords["sample_from"] = _outside(in_sample, keywords.get("sample_from"))
         if keywords.get("reference") is not None:
             shots = as_several(keywords["reference"])
             owners = [*pictures[1:], *pictures[:1] * len(shots)]
             keywords["reference"] = [*map(_with_clear_voids, shots, owners)]
-        arguments[0], voids = _bridged(given[0], pictures[0])
+        arguments[0], voids = bridge_voids(given[0], pictures[0])
         if voids is None:
             return tool(*arguments, **keywords)
         if name == "heal":
@@ -87,13 +88,13 @@ def find_voids(pixels: np.ndarray, picture: Picture) -> np.ndarray | None:
     values = np.atleast_3d(pixels)
     voids = ~np.isfinite(values).all(axis=2)
     if picture.no_data is not None:
-        marked = values == picture.no_data
+        marked = equals_no_data(values, picture.no_data)
         # In an 8-bit photo the value is 0 or 255, which one channel of a real pixel may have too.
         voids |= marked.all(axis=2) if pixels.dtype == np.uint8 else marked.any(axis=2)
     return voids if voids.any() else None
 
 
-def _bridged(pixels: Any, picture: Picture) -> tuple[Any, np.ndarray | None]:
+def bridge_voids(pixels: Any, picture: Picture) -> tuple[Any, np.ndarray | None]:
     """The pixels with each void like the nearest real pixel, and where the voids are, if any.
 
     A fill beside a void then has real values to join, and the void's do not set its range.
@@ -104,7 +105,7 @@ def _bridged(pixels: Any, picture: Picture) -> tuple[Any, np.ndarray | None]:
 
 def _with_clear_voids(shot: Any, picture: Picture) -> Any:
     """A reference whose voids are transparent, which is how `heal` knows not to copy them."""
-    pixels, voids = _bridged(shot, picture)
+    pixels, voids = bridge_voids(shot, picture)
     if voids is None or picture.cmyk:
         return pixels
     color, alpha = split_alpha(pixels)
@@ -123,7 +124,7 @@ def _synthesize(
     tool: Callable[..., Any], pictures: tuple[Picture, ...], given: tuple, keywords: dict[str, Any]
 ) -> Any:
     samples = given[0] if isinstance(given[0], list | tuple) else [given[0]]
-    bridged = [_bridged(*pair) for pair in zip(samples, pictures, strict=True)]
+    bridged = [bridge_voids(*pair) for pair in zip(samples, pictures, strict=True)]
     if all(voids is None for _, voids in bridged):
         return tool(*given, **keywords)
     limits = keywords.get("sample_from")

@@ -13,11 +13,10 @@ from texweave.core.shared.pixels import split_alpha
 from . import archive
 from .color import profile_of, to_display
 from .formats import png, png_metadata
-from .formats.ora import MERGED
+from .formats.ora import MERGED, MIMETYPE
 from .picture import Picture, split_picture
 from .pixels import join_alpha
 
-MIMETYPE = "image/openraster"
 ORIGINAL, _RESULT = "data/original.png", "data/result.png"
 _THUMBNAIL_SIDE = 256
 

@@ -2,59 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from texweave.core.options import MAX_PIXELS
+from texweave.core.shared.checks import check_mask
 from texweave.core.shared.pixels import split_alpha
 
+from .encoding import Encoding
 from .errors import Refusal
 from .metadata import xmp as xmp_packet
+from .pixels import differences
+from .spaces import ColorSpace, describe
 
 CREDENTIALS_NOTE = "an edit voids the file's C2PA content credentials, so they are not saved"
 VIDEO_NOTE = "the file is a motion photo; its video is not saved"
-PREMULTIPLIED, STRAIGHT = 1, 2  # TIFF numbers the kinds of alpha so.
 INCH = 0.0254  # It is in metres, by which PNG and BMP count their dots.
 _MOST_NAMES = 20
-
-
-class Extra(NamedTuple):
-    """Something that only a file of the source's own format can hold."""
-
-    name: str  # as a warning would name it
-    data: bytes = b""  # as it stands in the file; empty if the codec takes it from the source
-    placed: bool = False  # whether it is true only for the source's size and orientation
-
-
-@dataclass(frozen=True)
-class Encoding:
-    """How a file stored its pixels, so that a result can be stored in the same way."""
-
-    format: str = ""
-    lossy: bool = False
-    quality: int | None = None  # 1 to 100, where the caller of `write_image` asked for one
-    orientation: int = 1  # the EXIF orientation that made the stored pixels upright
-    bits: int = 0  # per sample, where the dtype does not tell: 1, 10 or 12
-    palette: bytes = b""  # RGBA entries
-    color_key: tuple[int, ...] = ()  # PNG: the one colour that stood for transparency
-    color_chunks: tuple[tuple[str, bytes], ...] = ()  # PNG: gAMA, cHRM and the like
-    tables: tuple[tuple[int, ...], ...] = ()  # JPEG: each component's quantisation table
-    subsampling: str = ""  # "4:2:0" and the like, or "RGB" for none and no colour transform
-    progressive: bool = False
-    compression: int = 0  # TIFF: the Compression tag; TGA: its flag for run lengths
-    colormap: bytes = b""  # TIFF: the palette at its full 16 bits
-    extra_sample: int = STRAIGHT  # TIFF, TGA and JPEG XL: the kind of alpha
-    sample_type: str = ""  # TIFF and OpenEXR: the stored dtype, if the pixels have another
-    size: tuple[int, ...] = ()  # the upright (rows, cols) as read
-    dpi: tuple[float, float] | None = None  # as read, along the stored axes
-    xmp_orientation: int = 0  # as read; it need not agree with EXIF's
-    coded_size: int = 0  # WebP, AVIF, HEIC and JPEG XL: the bytes that the picture took
-    levels: tuple[float, ...] = ()  # the values to show as black and white, if not the dtype's
-    extras: tuple[Extra, ...] = ()
-    header: bytes = b""  # DDS and OpenEXR: all that precedes the pixels
-    source: bytes = field(default=b"", repr=False)  # the file, where writing copies from it
-    digests: bytes = field(default=b"", repr=False)  # JPEG: a hash of each block's pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,17 +49,43 @@ class Picture:
     encoding: Encoding = field(default=Encoding(), repr=False)
     notes: tuple[str, ...] = ()  # what reading had to leave out, each fit to show to a user
     no_data: float | None = None  # the value of the pixels where a raster has no measurement
+    edited: np.ndarray | None = field(default=None, repr=False)  # bool: what was replaced
+
+    @property
+    def space(self) -> ColorSpace:
+        """What its numbers mean as colours: the sum of `icc`, `cicp` and `cmyk`."""
+        count, floating = split_picture(self)[0].shape[2], self.pixels.dtype.kind == "f"
+        profile, cicp = bytes(self.icc or b""), tuple(self.cicp or ())
+        return describe(profile, cicp, count, floating)
 
     @property
     def is_panorama(self) -> bool:
         """Whether the metadata says that this is equirectangular and goes all the way round."""
         height, width = self.pixels.shape[:2]
-        return xmp_packet.is_full_panorama(self.xmp, width, height)
+        return not self.encoding.reframed and xmp_packet.is_full_panorama(self.xmp, width, height)
 
-    def with_pixels(self, pixels: np.ndarray) -> "Picture":
-        """The same metadata around other pixels, of any size."""
+    def with_pixels(self, pixels: np.ndarray, edited: np.ndarray | None = None) -> "Picture":
+        """The same metadata around other pixels, of any size.
+
+        `edited` is the mask of what was replaced. A gain map, a depth pass or a mipmap is healed
+        under all of it; without it, only where the pixels have changed. Masks add up.
+        """
+        fits = self.edited is not None and self.edited.shape == pixels.shape[:2]
+        area = self.edited if fits else None
+        if edited is not None:
+            mask = check_mask(edited, "edited", pixels.shape, "picture").astype(bool, copy=False)
+            area = mask if area is None else area | mask
         still_cmyk = self.cmyk and pixels.shape[2:] == (4,)
-        return replace(self, pixels=pixels, cmyk=still_cmyk)
+        return replace(self, pixels=pixels, cmyk=still_cmyk, edited=area)
+
+
+def edited_area(picture: Picture, old: np.ndarray) -> np.ndarray:
+    """Where `picture` was edited since it had the pixels `old`, as bool (rows, cols).
+
+    A fill may equal what it replaced, as white does a sign that only a gain map makes legible.
+    """
+    changed = differences(old, picture.pixels.astype(old.dtype, copy=False))
+    return changed if picture.edited is None else changed | picture.edited
 
 
 def split_picture(picture: Picture) -> tuple[np.ndarray, np.ndarray | None]:

@@ -73,8 +73,8 @@ def straightened(stored: np.ndarray) -> np.ndarray:
     return np.dstack(unpremultiply(stored[..., :-1], stored[..., -1:]))
 
 
-def premultiply_like(pixels: np.ndarray, stored: np.ndarray) -> np.ndarray:
-    """`premultiply`, but exactly as they were `stored` wherever the pixels were not edited.
+def premultiply_like(pixels: np.ndarray, stored: np.ndarray, mask: np.ndarray | None) -> np.ndarray:
+    """`premultiply`, but exactly as they were `stored` where the pixels are unchanged and unmasked.
 
     Straight colour in integers cannot hold a glow, which is brighter than its alpha allows.
     """
@@ -82,6 +82,8 @@ def premultiply_like(pixels: np.ndarray, stored: np.ndarray) -> np.ndarray:
     if (old.shape, old.dtype) != (pixels.shape, pixels.dtype):
         return premultiply(pixels)
     patched, edited = stored.copy(), differences(old, pixels)
+    if mask is not None:
+        edited |= mask
     patched[edited] = premultiply(pixels[edited])
     return patched
 

@@ -1,27 +1,24 @@
 """The pictures, arrays and settings in a project's archive, and an archive of those alone."""
 
-import base64
 import hashlib
 import io
 import json
 import zipfile
 from collections.abc import Iterator
-from dataclasses import fields, is_dataclass, replace
 from itertools import chain
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from . import archive, disk, images, openraster
+from . import archive, disk, images, openraster, schema
 from .disk import StrPath
 from .errors import Refusal
-from .picture import Encoding, Picture
+from .picture import Picture
 from .pixels import channels
 
 VERSION = 1
 MANIFEST = "texweave/project.json"
 _SHORT_TEXT = 1 << 24  # A longer manifest is stored plain, so that it is within the limit.
-_BULKY = ("source", "digests")  # These fields of an Encoding are members of their own.
 
 Entry = dict[str, Any]
 
@@ -83,7 +80,7 @@ def _members(manifest: Entry) -> Iterator[str]:
     """The members that loading reads, each as often as it is read."""
     groups = (manifest[group].values() for group in ("pictures", "arrays"))
     for entry in chain((manifest.get(key, {}) for key in ("original", "result")), *groups):
-        yield from (entry[key] for key in ("src", *_BULKY) if key in entry)
+        yield from (entry[key] for key in ("src", "edited", *schema.BULKY) if key in entry)
 
 
 def _store_array(bundle: zipfile.ZipFile, name: str, array: np.ndarray) -> Entry:
@@ -113,44 +110,22 @@ def store_picture(
     entry: Entry = {"src": layer, "shape": pixels.shape}
     if not layer:
         entry = store_pixels(bundle, name, pixels)
-    encoding = picture.encoding
-    for part in _BULKY:
-        if data := getattr(encoding, part):
-            # Pictures that were made from one file share its members.
-            entry[part] = f"texweave/{hashlib.sha256(data).hexdigest()[:16]}.{part}"
-            if entry[part] not in bundle.namelist():
-                archive.write_member(bundle, entry[part], data)
-    slim = replace(picture, encoding=replace(encoding, source=b"", digests=b""))
-    return entry | {"metadata": _to_json(slim)}
+    entry["metadata"], bulky = schema.dump(picture)
+    for key, data in bulky.items():
+        # Pictures that were made from one file share its members.
+        entry[key] = f"texweave/{hashlib.sha256(data).hexdigest()[:16]}.{key}"
+        if entry[key] not in bundle.namelist():
+            archive.write_member(bundle, entry[key], data)
+    if picture.edited is not None:
+        entry["edited"] = _store_array(bundle, f"{name}-edited", picture.edited)["src"]
+    return entry
 
 
 def fetch_picture(bundle: archive.Reader, entry: Entry) -> Picture:
-    metadata = dict(entry["metadata"])
-    bulky: Entry = {part: bundle.read(entry[part]) for part in _BULKY if part in entry}
-    encoding = Encoding(**_known_fields(Encoding, metadata.pop("encoding")) | bulky)
-    return Picture(fetch(bundle, entry), encoding=encoding, **_known_fields(Picture, metadata))
-
-
-def _to_json(value: Any) -> Any:
-    if is_dataclass(value):
-        names = [part.name for part in fields(value) if part.name != "pixels"]
-        return {name: _to_json(getattr(value, name)) for name in names}
-    if isinstance(value, bytes):
-        return {"base64": base64.b64encode(value).decode()}
-    return [_to_json(item) for item in value] if isinstance(value, tuple) else value
-
-
-def _from_json(value: Any) -> Any:
-    if isinstance(value, dict):
-        return base64.b64decode(value["base64"])
-    return tuple(_from_json(item) for item in value) if isinstance(value, list) else value
-
-
-def _known_fields(kind: type, stored: Entry) -> Entry:
-    """A release may add a field without changing the version; earlier ones pass over it."""
-    return {
-        part.name: _from_json(stored[part.name]) for part in fields(kind) if part.name in stored
-    }
+    bulky = {key: bundle.read(entry[key]) for key in schema.BULKY if key in entry}
+    picture = schema.load(fetch(bundle, entry), entry["metadata"], bulky)
+    edited = bundle.read_array(entry["edited"]) if "edited" in entry else None
+    return picture.with_pixels(picture.pixels, edited)
 
 
 def _plain_number(value: Any) -> Any:

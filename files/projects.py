@@ -129,7 +129,7 @@ def is_project(path: StrPath) -> bool:
     >>> files.is_project(files.sample_path("sky.jpg"))
     False
     """
-    return archive.starts_with(path, "mimetype", openraster.MIMETYPE.encode())
+    return archive.is_marked(path, "mimetype", ora.MIMETYPE.encode())
 
 
 def _foreign(bundle: archive.Reader) -> Project:

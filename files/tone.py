@@ -2,17 +2,15 @@
 
 import numpy as np
 
+from .measurements import equals_no_data
 from .picture import Picture, split_picture
 from .pixels import to_depth
+from .spaces import GAMMAS, HLG, LINEAR, PQ, REC_709, ColorSpace, between
 
-LINEAR, SRGB, _PQ, _HLG = 8, 13, 16, 18  # ITU-T H.273 transfer characteristics
-SCENE_LINEAR = (1, LINEAR)  # sRGB's primaries without its curve, as in OpenEXR and Radiance files
-
-_TO_SRGB_PRIMARIES = {
-    9: [[1.6605, -0.5876, -0.0728], [-0.1246, 1.1329, -0.0083], [-0.0182, -0.1006, 1.1187]],
-    12: [[1.2249, -0.2249, 0], [-0.0421, 1.0421, 0], [-0.0196, -0.0786, 1.0983]],
-}  # from BT.2020 and from Display P3
-_PQ_WHITE, _HLG_WHITE = 203 / 10_000, 0.265  # Paper white in each, by ITU-R BT.2408.
+# ITU-R BT.2100 gives the constants of PQ and HLG, and BT.2408 the level of paper white in each.
+_M1, _M2, _C1, _C2, _C3 = 0.1593017578125, 78.84375, 0.8359375, 18.8515625, 18.6875
+_A, _B, _C = 0.17883277, 0.28466892, 0.55991073
+_PQ_WHITE, _HLG_WHITE = 203 / 10_000, 0.265
 _SHOULDER = 0.5  # Light above this is compressed, so that highlights keep some detail.
 _MIDDLE_GRAY = 0.18
 _USUAL_KEYS = (0.03, 0.5)  # A picture whose mean light lies between these is shown as exposed.
@@ -32,16 +30,39 @@ def to_srgb_curve(light: np.ndarray) -> np.ndarray:
     return np.where(light > 0.0031308, curved, light * 12.92)
 
 
-def unusual_cicp(codes: tuple[int, ...] | None) -> tuple[int, int] | None:
-    """The primaries and transfer, unless they mean sRGB, nearly that, or "unspecified"."""
-    if not codes or len(codes) != 2 or (codes[0] in (1, 2) and codes[1] in (1, 2, 6, SRGB)):
-        return None
-    return codes[0], codes[1]
+def to_light(color: np.ndarray, space: ColorSpace) -> np.ndarray:
+    """(rows, cols, 1|3) in a space with no profile, as float32 linear sRGB with paper white at 1.
+
+    Colours outside sRGB's gamut have negative values.
+    """
+    values = to_depth(color, np.float32)
+    if space.transfer == PQ:
+        root = values.clip(0, 1) ** (1 / _M2)
+        light = ((root - _C1).clip(0) / (_C2 - _C3 * root)) ** (1 / _M1) / _PQ_WHITE
+    elif space.transfer == HLG:
+        upper = (np.exp((np.minimum(values, 1) - _C) / _A) + _B) / 12
+        light = np.where(values > 0.5, upper, values.clip(0) ** 2 / 3) / _HLG_WHITE
+    elif space.transfer in GAMMAS:
+        light = values.clip(0) ** GAMMAS[space.transfer]
+    else:
+        light = values if space.is_linear else to_linear(values)
+    return light if space.primaries == REC_709 else light @ between(space.primaries, REC_709).T
 
 
-def is_linear(picture: Picture) -> bool:
-    """Whether the pixels are proportional to light, with no profile to say more."""
-    return picture.cicp is not None and picture.cicp[1] == LINEAR and not picture.icc
+def from_light(light: np.ndarray, space: ColorSpace) -> np.ndarray:
+    """The inverse of `to_light`."""
+    if space.primaries != REC_709:
+        light = light @ between(REC_709, space.primaries).T
+    if space.transfer == PQ:
+        power = (light * _PQ_WHITE).clip(0, 1) ** _M1
+        return ((_C1 + _C2 * power) / (1 + _C3 * power)) ** _M2
+    if space.transfer == HLG:
+        scene = (light * _HLG_WHITE).clip(0, 1)
+        upper = _A * np.log(12 * np.maximum(scene, 1 / 12) - _B) + _C
+        return np.where(scene > 1 / 12, upper, np.sqrt(3 * scene))
+    if space.transfer in GAMMAS:
+        return light.clip(0) ** (1 / GAMMAS[space.transfer])
+    return light if space.is_linear else to_srgb_curve(light)
 
 
 def choose_levels(picture: Picture) -> tuple[float, ...]:
@@ -49,18 +70,20 @@ def choose_levels(picture: Picture) -> tuple[float, ...]:
 
     They are chosen once for the whole picture, so that its blocks match and an edit moves nothing.
     """
-    color = split_picture(picture)[0]
+    color, space = split_picture(picture)[0], picture.space
     is_raster = picture.no_data is not None or picture.encoding.sample_type.startswith("int")
-    if picture.cmyk or not (color.dtype.kind == "f" or (is_raster and color.dtype == np.uint16)):
+    is_deep = color.dtype.kind == "f" or (is_raster and color.dtype == np.uint16)
+    if picture.cmyk or not is_deep or space.transfer in (PQ, HLG):
         return ()
     probes = color[:: len(color) // _MOST_PROBES + 1, :: color.shape[1] // _MOST_PROBES + 1]
     finite = probes[np.isfinite(probes)]
-    values = to_depth(finite[finite != picture.no_data], np.float64)
+    values = to_depth(finite[~equals_no_data(finite, picture.no_data)], np.float64)
     if not values.size:
         return ()
     low, high = map(float, np.percentile(values, (0.1, 99.9)))
-    ordinary = low >= -_OVERSHOOT and high <= 1 + _OVERSHOOT and not is_raster
-    if not is_linear(picture) and (ordinary or color.shape[2] == 1):
+    # Negative light is a colour outside the gamut, and no reason for another exposure.
+    ordinary = (low >= -_OVERSHOOT or space.is_linear) and high <= 1 + _OVERSHOOT and not is_raster
+    if not space.is_linear and (ordinary or color.shape[2] == 1):
         return () if ordinary or low == high else (low, high)
     key = float(np.exp(np.log(values[values > 0]).mean())) if high > 0 else _MIDDLE_GRAY
     if _USUAL_KEYS[0] <= key <= _USUAL_KEYS[1] or (ordinary and high > _SHOULDER):
@@ -68,37 +91,29 @@ def choose_levels(picture: Picture) -> tuple[float, ...]:
     return 0.0, key / _MIDDLE_GRAY
 
 
-def needs_mapping(picture: Picture) -> bool:
-    """Whether `shown` must come before any profile."""
-    tagged = picture.cicp is not None and not picture.icc
-    return bool(picture.encoding.levels) or (tagged and not picture.cmyk)
+def is_light(picture: Picture) -> bool:
+    """Whether it is HDR: by its tags, or by float colours beyond white. A raster is no light."""
+    space, beyond = (
+        picture.space,
+        bool(picture.encoding.levels) and picture.pixels.dtype.kind == "f",
+    )
+    return space.is_hdr or (beyond and space.channels == 3 and picture.no_data is None)
 
 
 def shown(color: np.ndarray, picture: Picture) -> np.ndarray:
-    """(rows, cols, 1|3) of a picture as floats in 0..1: in its profile, or else in sRGB."""
-    primaries, transfer = (None if picture.icc else picture.cicp) or (1, 0)
-    levels = picture.encoding.levels
+    """(rows, cols, 1|3) of an HDR picture, or of one with levels, as floats in 0..1.
+
+    They are in the picture's profile if its space has one, and else in sRGB.
+    """
+    space, levels = picture.space, picture.encoding.levels
     black, white = levels or (0, 1)
     with np.errstate(all="ignore"):
-        values = np.nan_to_num(((to_depth(color, np.float32) - black) / (white - black)).clip(0))
-        if color.shape[2] == 1 and not transfer:  # Heights and other measurements are no light.
-            return values
-        light = _light(values, LINEAR if levels and not transfer else transfer)
-        if primaries in _TO_SRGB_PRIMARIES and color.shape[2] == 3:
-            light = (light @ np.array(_TO_SRGB_PRIMARIES[primaries], np.float32).T).clip(0)
-        if levels or transfer in (_PQ, _HLG):
+        values = np.nan_to_num((to_depth(color, np.float32) - black) / (white - black))
+        if space.channels == 1 and not space.is_hdr:  # Heights and the like are only stretched.
+            return values.clip(0, 1)
+        own = space if space.is_hdr else ColorSpace(space.primaries, LINEAR)
+        light = np.nan_to_num(to_light(values, own)).clip(0)
+        if levels or space.transfer in (PQ, HLG):
             room = 1 - _SHOULDER
             light = np.where(light > _SHOULDER, 1 - room**2 / (light - _SHOULDER + room), light)
-        return light if picture.icc else to_srgb_curve(light)
-
-
-def _light(values: np.ndarray, transfer: int) -> np.ndarray:
-    """Linear light in which paper white is 1. ITU-R BT.2100 gives the constants."""
-    if transfer == _PQ:
-        root = np.minimum(values, 1) ** (1 / 78.84375)
-        ratio = (root - 0.8359375).clip(0) / (18.8515625 - 18.6875 * root)
-        return ratio ** (1 / 0.1593017578125) / _PQ_WHITE
-    if transfer == _HLG:
-        upper = (np.exp((values - 0.55991073) / 0.17883277) + 0.28466892) / 12
-        return np.where(values > 0.5, upper, values**2 / 3) / _HLG_WHITE
-    return values if transfer == LINEAR else to_linear(values)
+        return (light if space.profile else to_srgb_curve(light)).clip(0, 1)

@@ -76,7 +76,7 @@ FORMATS = (
     ),
     Format("DDS", (".dds",), rb"DDS \x7c\0\0\0", bits=16, holds=frozenset()),
     Format("PSD", (".psd", ".psb"), rb"8BPS\0[\x01\x02]\0{6}", writable=False),
-    Format("ORA", (".ora",), rb"PK\x03\x04.{26}mimetype.*image/openraster", writable=False),
+    Format("ORA", (".ora",), rb"PK\x03\x04", writable=False),
     Format(  # TGA has no signature, so it is known by a plausible header, and comes last.
         "TGA", (".tga",),
         rb".(?:\0[\x02\x03\n\v].{5}|\x01[\x01\t].{4}[\x0f\x10\x18\x20]).{8}[\x08\x10\x18\x20][\0-\x3f]",
@@ -101,7 +101,6 @@ _OTHERS = {
     rb"8BPS": "a damaged Photoshop document",
     rb"gimp xcf": "a GIMP document",
     rb"%PDF": "a PDF document",
-    rb"PK\x03\x04": "a model or another ZIP archive",
     rb"....ftyp": "a video",
 }
 

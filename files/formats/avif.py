@@ -8,8 +8,9 @@ from typing import BinaryIO
 import numpy as np
 from PIL.AvifImagePlugin import AvifImageFile
 
+from texweave.files.encoding import Encoding
 from texweave.files.metadata import exif
-from texweave.files.picture import Encoding, Picture, check_size, frames_note
+from texweave.files.picture import Picture, check_size, frames_note
 from texweave.files.pixels import channels, narrow, widen
 
 from . import boxes, budget, heif, pillow
@@ -17,6 +18,8 @@ from . import boxes, budget, heif, pillow
 _QUALITIES = (88, 95)  # These are the usual one and the highest worth using.
 _LOSSLESS = 100
 _DEEP, _TWELVE_BITS, _HALF_ACROSS, _HALF_DOWN = 0x40, 0x20, 0x08, 0x04  # flags in `av1C`
+
+SETTINGS = heif.HeifSettings
 
 
 def read(stream: BinaryIO) -> Picture:
@@ -27,12 +30,12 @@ def read(stream: BinaryIO) -> Picture:
     check_size(*image.size)
     nclx = properties.get(b"nclx", bytes([0, 2, 0, 2, 0, 2]))
     flags = properties.get(b"av1C", bytes(3))[2]
+    chroma = "4:2:0" if flags & _HALF_DOWN else "4:2:2" if flags & _HALF_ACROSS else "4:4:4"
     encoding = Encoding(
         "AVIF",
         lossy=nclx[5] != heif.IDENTITY_MATRIX,
         orientation=exif.orientation(exif.load(image.info.get("exif"))) or 1,
-        subsampling="4:2:0" if flags & _HALF_DOWN else "4:2:2" if flags & _HALF_ACROSS else "4:4:4",
-        coded_size=heif.picture_size(coded_size, image.info, image.n_frames),
+        settings=SETTINGS(heif.picture_size(coded_size, image.info, image.n_frames), chroma),
         extras=extras,
     )
     if flags & _DEEP:
@@ -54,7 +57,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     bits = 8 if picture.pixels.dtype == np.uint8 else 12 if encoding.bits == 12 else 10
     native = encoding.format == "AVIF"
     lossless = native and not (encoding.lossy or encoding.quality)
-    chroma = (native and not lossless and encoding.subsampling) or "4:4:4"
+    chroma = (not lossless and encoding.settings_of(SETTINGS).subsampling) or "4:4:4"
     primaries, transfer = heif.color_codes(picture)
 
     def encode(pixels: np.ndarray, quality: int) -> bytes:

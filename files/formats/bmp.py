@@ -9,9 +9,10 @@ from PIL import Image
 from PIL.BmpImagePlugin import BmpImageFile
 
 from texweave.core.shared.pixels import has_alpha
+from texweave.files.encoding import Encoding
 from texweave.files.errors import Refusal
 from texweave.files.palette import restore_one_bit, restore_palette
-from texweave.files.picture import INCH, Encoding, Picture, check_size, unsaved_note
+from texweave.files.picture import INCH, Picture, check_size, unsaved_note
 from texweave.files.pixels import to_rgb
 
 from . import bit_fields, pillow

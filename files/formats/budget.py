@@ -8,9 +8,11 @@ import functools
 import itertools
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
+from texweave.files.encoding import CodecSettings, saved_as
 from texweave.files.picture import Picture
 from texweave.files.pixels import to_depth
 
@@ -19,6 +21,13 @@ Encoder = Callable[[np.ndarray, int], bytes]  # pixels and a quality; no metadat
 _AIM, _MOST = 1.2, 1.3  # Coding at a little more than the old rate hides the second generation.
 _TILE, _TILES = 128, 5  # Tiles start on the codecs' own grids, and 25 of them stand for a photo.
 _VISIBLE_ERROR = 6 / 255  # RMS. Coding a photo again at its old size costs less than half of this.
+
+
+@dataclass(frozen=True)
+class LossySettings(CodecSettings):
+    """What stands in for the quality of a file that does not record one."""
+
+    coded_size: int = saved_as("coded_size", 0)  # the bytes that the picture took
 
 
 def encode(
@@ -33,9 +42,10 @@ def encode(
     `qualities` are the usual one, for a picture with no such source, and the highest worth using.
     """
     pixels, encoding, (usual, highest) = picture.pixels, picture.encoding, qualities
-    if encoding.quality or not encoding.coded_size:
+    coded_size = encoding.settings_of(LossySettings).coded_size
+    if encoding.quality or not coded_size:
         return encoder(pixels, encoding.quality or usual)
-    old_size = encoding.coded_size * math.prod(pixels.shape[:2]) / math.prod(encoding.size)
+    old_size = coded_size * math.prod(pixels.shape[:2]) / math.prod(encoding.size)
     quality, coded = _search(pixels, encoder, old_size, highest)
     if quality < usual and _is_spoiled(decoder(coded), pixels):
         coded = encoder(pixels, usual)

@@ -5,6 +5,7 @@ From DDS to DDS, only the blocks that an edit touches are coded again, in every 
 
 import struct
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -12,11 +13,11 @@ from PIL import Image
 
 from texweave.core.shared.masks import block_any
 from texweave.core.shared.pixels import split_alpha
+from texweave.files.encoding import CodecSettings, Encoding, Extra, saved_as
 from texweave.files.errors import Refusal
-from texweave.files.picture import Encoding, Extra, Picture, check_size, frames_note
+from texweave.files.picture import Picture, check_size, edited_area, frames_note
 from texweave.files.pixels import (
     channels,
-    differences,
     premultiply,
     straightened,
     to_depth,
@@ -32,6 +33,16 @@ _RGBA, _BGRA = (0xFF, 0xFF00, 0xFF0000, 0xFF000000), (0xFF0000, 0xFF00, 0xFF, 0x
 _SRGB_RGBA, _SRGB_FORMATS = 29, (29, 72, 75, 78, 91, 93, 99)  # DXGI's numbers
 _PREMULTIPLIED, _CUSTOM = 2, 4  # the alpha modes of the DX10 header
 _MIPMAPS = "the mipmaps"
+
+
+@dataclass(frozen=True)
+class DdsSettings(CodecSettings):
+    """How a DDS was laid out."""
+
+    header: bytes = saved_as("header", b"")  # all that precedes the pixels
+
+
+SETTINGS = DdsSettings
 
 
 class _DdsPixelFormat(NamedTuple):
@@ -84,7 +95,7 @@ _DXGI = {
 _NEW = {
     1: _DdsPixelFormat(0, 8, (0xFF,)),
     2: _DdsPixelFormat(0, 16, (0xFF, 0xFF00)),
-    3: _DdsPixelFormat(0, 24, _BGRA[:3]),
+    3: _DdsPixelFormat(0, 32, _BGRA[:3]),  # Direct3D 10 and later have no format of 24 bits.
     4: _DdsPixelFormat(0, 32, _BGRA),
 }
 
@@ -102,7 +113,7 @@ def read(stream: BinaryIO) -> Picture:
     encoding = Encoding(
         "DDS",
         lossy=bool(layout.compression),
-        header=header,
+        settings=DdsSettings(header),
         extras=(Extra(_MIPMAPS),) if levels > 1 else (),
         # A volume's second slice lies where its second level would.
         source=data if not kinds & _VOLUME else b"",
@@ -117,7 +128,7 @@ def read(stream: BinaryIO) -> Picture:
 def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     """In the source's layout where that can be written, and else uncompressed."""
     encoding, pixels = picture.encoding, picture.pixels
-    old = encoding.header if encoding.format == "DDS" else b""
+    old = encoding.settings_of(DdsSettings).header
     layout = _layout(old) if old else None
     kept = layout is not None and layout.compression != 7 and layout.channels == channels(pixels)
     levels = max(int.from_bytes(old[28:32], "little"), 1)
@@ -134,7 +145,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     levels = min(levels, most) if pixels.shape[:2] == encoding.size or levels == 1 else most
     stream.write(_updated(old, layout, pixels.shape, levels))
     source = memoryview(encoding.source if kept else b"")[len(old) :]
-    stream.writelines(_levels(pixels, layout, levels, source))
+    stream.writelines(_levels(picture.with_pixels(pixels), layout, levels, source))
 
 
 def _layout(header: bytes) -> _DdsPixelFormat:
@@ -218,19 +229,24 @@ def _encode(blocks: np.ndarray, layout: _DdsPixelFormat) -> np.ndarray:
     if layout.compression == 4:  # A block of BC5 is two of BC4.
         return _encode(blocks.repeat(3, axis=3), _DdsPixelFormat(5))[:, :8]
     coded = pillow.to_image(column).tobytes("bcn", layout.compression)
-    return np.frombuffer(coded, np.uint8)[: len(blocks) * layout.block_bytes].reshape(
+    packed = np.frombuffer(coded, np.uint8, len(blocks) * layout.block_bytes).reshape(
         len(blocks), -1
     )
+    if layout.compression == 2:  # Pillow lets each alpha spill into its neighbour's four bits.
+        alpha = np.rint(blocks[..., 3].reshape(-1, 16) / 17).astype(np.uint8)
+        return np.hstack([alpha[:, ::2] | alpha[:, 1::2] << 4, packed[:, 8:]])
+    return packed
 
 
 def _levels(
-    pixels: np.ndarray, layout: _DdsPixelFormat, count: int, source: memoryview
+    picture: Picture, layout: _DdsPixelFormat, count: int, source: memoryview
 ) -> Iterator[bytes]:
     """Each level's blocks: the source's where the picture is as it was, and else new ones."""
+    pixels = picture.pixels
     edited = np.ones(pixels.shape[:2], bool)
     if source:
         old = _decode(source, (len(pixels), pixels.shape[1]), layout)
-        edited = differences(old, pixels) if old.dtype == pixels.dtype else edited
+        edited = edited_area(picture, old) if old.dtype == pixels.dtype else edited
     if layout.premultiplied:
         pixels = premultiply(pixels)
     for level in range(count):

@@ -9,15 +9,8 @@ import numpy as np
 from PIL.GifImagePlugin import GifImageFile
 
 from texweave.files import palette
-from texweave.files.picture import (
-    CREDENTIALS_NOTE,
-    Encoding,
-    Extra,
-    Picture,
-    check_size,
-    frames_note,
-    unsaved_note,
-)
+from texweave.files.encoding import Encoding, Extra
+from texweave.files.picture import CREDENTIALS_NOTE, Picture, check_size, frames_note, unsaved_note
 from texweave.files.pixels import to_rgba
 
 from . import pillow

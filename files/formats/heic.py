@@ -7,7 +7,8 @@ import numpy as np
 import pillow_heif
 
 from texweave.core.shared.pixels import split_alpha
-from texweave.files.picture import Encoding, Picture, check_size, frames_note
+from texweave.files.encoding import Encoding
+from texweave.files.picture import Picture, check_size, frames_note
 from texweave.files.pixels import channels, join_alpha, narrow, turn_back, unpremultiply, widen
 
 from . import boxes, budget, heif, pillow
@@ -16,6 +17,8 @@ _QUALITIES = (80, 90)  # These are the usual one and the highest worth using.
 _LOSSLESS = -1
 # The EXIF orientation of each quarter turn anticlockwise: alone, then mirrored in either axis.
 _ORIENTATIONS = {None: (1, 8, 3, 6), 0: (4, 5, 2, 7), 1: (2, 7, 4, 5)}
+
+SETTINGS = heif.HeifSettings
 
 
 def read(stream: BinaryIO) -> Picture:
@@ -31,8 +34,10 @@ def read(stream: BinaryIO) -> Picture:
         lossy=nclx.get("matrix_coefficients") != heif.IDENTITY_MATRIX,
         orientation=_ORIENTATIONS[mirror][properties.get(b"irot", b"\0")[0] & 3],
         bits=info["bit_depth"] if pixels.dtype != np.uint8 else 0,
-        subsampling=":".join(str(info.get("chroma", 420))),
-        coded_size=heif.picture_size(coded_size, info, len(file)),
+        settings=SETTINGS(
+            coded_size=heif.picture_size(coded_size, info, len(file)),
+            subsampling=":".join(str(info.get("chroma", 420))),
+        ),
         extras=extras,
     )
     cicp = (nclx["color_primaries"], nclx["transfer_characteristics"]) if nclx else None
@@ -48,7 +53,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     mode = ("L", "LA", "RGB", "RGBA")[channels(picture.pixels) - 1] + (f";{bits}" * (bits > 8))
     primaries, transfer = heif.color_codes(picture)
     lossless = native and not (encoding.lossy or encoding.quality)
-    chroma = "4:4:4" if lossless else (native and encoding.subsampling) or "4:2:0"
+    chroma = "4:4:4" if lossless else encoding.settings_of(SETTINGS).subsampling or "4:2:0"
     options: dict[str, Any] = {
         "chroma": chroma.replace(":", ""),
         "bit_depth": bits,

@@ -2,18 +2,14 @@
 
 import struct
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from texweave.files.picture import (
-    CREDENTIALS_NOTE,
-    VIDEO_NOTE,
-    Extra,
-    Picture,
-    check_size,
-    unsaved_note,
-)
+from texweave.files.encoding import Extra, saved_as
+from texweave.files.picture import CREDENTIALS_NOTE, VIDEO_NOTE, Picture, check_size, unsaved_note
 
 from . import boxes
+from .budget import LossySettings
 
 IDENTITY_MATRIX, BT601_MATRIX = 0, 6  # ITU-T H.273
 
@@ -39,6 +35,14 @@ _KEPT = {
 }
 _PLACED = {b"pasp": "the pixels' aspect ratio", b"cmin": "the camera's intrinsic matrix"}
 _MOST_KEPT = 32  # A file has one of each, or one for each language.
+
+
+@dataclass(frozen=True)
+class HeifSettings(LossySettings):
+    """How a HEIC or an AVIF was compressed."""
+
+    subsampling: str = saved_as("subsampling", "")  # "4:2:0" and the like
+    tile_size: int = saved_as("tile_size", 0)  # the side of the tiles, if the picture was a grid
 
 
 class Container(NamedTuple):

@@ -10,15 +10,9 @@ import numpy as np
 
 from texweave.core.shared.pixels import has_alpha
 from texweave.files import color
+from texweave.files.encoding import PREMULTIPLIED, Encoding
 from texweave.files.errors import Refusal
-from texweave.files.picture import (
-    CREDENTIALS_NOTE,
-    PREMULTIPLIED,
-    Encoding,
-    Picture,
-    check_size,
-    unsaved_note,
-)
+from texweave.files.picture import CREDENTIALS_NOTE, Picture, check_size, unsaved_note
 from texweave.files.pixels import (
     narrow,
     premultiply,
@@ -39,6 +33,8 @@ _UNDERSTOOD = (b"JXL ", b"ftyp", b"jxll", b"jxli", b"jxlc", b"jxlp", b"jbrd", b"
 _PRIMARIES, _TRANSFERS = (1, 9, 11, 12), (1, 8, 13, 16, 17, 18)  # the codes that it can record
 _MOST_METADATA = 1 << 24  # A compressed box may unpack to this many bytes.
 
+SETTINGS = budget.LossySettings
+
 
 def read(stream: BinaryIO) -> Picture:
     """The first frame. Only the codestream's own orientation counts."""
@@ -57,7 +53,7 @@ def read(stream: BinaryIO) -> Picture:
         lossy=header.lossy,
         orientation=header.orientation,
         bits=header.bits if pixels.dtype == np.uint16 and header.bits < 16 else 0,
-        coded_size=len(_codestream(data)) * (header.lossy and not header.animated),
+        settings=SETTINGS(len(_codestream(data)) * (header.lossy and not header.animated)),
     )
     if header.premultiplied and not header.lossy:
         encoding = replace(encoding, extra_sample=PREMULTIPLIED, source=data)
@@ -95,7 +91,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     lossy = (encoding.lossy or encoding.quality) and cicp == SRGB and pixels.dtype.kind == "u"
     premultiplied = encoding.extra_sample == PREMULTIPLIED and has_alpha(pixels) and not lossy
     if premultiplied:
-        pixels = _premultiplied(pixels, encoding)
+        pixels = _premultiplied(picture)
     if pixels.dtype == np.float64:
         notes.append("JXL cannot hold 64-bit depth, so it was reduced to 32 bits")
         pixels = pixels.astype(np.float32)
@@ -116,17 +112,18 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     stream.writelines([_START, *(boxes.box(kind, body) for kind, body in parts.items() if body)])
 
 
-def _premultiplied(pixels: np.ndarray, encoding: Encoding) -> np.ndarray:
+def _premultiplied(picture: Picture) -> np.ndarray:
+    pixels, encoding = picture.pixels, picture.encoding
     if not encoding.source:
         pixels = premultiply(pixels)
         return pixels.astype(np.float32) if pixels.dtype == np.float64 else pixels
     stored = _stored(encoding.source, jxl_header.parse(_codestream(encoding.source)))
-    return premultiply_like(pixels, turn_upright(stored, encoding.orientation))
+    return premultiply_like(pixels, turn_upright(stored, encoding.orientation), picture.edited)
 
 
 def _lossy(pixels: np.ndarray, quality: int) -> bytes:
     if pixels.dtype != np.uint8:  # imagecodecs takes deeper samples for linear light.
-        pixels = to_depth(color.linearized(pixels), np.uint16)
+        pixels = to_depth(color.linearized(Picture(pixels)), np.uint16)
     # This is how libjxl's own tools turn a quality into a distance.
     distance = 0.1 + (100 - quality) * 0.09 + max(30 - quality, 0) ** 2 * 0.0177
     file = imagecodecs.jpegxl_encode(

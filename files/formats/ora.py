@@ -13,8 +13,9 @@ from texweave.files.errors import Refusal
 from texweave.files.picture import Picture, check_size
 from texweave.files.pixels import to_depth, to_rgba
 
-from . import pillow, png
+from . import NAMES, pillow, png
 
+MIMETYPE = "image/openraster"
 MERGED = "mergedimage.png"
 _NOTE = "the file's layers are merged into one, and are not saved"
 _MOST_LAYERS = 2000
@@ -22,6 +23,8 @@ _MOST_LAYERS = 2000
 
 def read(stream: BinaryIO) -> Picture:
     """The flattened picture."""
+    if not archive.has_member(stream, "mimetype", MIMETYPE.encode()):
+        raise Refusal(f"it is a model or another ZIP archive, not an image in {NAMES} format")
     with archive.unpacking(stream, "project") as bundle:
         return flatten(bundle)
 

@@ -9,8 +9,9 @@ from PIL import Image
 
 from texweave.core.job import Job
 from texweave.core.shared.strips import strips
+from texweave.files.encoding import Encoding
 from texweave.files.palette import Indexed, expand
-from texweave.files.picture import Encoding, Picture, check_size
+from texweave.files.picture import Picture, check_size
 from texweave.files.pixels import channels
 
 

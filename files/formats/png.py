@@ -11,16 +11,19 @@ import numpy as np
 from PIL import Image, PngImagePlugin
 
 from texweave.core.shared.pixels import split_alpha, white
+from texweave.files.encoding import Encoding
 from texweave.files.errors import Refusal
 from texweave.files.palette import restore_one_bit, restore_palette
-from texweave.files.picture import Encoding, Picture, check_size, frames_note
+from texweave.files.picture import Picture, check_size, frames_note
 from texweave.files.pixels import join_alpha
 
 from . import pillow, png_metadata
-from .png_metadata import Chunks, chunk
+from .png_metadata import Chunks, PngSettings, chunk
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _HEADER_END = 33  # The signature and IHDR take this many bytes.
+
+SETTINGS = PngSettings
 
 
 def read(stream: BinaryIO) -> Picture:
@@ -42,9 +45,12 @@ def read(stream: BinaryIO) -> Picture:
         (kind.decode(), first[kind]) for kind in png_metadata.COLOR_CHUNKS if kind in first
     )
     fields, extras, notes = png_metadata.sort_out(ancillary, faults, bytes([bits, color_type]))
+    implied = b"" if fields["icc"] else png_metadata.implied_profile(first, color_type in (0, 4))
+    fields["icc"] = fields["icc"] or implied
+    settings = replace(picture.encoding.settings_of(PngSettings), color_chunks=colors)
     return replace(
         picture,
-        encoding=replace(picture.encoding, color_chunks=colors, extras=extras),
+        encoding=replace(picture.encoding, settings=settings, extras=extras, implied_icc=implied),
         notes=frames_note(int.from_bytes(first.get(b"acTL", b"")[:4])) + notes,
         **fields,
     )
@@ -97,7 +103,7 @@ def _key_to_alpha(picture: Picture, stored: bytes, bits: int) -> Picture:
     full = int(white(color.dtype))
     key = (np.frombuffer(stored, ">u2") & (2**bits - 1)) * (full // (2**bits - 1))
     alpha = (color != key).any(axis=2).astype(color.dtype) * full
-    encoding = replace(picture.encoding, color_key=tuple(key.tolist()), bits=0)
+    encoding = replace(picture.encoding, settings=PngSettings(tuple(key.tolist())), bits=0)
     return replace(picture, pixels=join_alpha(color, alpha), encoding=encoding)
 
 
@@ -128,7 +134,7 @@ def _save(image: Image.Image, **options: Any) -> bytes:
 
 def _alpha_to_key(picture: Picture) -> tuple[np.ndarray, tuple[int, ...]]:
     """The colour alone and the old key, if that still says all that the alpha does."""
-    key = picture.encoding.color_key
+    key = picture.encoding.settings_of(PngSettings).color_key
     color, alpha = split_alpha(picture.pixels)
     if alpha is not None and len(key) == color.shape[2] and max(key) <= white(color.dtype):
         opaque = (color != np.array(key, color.dtype)).any(axis=2, keepdims=True)

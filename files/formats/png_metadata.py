@@ -3,11 +3,14 @@
 import contextlib
 import struct
 import zlib
+from dataclasses import dataclass
 from typing import Any
 
+from texweave.files import icc as profiles
+from texweave.files.encoding import CodecSettings, Extra, saved_as
 from texweave.files.metadata import photoshop
-from texweave.files.picture import CREDENTIALS_NOTE, INCH, Extra, Picture, list_names, unsaved_note
-from texweave.files.tone import unusual_cicp
+from texweave.files.picture import CREDENTIALS_NOTE, INCH, Picture, list_names, unsaved_note
+from texweave.files.spaces import REC_709, matrix_profile, unusual_cicp
 
 Chunks = list[tuple[bytes, memoryview]]
 
@@ -42,12 +45,8 @@ _SRGB_LIKE = {
     b"gAMA": (45455,),
     b"cHRM": (31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000),
 }
-_COLOR_NAMES = {
-    b"gAMA": "the gamma",
-    b"cHRM": "the chromaticities",
-    b"mDCV": "the mastering display",
-    b"cLLI": "the content's light level",
-}
+_LIGHT_LEVELS = {b"mDCV": "the mastering display", b"cLLI": "the content's light level"}
+_GAMMAS = range(10_000, 1_000_000)  # gAMA holds 100,000 over the gamma. Others are mistakes.
 _XMP_KEYWORD = "XML:com.adobe.xmp"
 _RAW_PROFILE = "Raw profile type "  # ImageMagick and GIMP store EXIF and IPTC so, in hex.
 _RAW_KINDS = ("exif", "app1", "xmp", "icc", "icm", "iptc", "8bim")
@@ -57,6 +56,14 @@ _THUMBNAIL_TEXTS = "exif:thumbnail:"
 # All the compressed chunks of a file together may unpack to so many bytes, and so many more for
 # each byte of its ancillary chunks, up to the most. Real texts and profiles shrink by much less.
 _ALWAYS_INFLATED, _INFLATED_A_BYTE, _MOST_INFLATED = 1 << 22, 16, 1 << 26
+
+
+@dataclass(frozen=True)
+class PngSettings(CodecSettings):
+    """How a PNG gave its transparency and its colours."""
+
+    color_key: tuple[int, ...] = saved_as("color_key", ())  # the colour that stood for "clear"
+    color_chunks: tuple[tuple[str, bytes], ...] = saved_as("color_chunks", ())  # gAMA and the like
 
 
 def chunk(kind: bytes, data: bytes) -> bytes:
@@ -91,18 +98,29 @@ def sort_out(
             extras.append(Extra(name, layout + chunk(kind, bytes(data)), placed))
         elif kind not in _UNDERSTOOD and kind != b"caBX":
             lost.append(f"the chunk {kind.decode('latin-1')}")
-    if not (fields["icc"] or b"sRGB" in first):
-        extras += [Extra(name) for kind, name in _COLOR_NAMES.items() if _matters(kind, first)]
+    extras += [Extra(name) for kind, name in _LIGHT_LEVELS.items() if kind in first]
     if first.get(b"cICP", b"")[3:] == b"\0":
         extras.append(Extra("the narrow range of its values"))
     notes = (CREDENTIALS_NOTE,) if b"caBX" in first else ()
     return fields, tuple(extras), notes + unsaved_note(lost)
 
 
+def implied_profile(first: dict[bytes, bytes], gray: bool) -> bytes:
+    """A profile for what gAMA and cHRM say, unless that is sRGB or another chunk overrules them."""
+    if b"sRGB" in first or b"cICP" in first:
+        return b""
+    gamma = next((1e5 / each for each in _unlike_srgb(b"gAMA", first) if each in _GAMMAS), None)
+    points = tuple(each / 1e5 for each in _unlike_srgb(b"cHRM", first))
+    primaries = points[2:] + points[:2]  # The white comes first.
+    if gray or not primaries or not profiles.is_sound(primaries):
+        return matrix_profile(None if gray else REC_709, gamma) if gamma else b""
+    return matrix_profile(primaries, gamma)
+
+
 def chunks(picture: Picture, layout: bytes, notes: list[str]) -> tuple[list[bytes], list[bytes]]:
     """The chunks of a fitted picture: those that precede a palette, and the others."""
     early, late, lost = [], [], []
-    colors = dict(picture.encoding.color_chunks)
+    colors = dict(picture.encoding.settings_of(PngSettings).color_chunks)
     # The source's own chunk also gives the range, and may name a space that is taken for sRGB.
     if unusual_cicp(tuple(colors.get("cICP", b"")[:2])) != picture.cicp:
         colors["cICP"] = bytes([*picture.cicp, 0, 1]) if picture.cicp else b""
@@ -152,13 +170,11 @@ class _Inflater:
         return content if stream.eof else None
 
 
-def _matters(kind: bytes, first: dict[bytes, bytes]) -> bool:
-    """Whether a colour chunk is there, and says something other than sRGB."""
-    data, usual = first.get(kind), _SRGB_LIKE.get(kind)
-    if data is None or usual is None or len(data) != 4 * len(usual):
-        return data is not None
-    values = struct.unpack(f">{len(usual)}I", data)
-    return any(abs(value - own) > 100 for value, own in zip(values, usual, strict=True))
+def _unlike_srgb(kind: bytes, first: dict[bytes, bytes]) -> tuple[int, ...]:
+    """The numbers of gAMA or cHRM, if it is there and says something other than sRGB."""
+    data, usual = first.get(kind, b""), _SRGB_LIKE[kind]
+    values = struct.unpack(f">{len(usual)}I", data) if len(data) == 4 * len(usual) else usual
+    return values if any(abs(a - b) > 100 for a, b in zip(values, usual, strict=True)) else ()
 
 
 def _texts(

@@ -10,11 +10,13 @@ from typing import BinaryIO
 
 import numpy as np
 
+from texweave.files import icc
+from texweave.files.encoding import Encoding
 from texweave.files.errors import Refusal
 from texweave.files.metadata import photoshop
-from texweave.files.picture import Encoding, Picture, check_size, unsaved_note
+from texweave.files.picture import Picture, check_size, unsaved_note
 from texweave.files.pixels import join_alpha, to_depth
-from texweave.files.tone import SCENE_LINEAR
+from texweave.files.spaces import linear_tags
 
 _BITMAP, _INDEXED, _CMYK, _LAB = 0, 2, 4, 9
 _COLOR_CHANNELS = {_BITMAP: 1, 1: 1, _INDEXED: 1, 3: 3, _CMYK: 4, 8: 1, _LAB: 3}
@@ -55,18 +57,18 @@ def read(stream: BinaryIO) -> Picture:
         "its Lab colour space, which became sRGB": mode == _LAB,
     }
     picture = Picture(join_alpha(color, alpha), cmyk=mode == _CMYK, encoding=Encoding("PSD"))
+    profile = None if mode == _LAB else photoshop.resource(resources, photoshop.ICC)
     # A profile of a 32-bit document gives its primaries only; the light is linear.
-    icc = None if mode == _LAB or bits == 32 else photoshop.resource(resources, photoshop.ICC)
+    tags = linear_tags(icc.primaries_of(profile or b"")) if bits == 32 else {"icc": profile}
     dots = (photoshop.resource(resources, _RESOLUTION) or b"").ljust(16, b"\0")
     return replace(
         picture,
-        icc=icc,
-        cicp=SCENE_LINEAR if bits == 32 else None,
         dpi=(int.from_bytes(dots[:4]) / 65536, int.from_bytes(dots[8:12]) / 65536),
         exif=photoshop.resource(resources, photoshop.EXIF),
         xmp=photoshop.resource(resources, photoshop.XMP),
         photoshop=photoshop.kept(resources),
         notes=unsaved_note(name for name, there in lost.items() if there),
+        **tags,
     )
 
 

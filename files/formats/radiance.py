@@ -1,19 +1,22 @@
 """Radiance HDR. imagecodecs codes the pixels; the text header is handled here."""
 
+import contextlib
 import re
 from typing import BinaryIO
 
 import imagecodecs
 import numpy as np
 
+from texweave.files.encoding import Encoding, Extra
 from texweave.files.errors import Refusal
-from texweave.files.picture import Encoding, Extra, Picture, check_size
+from texweave.files.picture import Picture, check_size
 from texweave.files.pixels import to_rgb
-from texweave.files.tone import SCENE_LINEAR
+from texweave.files.spaces import REC_709, linear_tags
 
 from . import pillow
 
 _FORMAT = b"FORMAT=32-bit_rle_rgbe"
+_PRIMARIES = b"PRIMARIES="
 _SIZE = re.compile(rb"([+-][XY]) +(\d{1,9}) +([+-][XY]) +(\d{1,9}) *\n")
 _ORIENTATIONS = {
     b"-Y+X": 1, b"-Y-X": 2, b"+Y-X": 3, b"+Y+X": 4, b"+X-Y": 5, b"-X-Y": 6, b"-X+Y": 7, b"+X+Y": 8,
@@ -39,11 +42,11 @@ def read(stream: BinaryIO) -> Picture:
     extras = tuple(
         Extra(f"the header's {pillow.decode_text(line.split(b'=')[0])}", line, line[:5] == b"VIEW=")
         for line in lines
-        if not line.startswith((b"#", b"FORMAT="))
+        if not line.startswith((b"#", b"FORMAT=", _PRIMARIES))
     )
     text = (("Comment", pillow.decode_text(b"\n".join(comments))),) if comments else ()
     encoding = Encoding("HDR", orientation=_ORIENTATIONS[size[1] + size[3]], extras=extras)
-    return Picture(pixels, text=text, cicp=SCENE_LINEAR, encoding=encoding)
+    return Picture(pixels, text=text, encoding=encoding, **linear_tags(_primaries(lines)))
 
 
 def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
@@ -56,11 +59,23 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
         notes.append("HDR cannot hold more than 8 bits of precision, so the depth was reduced")
     comment = dict(picture.text).get("Comment", "")
     lines = [b"# " + line for line in comment.encode().splitlines()]
-    stream.write(
-        _header(lines + [line for _, line, _ in picture.encoding.extras], *light.shape[:2])
-    )
-    encoded = bytes(imagecodecs.rgbe_encode(np.ascontiguousarray(light), header=True))
+    lines += [line for _, line, _ in picture.encoding.extras]
+    if (primaries := picture.space.primaries) != REC_709:
+        lines.append(_PRIMARIES + b"".join(b" %.5f" % each for each in primaries))
+    stream.write(_header(lines, *light.shape[:2]))
+    # Run lengths make noise a little larger than plain pixels, which the library does not expect.
+    room = len(light) * (5 * light.shape[1] + 8) + 256
+    encoded = bytes(imagecodecs.rgbe_encode(np.ascontiguousarray(light), header=True, out=room))
     stream.write(encoded.split(b"\n", 4)[4])
+
+
+def _primaries(lines: list[bytes]) -> tuple[float, ...] | None:
+    """The last that are stated. Some programs state zeros."""
+    for line in reversed(lines):
+        with contextlib.suppress(ValueError):
+            if line.startswith(_PRIMARIES) and len(words := line[len(_PRIMARIES) :].split()) == 8:
+                return tuple(map(float, words))
+    return None
 
 
 def _header(lines: list[bytes], rows: int, cols: int) -> bytes:

@@ -2,18 +2,19 @@
 
 import io
 import struct
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, BinaryIO
 
 import numpy as np
 from PIL.TgaImagePlugin import TgaImageFile
 
 from texweave.core.shared.pixels import has_alpha, split_alpha
-from texweave.files.companions import heal_companion
+from texweave.files.companions import heal_companions
+from texweave.files.encoding import PREMULTIPLIED, CodecSettings, Encoding, Extra, saved_as
+from texweave.files.measurements import holds_labels
 from texweave.files.palette import restore_palette
-from texweave.files.picture import PREMULTIPLIED, Encoding, Extra, Picture, unsaved_note
+from texweave.files.picture import Picture, edited_area, unsaved_note
 from texweave.files.pixels import (
-    differences,
     join_alpha,
     premultiply,
     premultiply_like,
@@ -31,6 +32,16 @@ _RUN_LENGTH = 8
 _SPARE, _DETAILS = "the extra channel", "the author, date and other details"
 
 
+@dataclass(frozen=True)
+class TgaSettings(CodecSettings):
+    """How a TGA was compressed."""
+
+    run_length: int = saved_as("compression", 0)  # the header's flag for it, or 0
+
+
+SETTINGS = TgaSettings
+
+
 def read(stream: BinaryIO) -> Picture:
     """A fourth channel is alpha only if the header or the extension area says so."""
     data = stream.read()
@@ -38,7 +49,7 @@ def read(stream: BinaryIO) -> Picture:
     picture = _decode(data)
     color, fourth = split_alpha(picture.pixels)
     kind = extension[_ALPHA_KIND] if extension else _STRAIGHT * bool(data[_DESCRIPTOR] & 15)
-    encoding = replace(picture.encoding, compression=data[2] & _RUN_LENGTH)
+    encoding = replace(picture.encoding, settings=TgaSettings(data[2] & _RUN_LENGTH))
     extras = [Extra(_DETAILS, extension)] if any(extension[2 : _TABLES.start]) else []
     if fourth is not None and kind == _PREMULTIPLIED:
         color, fourth = unpremultiply(color, fourth)
@@ -65,14 +76,17 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     kind = _UNSPECIFIED if spare is not None else _STRAIGHT * has_alpha(pixels)
     if kind == _STRAIGHT and picture.encoding.extra_sample == PREMULTIPLIED:
         kind = _PREMULTIPLIED
-        pixels = premultiply_like(pixels, _decode(source).pixels) if source else premultiply(pixels)
+        if source:
+            pixels = premultiply_like(pixels, _decode(source).pixels, picture.edited)
+        else:
+            pixels = premultiply(pixels)
     indexed = restore_palette(picture, notes, alpha=False)
     image = pillow.indexed_image(indexed) if indexed else pillow.to_image(pixels)
     comment = dict(picture.text).get("Comment", "").encode()
     if len(comment) > 255:
         notes.append("TGA cannot hold a comment of more than 255 bytes, so it was cut short")
     options: dict[str, Any] = {"id_section": comment[:255]}
-    options["rle"] = picture.encoding.format == "TGA" and picture.encoding.compression
+    options["rle"] = bool(picture.encoding.settings_of(TgaSettings).run_length)
     buffer = io.BytesIO()
     image.save(buffer, "TGA", **options)
     body = bytearray(buffer.getbuffer()[:-_FOOTER])
@@ -107,7 +121,8 @@ def _healed_spare(picture: Picture, notes: list[str]) -> np.ndarray | None:
     color, spare = split_alpha(_decode(picture.encoding.source).pixels)
     healed = None
     if spare is not None and color.shape == np.atleast_3d(picture.pixels).shape:
-        healed = heal_companion(spare, picture.pixels, differences(color, picture.pixels))
+        plane, edited = spare[..., 0], edited_area(picture, color)
+        healed = heal_companions([plane], picture.pixels, edited, exact=[holds_labels(plane)])
     if healed is None:
         notes.append(f"{_SPARE} no longer fits the picture, so it was left out")
-    return healed
+    return None if healed is None else healed[0]

@@ -7,15 +7,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL.WebPImagePlugin import WebPImageFile
 
+from texweave.files.encoding import Encoding
 from texweave.files.errors import Refusal
-from texweave.files.picture import (
-    CREDENTIALS_NOTE,
-    Encoding,
-    Picture,
-    check_size,
-    frames_note,
-    unsaved_note,
-)
+from texweave.files.picture import CREDENTIALS_NOTE, Picture, check_size, frames_note, unsaved_note
 
 from . import budget, pillow
 
@@ -23,6 +17,7 @@ _QUALITIES = (92, 98)  # These are the usual one and the highest worth using.
 _UNDERSTOOD = (b"VP8X", b"VP8 ", b"VP8L", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"EXIF", b"XMP ")
 _HAS_ICC, _HAS_ALPHA, _HAS_EXIF, _HAS_XMP = 0x20, 0x10, 0x08, 0x04
 
+SETTINGS = budget.LossySettings
 Chunks = list[tuple[bytes, memoryview]]
 
 
@@ -40,7 +35,7 @@ def read(stream: BinaryIO) -> Picture:
     lossy = b"VP8 " in frame
     coded_size = sum(len(frame.get(kind, b"")) + 16 for kind in (b"VP8 ", b"ALPH")) * lossy
     image = WebPImageFile(io.BytesIO(data))
-    picture = pillow.decode(image, Encoding("WebP", lossy=lossy, coded_size=coded_size))
+    picture = pillow.decode(image, Encoding("WebP", lossy=lossy, settings=SETTINGS(coded_size)))
     lost = [
         f"the chunk {kind.decode('latin-1')}"
         for kind in first

@@ -5,6 +5,7 @@ import re
 import struct
 
 from . import directory as tags
+from . import previews
 from .directory import Directory, Value
 
 ORIENTATION = 274
@@ -40,7 +41,11 @@ TEXT_TAGS = {"Description": 270, "Software": 305, "Author": 315, "Copyright": 33
 
 # These count their offsets from their own start.
 _MOVABLE_NOTES = (b"Nikon\0\2", b"OLYMPUS\0", b"OM SYSTEM", b"FUJIFILM", b"Apple iOS", b"PENTAX \0")
-_JPEG_START = re.compile(rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]")
+_COLOR_SPACE, _SRGB, _INTEROP_INDEX = 40961, 1, 1
+_WHITE_POINT, _PRIMARIES, _GAMMA = 318, 319, 42240
+# Other binary values of this size may be a picture in some program's own form, as a mask is.
+_SMALLEST_PICTURE = 4096
+_KNOWN_BINARY = frozenset({tags.MAKER_NOTE, _USER_COMMENT, 34856, *range(40091, 40096), 50341})
 
 
 def load(block: bytes | None) -> Directory | None:
@@ -74,6 +79,37 @@ def without_pictures(directory: Directory) -> Directory:
     return Directory(directory.order, values, children)
 
 
+def remove_hidden_pictures(directory: Directory) -> list[str]:
+    """Remove the tags that may hold a picture which `load` cannot blank, and name them."""
+    names = []
+    for tag, (kind, data, _) in list(directory.values.items()):
+        opaque = kind in (tags.BYTE, tags.UNDEFINED) and tag not in _KNOWN_BINARY
+        large = opaque and len(data) - data.count(0) >= _SMALLEST_PICTURE
+        if large or (tag != tags.MAKER_NOTE and previews.holds_picture(data)):
+            del directory.values[tag]
+            names.append(f"the tag {tag}")
+    children = directory.children.values()
+    return names + [name for child in children for name in remove_hidden_pictures(child)]
+
+
+def says_adobe_rgb(directory: Directory | None) -> bool:
+    """Whether it is a camera's "option file" of the DCF standard, which embeds no profile."""
+    details = (directory or Directory()).children.get(tags.EXIF_IFD, Directory())
+    index = details.children.get(tags.INTEROP_IFD, Directory()).values.get(_INTEROP_INDEX)
+    return bool(index and index.data[:3] == b"R03" and details.number(_COLOR_SPACE) != _SRGB)
+
+
+def forget_color_space(directory: Directory) -> bool:
+    """Take out what says Adobe RGB, after the colours were converted. Return whether it did."""
+    if not says_adobe_rgb(directory):
+        return False
+    details = directory.children[tags.EXIF_IFD]
+    del details.children[tags.INTEROP_IFD]
+    for owner, tag in ((directory, _WHITE_POINT), (directory, _PRIMARIES), (details, _GAMMA)):
+        owner.values.pop(tag, None)
+    return True
+
+
 def without_layout(directory: Directory) -> Directory:
     """A copy without the tags that a TIFF's own first directory has for its size and samples."""
     values = {tag: value for tag, value in directory.values.items() if tag not in _LAYOUT}
@@ -87,11 +123,6 @@ def unsaved(directory: Directory) -> list[str]:
     known = _ABOUT_STORAGE - {XMP, IPTC, PHOTOSHOP, ICC} | _LAYOUT
     names += [f"the unreadable tag {tag}" for tag in directory.skipped if tag not in known]
     return names + [name for child in directory.children.values() for name in unsaved(child)]
-
-
-def holds_preview(data: bytes) -> bool:
-    """Whether a JPEG lies somewhere in the bytes."""
-    return _JPEG_START.search(data) is not None
 
 
 def maker_note_note(directory: Directory) -> tuple[str, ...]:
@@ -132,13 +163,14 @@ def remove_places(directory: Directory, resized: bool) -> list[str]:
 
 
 def _blank_previews(value: Value) -> Value:
-    """Cameras hide JPEG previews in their maker notes. Zeros leave the offsets around them true."""
-    start = _JPEG_START.search(value.data) if value.type in (tags.BYTE, tags.UNDEFINED) else None
-    if start is None:
-        return value
-    last = value.data.rfind(b"\xff\xd9", start.start())
-    first, end = start.start(), len(value.data) if last < 0 else last + 2
-    return value._replace(data=value.data[:first] + bytes(end - first) + value.data[end:])
+    """Cameras hide previews in their maker notes. Zeros leave the offsets around them true."""
+    data = value.data
+    for start, ending in previews.FILES if value.type in (tags.BYTE, tags.UNDEFINED) else ():
+        if found := start.search(data):
+            last = data.rfind(ending, found.start())
+            first, end = found.start(), len(data) if last < 0 else last + len(ending)
+            data = data[:first] + bytes(end - first) + data[end:]
+    return value._replace(data=data)
 
 
 def dump(directory: Directory | None) -> bytes | None:

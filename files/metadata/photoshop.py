@@ -4,6 +4,8 @@ import struct
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from .previews import holds_picture
+
 _OWN = b"8BIM"
 SIGNATURES = (_OWN, b"MeSa", b"PHUT", b"AgHg", b"DCSR")  # ImageReady, Lightroom and others too
 _IPTC, _IPTC_DIGEST = 0x0404, 0x0425
@@ -16,7 +18,13 @@ _PLACES = {
     0x0408: "Photoshop's guides",
     0x041A: "Photoshop's slices",
 }
-_IPTC_PREVIEW = {(2, 200), (2, 201), (2, 202)}
+_IPTC_PICTURES = {
+    (2, 125),
+    (2, 200),
+    (2, 201),
+    (2, 202),
+    (8, 10),
+}  # previews, and the object itself
 _IPTC_PREAMBLE = {(1, 0), (1, 90), (2, 0)}  # its versions and its character set
 
 
@@ -41,6 +49,12 @@ def kept(
         for each in resources
         if each.code not in _LEFT_OUT and (resolution or each.code != _RESOLUTION)
     )
+
+
+def without_pictures(block: bytes | None) -> bytes:
+    """The block without any resource that holds a picture: a thumbnail, or a plug-in's data."""
+    resources = (each for each in _resources(block) if each.code not in _THUMBNAILS)
+    return _pack(each for each in resources if not holds_picture(each.data)) or b""
 
 
 def without_places(block: bytes | None) -> tuple[bytes | None, list[str]]:
@@ -101,4 +115,4 @@ def _records(records: bytes) -> Iterator[tuple[tuple[int, int], bytes]]:
 
 
 def _without_preview(records: bytes) -> bytes:
-    return b"".join(whole for kind, whole in _records(records) if kind not in _IPTC_PREVIEW)
+    return b"".join(whole for kind, whole in _records(records) if kind not in _IPTC_PICTURES)

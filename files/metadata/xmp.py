@@ -2,6 +2,8 @@
 
 import re
 
+from .previews import IN_TEXT
+
 Namespace = tuple[bytes, bytes]  # a pattern for its URI, and its usual prefix
 
 _TIFF = (rb"http://ns\.adobe\.com/tiff/1\.0/", b"tiff")
@@ -22,6 +24,7 @@ _PICTURES = (
     (_CAMERA, rb"(?:MotionPhoto|MicroVideo)\w{0,40}", ""),
     ((rb"http://ns\.google\.com/photos/1\.0/image/", b"GImage"), _ANY, "the picture in its XMP"),
     ((rb"http://ns\.google\.com/photos/1\.0/depthmap/", b"GDepth"), _ANY, "the depth map"),
+    (_CAMERA, b"RelitInputImageData", "the picture in its XMP"),
     ((rb"http://purl\.org/dc/terms/", b"dcterms"), b"provenance", ""),
 )
 # Properties that hold coordinates in the stored picture.
@@ -69,6 +72,13 @@ def without_pictures(packet: bytes | None) -> bytes | None:
     for namespace, local, _ in _PICTURES:
         packet = _without(packet, namespace, local)
     return packet
+
+
+def without_hidden_pictures(packet: bytes) -> bytes:
+    """The packet with every value emptied that is an image file, whatever its property."""
+    if not IN_TEXT.search(packet):
+        return packet
+    return re.sub(rb"""[^<>"']+""", lambda run: b"" if IN_TEXT.search(run[0]) else run[0], packet)
 
 
 def embedded_pictures(packet: bytes | None) -> list[str]:

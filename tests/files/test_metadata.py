@@ -235,7 +235,7 @@ def test_hdr_tag_survives_or_is_named(tmp_path, photo, again):
     )
     for extension in (".avif", ".heic", ".png"):
         assert read_image(again(source, extension)[0]).cicp == (9, 16)
-    assert "CICP" in again(source, ".tif")[1][0]
+    assert "tone-mapped" in again(source, ".tif")[1][0]
 
 
 def test_what_bmp_and_gif_cannot_hold_is_named(tmp_path, photo, again, camera_exif, wide_profile):

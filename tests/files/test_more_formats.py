@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from texweave import files
-from texweave.files import FileError, Picture, read_image, write_image
+from texweave.files import FileError, Picture, read_image, spaces, write_image
 
 HOLE = np.s_[12:20, 12:28]
 WRITTEN = [".tga", ".dds", ".hdr", ".exr", ".jxl"]
@@ -210,7 +210,11 @@ def test_psd_is_read_flattened(tmp_path, noise, wide_profile, dtype, packed):
     profile = b"8BIM" + struct.pack(">HHI", 0x040F, 0, len(wide_profile)) + wide_profile
     picture = psd(tmp_path / "a.psd", samples, 3, 2, packed, profile)
     assert np.array_equal(picture.pixels, samples[..., :3])  # The fourth is a saved selection.
-    assert picture.icc == (None if dtype == "f4" else wide_profile)
+    if dtype == "f4":
+        assert picture.space.is_linear
+        assert picture.space.primaries[:6] == pytest.approx(spaces.ADOBE_RGB[:6], abs=0.002)
+    else:
+        assert picture.icc == wide_profile
     assert "layers" in picture.notes[0] and "extra channels" in picture.notes[0]
 
 

@@ -2,18 +2,20 @@
 
 import io
 import threading
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, BinaryIO
 
 import numpy as np
 from PIL import Image, ImageFile
 from PIL.JpegImagePlugin import JpegImageFile
 
-from texweave.files.companions import heal_companion
+from texweave.core.shared.masks import block_any
+from texweave.files.companions import heal_companions
+from texweave.files.encoding import CodecSettings, Encoding, Extra, saved_as
 from texweave.files.errors import Refusal
 from texweave.files.metadata import xmp
-from texweave.files.picture import Encoding, Extra, Picture, check_size
-from texweave.files.pixels import channels
+from texweave.files.picture import Picture, check_size
+from texweave.files.pixels import channels, join_alpha
 
 from .. import pillow
 from . import blocks, metadata, multi_picture, segments, subsampling
@@ -29,6 +31,19 @@ _UNREAD_FRAMES = {
 _GAIN_MAP = "the HDR gain map"
 _WORTH_AN_IMPORT = 1 << 20  # Pillow decodes fewer pixels in about the time that imagecodecs loads.
 _buffer_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class JpegSettings(CodecSettings):
+    """How a JPEG was compressed."""
+
+    tables: tuple[tuple[int, ...], ...] = saved_as("tables", ())  # each component's quantisation
+    subsampling: str = saved_as("subsampling", "")  # "4:2:0", say; "RGB" for no colour transform
+    progressive: bool = saved_as("progressive", False)
+    digests: bytes = saved_as("digests", b"")  # a hash of each block's pixels
+
+
+SETTINGS = JpegSettings
 
 
 def read(stream: BinaryIO) -> Picture:
@@ -86,9 +101,10 @@ def _decode(data: bytes) -> Picture:
             check_size(int.from_bytes(header[3:5]), int.from_bytes(header[1:3]))
     image = blocks.opened(data)
     picture = _pixels(image, data, ended=data.endswith(b"\xff\xd9", 0, end))
+    settings = _settings(image)
     del image
-    digests = blocks.digests(picture.pixels).tobytes()
-    return replace(picture, encoding=replace(picture.encoding, source=data, digests=digests))
+    settings = replace(settings, digests=blocks.digests(picture.pixels).tobytes())
+    return replace(picture, encoding=Encoding("JPEG", lossy=True, source=data, settings=settings))
 
 
 def _pixels(image: JpegImageFile, data: bytes, ended: bool) -> Picture:
@@ -97,13 +113,13 @@ def _pixels(image: JpegImageFile, data: bytes, ended: bool) -> Picture:
     It would not notice that a file is cut short, and it does not know that inks are inverted.
     """
     if not ended or image.mode == "CMYK" or image.width * image.height < _WORTH_AN_IMPORT:
-        return pillow.decode(image, _encoding(image))
+        return pillow.decode(image, Encoding())
     import imagecodecs
 
-    return Picture(imagecodecs.jpeg8_decode(data), encoding=_encoding(image))
+    return Picture(imagecodecs.jpeg8_decode(data))
 
 
-def _encoding(image: JpegImageFile) -> Encoding:
+def _settings(image: JpegImageFile) -> JpegSettings:
     components = image.layer  # each (identifier, samples across, samples down, table)
     tables = [tuple(image.quantization.get(component[3], ())) for component in components]
     layout = "4:4:4"
@@ -116,9 +132,7 @@ def _encoding(image: JpegImageFile) -> Encoding:
             layout = "RGB"
     while len(tables) > 1 and tables[-1] == tables[-2]:  # The last table serves all the rest.
         tables.pop()
-    return Encoding(
-        "JPEG",
-        lossy=True,
+    return JpegSettings(
         tables=tuple(tables) if all(tables) else (),
         subsampling=layout,
         progressive=bool(image.info.get("progressive")),
@@ -126,25 +140,28 @@ def _encoding(image: JpegImageFile) -> Encoding:
 
 
 def _changed_blocks(picture: Picture) -> np.ndarray | None:
-    """Which blocks differ from the source's, or None if the channels are not the same."""
+    """Which blocks were edited, or None if the channels are not the same."""
     encoding = picture.encoding
     if len(blocks.opened(encoding.source).layer) != channels(picture.pixels):
         return None
     new = blocks.digests(picture.pixels)
-    return new != np.frombuffer(encoding.digests, np.uint64).reshape(new.shape)
+    old = np.frombuffer(encoding.settings_of(JpegSettings).digests, np.uint64)
+    changed = new != old.reshape(new.shape)
+    # A block can hold more than its pixels show, such as lettering that is brighter than white.
+    return changed if picture.edited is None else changed | block_any(picture.edited, 8)
 
 
 def _encode(picture: Picture, source: bytes, changed: np.ndarray | None, notes: list[str]) -> bytes:
     """A JPEG file of the pixels, with any metadata."""
-    encoding = picture.encoding
-    if changed is not None and not changed.all() and encoding.tables and not encoding.quality:
+    settings, quality = picture.encoding.settings_of(JpegSettings), picture.encoding.quality
+    if changed is not None and not changed.all() and settings.tables and not quality:
         if coded := blocks.replaced(source, picture.pixels, changed):
             return coded
         cause = "this file's blocks cannot be copied"
         if blocks.library() is None:
             cause = "a JPEG's blocks cannot be copied on this system"
         notes.append(f"{cause}, so the whole picture was coded again and changed slightly")
-    options, wanted = _compression(picture, notes), encoding.subsampling
+    options, wanted = _compression(picture, notes), settings.subsampling
     if not subsampling.needs_stand_in(picture.pixels, wanted):
         return _save(pillow.to_image(picture.pixels, picture.cmyk), options).getvalue()
     image, name = subsampling.stand_in(picture.pixels, wanted)
@@ -168,22 +185,22 @@ def _save(image: Image.Image, options: dict[str, Any]) -> io.BytesIO:
 
 
 def _compression(picture: Picture, notes: list[str]) -> dict[str, Any]:
-    encoding = picture.encoding
-    if not encoding.tables:
-        return {"quality": encoding.quality or 95, "subsampling": "4:4:4"}
-    options: dict[str, Any] = {"progressive": encoding.progressive, "subsampling": "4:4:4"}
-    if encoding.quality:
-        options["quality"] = encoding.quality
+    settings, quality = picture.encoding.settings_of(JpegSettings), picture.encoding.quality
+    if not settings.tables:
+        return {"quality": quality or 95, "subsampling": "4:4:4"}
+    options: dict[str, Any] = {"progressive": settings.progressive, "subsampling": "4:4:4"}
+    if quality:
+        options["quality"] = quality
     else:
-        options["qtables"] = [list(table) for table in encoding.tables]
+        options["qtables"] = [list(table) for table in settings.tables]
     if picture.pixels.shape[2:] != (3,):
         return options
-    if encoding.subsampling == "RGB":
+    if settings.subsampling == "RGB":
         options["keep_rgb"] = True
-    elif encoding.subsampling in ("4:4:4", "4:2:2", "4:2:0"):
-        options["subsampling"] = encoding.subsampling
-    elif not subsampling.needs_stand_in(picture.pixels, encoding.subsampling):
-        notes.append(f"{encoding.subsampling} subsampling cannot be written, so the file has none")
+    elif settings.subsampling in ("4:4:4", "4:2:2", "4:2:0"):
+        options["subsampling"] = settings.subsampling
+    elif not subsampling.needs_stand_in(picture.pixels, settings.subsampling):
+        notes.append(f"{settings.subsampling} subsampling cannot be written, so the file has none")
     return options
 
 
@@ -200,11 +217,11 @@ def _healed_gain_map(
     healed = None
     if changed is not None:
         where = changed.repeat(8, axis=0).repeat(8, axis=1)[: len(pixels), : pixels.shape[1]]
-        healed = heal_companion(gain.pixels, pixels, where)
+        healed = heal_companions([*np.moveaxis(np.atleast_3d(gain.pixels), 2, 0)], pixels, where)
     if healed is None:
         notes.append(f"{_GAIN_MAP} no longer fits the picture, so it was left out")
         return b""
-    gain = gain.with_pixels(healed)
+    gain = gain.with_pixels(join_alpha(np.dstack(healed), None))
     coded = _encode(gain, old, _changed_blocks(gain), [])
     own = (segments.pack(each.marker, each.data) for each in found if each.is_metadata)
     return b"".join([b"\xff\xd8", *own, *segments.without_metadata(coded)])

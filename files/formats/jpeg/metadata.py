@@ -5,8 +5,9 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
-from texweave.files.metadata import exif, photoshop, xmp
-from texweave.files.picture import CREDENTIALS_NOTE, Extra, Picture, unsaved_note
+from texweave.files.encoding import Extra
+from texweave.files.metadata import exif, photoshop, previews, xmp
+from texweave.files.picture import CREDENTIALS_NOTE, Picture, unsaved_note
 
 from .. import pillow
 from . import multi_picture, segments
@@ -64,7 +65,7 @@ def sort_out(found: list[Segment]) -> tuple[tuple[Extra, ...], tuple[str, ...]]:
             continue
         if marker == APP11 and data.startswith(b"JP") and has_credentials:
             notes = [CREDENTIALS_NOTE]
-        elif data.startswith(_HARMLESS.get(marker, ())) and not exif.holds_preview(data):
+        elif data.startswith(_HARMLESS.get(marker, ())) and not previews.holds_picture(data):
             extras.append(Extra(_name(segment), pack(marker, data)))
         else:
             unknown.append(_name(segment))

@@ -1,6 +1,8 @@
 """TIFF, through tifffile: any depth, float, CMYK, Lab, palettes and further channels."""
 
-from .reading import read
+from .reading import TiffSettings, read
 from .writing import write
 
-__all__ = ["read", "write"]
+SETTINGS = TiffSettings
+
+__all__ = ["SETTINGS", "read", "write"]

@@ -2,7 +2,7 @@
 
 import contextlib
 import io
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import BinaryIO, NamedTuple
 
@@ -11,20 +11,18 @@ import tifffile
 from tifffile import COMPRESSION, PHOTOMETRIC
 
 from texweave.core.shared.pixels import white
+from texweave.files.encoding import (
+    PREMULTIPLIED,
+    STRAIGHT,
+    CodecSettings,
+    Encoding,
+    Extra,
+    saved_as,
+)
 from texweave.files.errors import RAW_ADVICE, Refusal
 from texweave.files.metadata import directory, exif, photoshop
 from texweave.files.metadata.directory import Directory
-from texweave.files.picture import (
-    CREDENTIALS_NOTE,
-    PREMULTIPLIED,
-    STRAIGHT,
-    Encoding,
-    Extra,
-    Picture,
-    check_size,
-    frames_note,
-    unsaved_note,
-)
+from texweave.files.picture import CREDENTIALS_NOTE, Picture, check_size, frames_note, unsaved_note
 from texweave.files.pixels import join_alpha, to_depth, turn_upright, unpremultiply
 
 from . import samples as convert
@@ -45,6 +43,14 @@ _RAW_TAGS = (33421, 33422, 50706, 50752)  # the sensor's pattern, DNG's version,
 _RAW_COMPRESSIONS = (32767, 32769, 32770, 32772, 34713, 65000, 65535)
 _MOST_PAGES = 10_000  # Counting stops here.
 _MOST_SAMPLES = 4 * 10**9  # A header can claim any number of channels, and tiles of any size.
+
+
+@dataclass(frozen=True)
+class TiffSettings(CodecSettings):
+    """How a TIFF stored its samples."""
+
+    compression: int = saved_as("compression", 0)  # the Compression tag
+    colormap: bytes = saved_as("colormap", b"")  # the palette at its full 16 bits
 
 
 class Page(NamedTuple):
@@ -231,7 +237,8 @@ def _decode(page: tifffile.TiffPage, stream: BinaryIO) -> Page:
     ]
     kinds = [*map(int, said), *[UNSPECIFIED] * samples.shape[2]][: samples.shape[2] - count]
     alphas = [] if cmyk else [count + at for at, kind in enumerate(kinds) if kind][:1]
-    encoding = Encoding("TIFF", lossy=page.compression in _JPEG, compression=int(page.compression))
+    settings = TiffSettings(int(page.compression))
+    encoding = Encoding("TIFF", lossy=page.compression in _JPEG, settings=settings)
     color, encoding = _colors(page, samples[..., :count], bits, photometric, encoding)
     alpha = None
     if alphas:
@@ -256,7 +263,8 @@ def _colors(
     if photometric == PHOTOMETRIC.PALETTE:
         color, entries = convert.look_up(samples[..., 0], np.asarray(page.colormap))
         colormap = np.asarray(page.colormap, "<u2").tobytes() if entries else b""
-        return color, replace(encoding, palette=entries, colormap=colormap)
+        settings = TiffSettings(int(page.compression), colormap)
+        return color, replace(encoding, palette=entries, settings=settings)
     color = convert.to_working(samples, bits)
     if photometric == PHOTOMETRIC.MINISWHITE:
         color = color.dtype.type(white(color.dtype)) - color

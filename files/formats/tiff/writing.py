@@ -9,15 +9,17 @@ from tifffile import PHOTOMETRIC
 
 from texweave.core.shared.pixels import has_alpha, white
 from texweave.files import palette
-from texweave.files.companions import heal_companion
+from texweave.files.companions import heal_companions
+from texweave.files.encoding import PREMULTIPLIED
+from texweave.files.measurements import holds_labels
 from texweave.files.metadata import directory, exif, photoshop
 from texweave.files.metadata.directory import Directory, Value
-from texweave.files.picture import PREMULTIPLIED, Picture, list_names
-from texweave.files.pixels import channels, differences, join_alpha, premultiply, turn_upright
+from texweave.files.picture import Picture, edited_area, list_names
+from texweave.files.pixels import channels, join_alpha, premultiply, turn_upright
 
 from . import reading
 from . import samples as convert
-from .reading import LAB, NO_DATA
+from .reading import LAB, NO_DATA, TiffSettings
 
 _NONE, _LZW, _DEFLATE, _PACKBITS, _ZSTD = 1, 5, 8, 32773, 50000
 _CLASSIC_LIMIT = 2**31  # With more bytes of pixels, 32-bit offsets might not reach.
@@ -33,7 +35,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     samples, options = _patched_source(picture, notes) or _layout(picture, notes)
     if options["photometric"] != "palette":
         _set_no_data(tags, picture, options["photometric"] == PHOTOMETRIC.MINISWHITE)
-    compression = picture.encoding.compression
+    compression = picture.encoding.settings_of(TiffSettings).compression
     if compression not in (_NONE, _LZW, _PACKBITS, _ZSTD):
         compression = _DEFLATE
     predictable = samples.dtype.kind in "ui" and samples.itemsize <= 4 and "colormap" not in options
@@ -63,7 +65,7 @@ def _layout(picture: Picture, notes: list[str]) -> Layout:
     if (is_white := palette.restore_one_bit(picture, notes)) is not None:
         return ~is_white, {"photometric": "miniswhite"}
     if indexed := palette.restore_palette(picture, notes, alpha=False):
-        colormap = convert.to_colormap(indexed.palette, encoding.colormap)
+        colormap = convert.to_colormap(indexed.palette, encoding.settings_of(TiffSettings).colormap)
         return indexed.indices, {"photometric": "palette", "colormap": colormap}
     count = channels(pixels)
     kind = "separated" if picture.cmyk else "rgb" if count > 2 else "minisblack"
@@ -94,15 +96,16 @@ def _patched(page: reading.Page, picture: Picture) -> Layout | None:
     samples = np.array(turn_upright(page.samples, encoding.orientation))
     if samples.dtype.kind == "u" and page.bits < 8 * samples.itemsize:
         samples = convert.from_working(convert.to_working(samples, page.bits), samples.dtype.name)
-    edited = differences(old, pixels)
+    edited = edited_area(picture, old)
     spare = [channel for channel in range(samples.shape[2]) if channel not in page.used]
     if spare:
-        stored = samples[..., spare]
-        healed = heal_companion(convert.to_working(stored, 8 * stored.itemsize), pixels, edited)
+        planes = [convert.to_working(samples[..., at], 8 * samples.itemsize) for at in spare]
+        exact = [*map(holds_labels, planes)]
+        healed = heal_companions(planes, pixels, edited, exact=exact, no_data=picture.no_data)
         if healed is None:
             return None
-        stored[edited] = convert.from_working(healed[edited], stored.dtype.name)
-        samples[..., spare] = stored
+        for channel, plane in zip(spare, healed, strict=True):
+            samples[..., channel][edited] = convert.from_working(plane[edited], samples.dtype.name)
     new = np.atleast_3d(pixels)[edited]
     if has_alpha(pixels) and not picture.cmyk and encoding.extra_sample == PREMULTIPLIED:
         new = premultiply(new)
