@@ -13,7 +13,7 @@ from .commands import COMMANDS
 from .console import UsageError, debugging, describe, fail, tell
 from .loading import load_command
 from .parser import Parser
-from .threads import blas_limit
+from .threads import accelerate_limit, blas_limit
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -46,12 +46,19 @@ def _run_command(words: list[str]) -> int:
     module_name, summary = COMMANDS[name]
     parser = Parser(f"texweave {name}", f"{summary[0].upper()}{summary[1:]}.")
     parser.set_defaults(command=name)
-    module = load_command(module_name)
-    module.configure(parser)
-    args = parser.read(words[1:])
-    threads = getattr(args, "threads", None) or ""  # The command itself refuses a bad value.
-    with blas_limit(int(threads) if re.fullmatch(r"[1-9][0-9]{0,2}", threads) else None):
-        return module.run(args) or 0
+    threads = _threads_asked(words)
+    with accelerate_limit(threads):
+        module = load_command(module_name)
+        module.configure(parser)
+        args = parser.read(words[1:])
+        with blas_limit(threads):
+            return module.run(args) or 0
+
+
+def _threads_asked(words: list[str]) -> int | None:
+    """`--threads`, before numpy is loaded. The command itself refuses a bad value."""
+    given = re.findall(r"\0--threads[=\0]([1-9][0-9]{0,2})(?![^\0])", "\0".join(words))
+    return int(given[-1]) if given else None
 
 
 def _run_bare(words: list[str]) -> int:

@@ -36,14 +36,17 @@ class Parser(argparse.ArgumentParser):
 
     def read(self, words: Sequence[str]) -> argparse.Namespace:
         """Parse `words`. A value such as -5,0,9,9 or -1e-3, which argparse takes for a flag, is
-        first tied to the flag before it."""
+        first tied to the flag before it. All that follows `--` names files."""
         tied: list[str] = []
-        for word in words:
+        end = words.index("--") if "--" in words else len(words)
+        for word in words[:end]:
             if tied and re.fullmatch(r"--[\w-]+", tied[-1]) and re.match(r"-\.?\d", word):
                 tied[-1] += f"={word}"
             else:
                 tied.append(word)
-        return self.parse_intermixed_args(tied)
+        # Some versions of argparse forget where `--` stood when flags may lie among the names.
+        names = [f"./{word}" if word.startswith("-") else word for word in words[end + 1 :]]
+        return self.parse_intermixed_args([*tied, *names])
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see {self.prog} --help)")

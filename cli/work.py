@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,6 +11,8 @@ import numpy as np
 from texweave import files
 from texweave.core import Sources
 from texweave.core.shared.checks import check_shape
+from texweave.files.measurements import holds_labels
+from texweave.files.no_data import bridge_voids, find_voids
 
 from . import interrupt
 from .console import progress_bar
@@ -57,6 +60,24 @@ def deliver(
     # Nothing is written until all is made, so that a failure cannot leave a set out of line.
     results = {Path(args.output): picture.with_pixels(pixels)}
     for output, pictures in siblings.items():
-        results[output] = pictures[0].with_pixels(replay(sources, pictures, not args.also_exact))
+        copied = _replay_sibling(partial(replay, sources), pictures, args.also_exact)
+        results[output] = pictures[0].with_pixels(copied, results[Path(args.output)].edited)
     for output, result in results.items():
         write(output, result, quality=args.output_quality)
+
+
+def _replay_sibling(
+    replay: Callable[[list[files.Picture], bool], np.ndarray],
+    pictures: list[files.Picture],
+    exact: bool,
+) -> np.ndarray:
+    """Blend the copies where they meet, but never labels, and never the value that marks a void."""
+    if exact or all(holds_labels(each.pixels) for each in pictures):
+        return replay(pictures, False)
+    if all(each.no_data is None for each in pictures):
+        return replay(pictures, True)
+    bridged = [each.with_pixels(bridge_voids(each.pixels, each)[0]) for each in pictures]
+    blended, copied = replay(bridged, True), replay(pictures, False)
+    if (voids := find_voids(copied, pictures[0])) is not None:
+        blended[voids] = copied[voids]
+    return blended

@@ -8,10 +8,13 @@ from pathlib import Path
 
 from texweave import files
 
-from ..console import CommandError, UsageError
+from ..console import CommandError, UsageError, warn
 from ..outputs import identity, name_key, named_inputs, protect
 
 _MASK_ENDINGS = (".mask", "_mask", "-mask")
+# Kinds of file that lie beside a photo of their name, as its project, its layers or its export for
+# a game. Of namesakes, the one that is not listed, or else is listed first, is the photo.
+_WORKING_FILES = (".jxl", ".exr", ".hdr", ".tga", ".dds", ".psd", ".psb", ".ora")
 
 Index = dict[str, list[Path]]
 """The pictures of a folder by their names, case-folded and less the extension."""
@@ -36,11 +39,8 @@ def plan(args: argparse.Namespace) -> list[BatchTask]:
     index = _index(args.mask) if args.mask is not None and args.mask.is_dir() else None
     tasks = []
     for image in _photos(args):
-        read_only = image.suffix.lower() in {*files.READ_EXTENSIONS} - {*files.WRITE_EXTENSIONS}
-        extension = args.format or ("tif" if read_only else None)  # TIFF holds all that they do.
-        output = folder / (f"{image.stem}.{extension}" if extension else image.name)
         mask, fault = (args.mask, None) if index is None else _match(image, args.mask, index)
-        tasks.append(BatchTask(image, output, mask, fault))
+        tasks.append(BatchTask(image, folder / _output_name(image, args), mask, fault))
     _refuse_shared_outputs(tasks)
     if not args.overwrite:
         read = (path for task in tasks for path in (task.image, task.mask) if path)
@@ -86,6 +86,7 @@ def _photos(args: argparse.Namespace) -> list[Path]:
         found = [named]
         if named.is_dir():
             found = [path for path in _pictures_in(named) if identity(path) not in helpers]
+            found = _without_working_files(found, args)
         for path in found:
             among_masks = identity(path.parent) in helpers
             if not (among_masks and path.stem.casefold().endswith(_MASK_ENDINGS)):
@@ -93,6 +94,29 @@ def _photos(args: argparse.Namespace) -> list[Path]:
     if not photos:
         raise CommandError(f"there are no photos in {', '.join(map(str, args.images))}")
     return list(photos.values())
+
+
+def _output_name(image: Path, args: argparse.Namespace) -> str:
+    read_only = image.suffix.lower() in {*files.READ_EXTENSIONS} - {*files.WRITE_EXTENSIONS}
+    extension = args.format or ("tif" if read_only else None)  # TIFF holds all that they do.
+    return f"{image.stem}.{extension}" if extension else image.name
+
+
+def _rank(path: Path) -> int:
+    suffix = path.suffix.lower()
+    return 1 + _WORKING_FILES.index(suffix) if suffix in _WORKING_FILES else 0
+
+
+def _without_working_files(found: list[Path], args: argparse.Namespace) -> list[Path]:
+    """A folder's pictures, but for a working file whose result would replace a photo's."""
+    owners: dict[str, Path] = {}
+    passed = set()
+    for path in sorted(found, key=_rank):
+        owner = owners.setdefault(_output_name(path, args).casefold(), path)
+        if _rank(path) > _rank(owner):
+            warn(f"{path} is passed over, since its result would have the name of {owner.name}'s")
+            passed.add(path)
+    return [path for path in found if path not in passed]
 
 
 def _index(folder: Path) -> Index:
@@ -110,6 +134,7 @@ def _match(image: Path, folder: Path, index: Index) -> tuple[Path | None, str | 
     if not found and apart:
         found = index.get(stem, [])
         found = [path for path in found if path.name == image.name] or found
+    found = [path for path in found if _rank(path) == min(map(_rank, found))]
     if len(found) == 1:
         return found[0], None
     if found:

@@ -17,7 +17,7 @@ from texweave.core.shared.threads import usable_cores
 from .. import interrupt
 from ..console import debugging, describe
 from ..system import ctrl_c_held_back
-from ..threads import blas_limit
+from ..threads import accelerate_limit, blas_limit
 
 T = TypeVar("T")
 Work = Callable[[T, Callable[[str], None], Callable[[], bool]], None]
@@ -76,7 +76,7 @@ class _BatchWorker:
         self._pool = self._new_pool()
 
     def submit(self, work: Work[T], task: T) -> Future[Outcome]:
-        with ctrl_c_held_back():  # The first task starts the process.
+        with ctrl_c_held_back(), accelerate_limit(1):  # The first task starts the process.
             try:
                 return self._pool.submit(_attempt_in_worker, work, task)
             except BrokenProcessPool:
