@@ -1,6 +1,7 @@
 """A picture as a model sees it: sRGB from 0 to 1, whatever its depth and its channels."""
 
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
@@ -19,6 +20,15 @@ _MIDDLE_GRAY, _GAMMA = 0.18, 2.2
 _BACKDROP = 0.5  # What is transparent is seen against this grey.
 
 
+class Pixels(Protocol):
+    """An array, or whatever else gives one when it is sliced by rows and columns."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, box: Box, /) -> np.ndarray: ...
+
+
 class ShownPhoto:
     """A picture of any size, of which only what is looked at is ever converted.
 
@@ -27,7 +37,7 @@ class ShownPhoto:
     measured. The pixels are not copied, and must not change while this is in use.
     """
 
-    def __init__(self, pixels: np.ndarray, *, alpha: bool = True, show: Show | None = None) -> None:
+    def __init__(self, pixels: Pixels, *, alpha: bool = True, show: Show | None = None) -> None:
         self._pixels, self._show, self._alpha = pixels, show, alpha or show is not None
         self.shape: tuple[int, int] = pixels.shape[0], pixels.shape[1]
         self.whole: Box = slice(0, self.shape[0]), slice(0, self.shape[1])

@@ -123,36 +123,34 @@ def select_things(
 
     whole = cache(lambda: look(photo.whole))
     for loop in loops:
-        take(thing_in(look(frame_for(photo, loop.box)), loop, cancel=job.cancel))
+        take(thing_in(look(frame_for(photo.shape, loop.box)), loop, cancel=job.cancel))
     for point in points:
         take(next(iter(things_at(whole(), point)), None))
     for x, y in exclude:
-        if mask[y, x]:
-            view, selected, stage = whole(), MaskPart.of(mask), next(stages)
-            part = take_away(view, (x, y), selected, progress=stage.progress, cancel=job.cancel)
+        selected = MaskPart.of(mask)
+        if mask[y, x] and (things := things_to_leave(whole(), (x, y), selected)):
+            part = take_away(things[0], selected, progress=next(stages).progress, cancel=job.cancel)
             mask[part.box] &= ~part.mask
     job.report(1)
     return mask
 
 
+def things_to_leave(view: EncodedView, point: Point, selected: MaskPart) -> list[Thing]:
+    """`things_at` for a click that takes away. Whatever is most of the selection goes last."""
+    cells, things = selected.on_grid(view.box, CELLS), things_at(view, point)
+    return sorted(things, key=lambda thing: share(cells, thing.logits > 0) >= _MOST_TAKEN)
+
+
 def take_away(
-    view: EncodedView,
-    point: Point,
+    thing: Thing,
     selected: MaskPart,
     *,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> MaskPart:
-    """What to erase from a selection for the thing at a point to be left out, margin and all.
-
-    That is the likeliest thing there that is not most of the selection, or else the likeliest.
-    """
-    cells, things = selected.on_grid(view.box, CELLS), things_at(view, point)
-    parts = [thing for thing in things if share(cells, thing.logits > 0) < _MOST_TAKEN]
-    if not things:
-        return MaskPart.filling(np.s_[0:0, 0:0])
-    part = trace((parts or things)[0], margin=False, progress=progress, cancel=cancel)
-    return add_slivers(part, selected, view.photo, watch(None, cancel))
+    """What to erase from a selection for a thing to be left out, margin and all."""
+    part = trace(thing, margin=False, progress=progress, cancel=cancel)
+    return add_slivers(part, selected, thing.view.photo, watch(None, cancel))
 
 
 def complete_stroke(
@@ -167,7 +165,7 @@ def complete_stroke(
     if not stroke.mask.any():
         return None
     looking, tracing = job.part(0, 0.9).progress, job.part(0.9, 1).progress
-    view = encode_view(photo, frame_for(photo, stroke.box), progress=looking, cancel=cancel)
+    view = encode_view(photo, frame_for(photo.shape, stroke.box), progress=looking, cancel=cancel)
     thing = thing_under(view, stroke, cancel=cancel)
     return trace(thing, progress=tracing, cancel=cancel) if thing else None
 

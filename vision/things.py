@@ -47,8 +47,17 @@ class Thing:
         return rows, cols
 
     def preview(self, shape: tuple[int, int]) -> np.ndarray:
-        """Its bool mask over the view's box, at any size, for an outline on the screen."""
+        """Its bool mask over the view's box, at any size."""
         return resample(self.logits, *(centres(side, CELLS) for side in shape)) > 0
+
+    def covers(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+        """Its bool mask where some `rows` and `cols` of the photo cross, to outline on a screen."""
+        down, across = (
+            (lines + 0.5 - run.start) * CELLS / (run.stop - run.start)
+            for lines, run in zip((rows, cols), self.view.box, strict=True)
+        )
+        seen = np.outer((down > 0) & (down < CELLS), (across > 0) & (across < CELLS))
+        return (resample(self.logits, down, across) > 0) & seen
 
 
 class Reading(NamedTuple):
@@ -86,11 +95,11 @@ def read_click(view: EncodedView, place: np.ndarray) -> list[Reading]:
 
 
 def _click_again(point: Point, rank: int, view: EncodedView, _: Job) -> Thing | None:
-    things = [thing for thing in things_at(view, point) if not _is_cut(thing)]
+    things = [thing for thing in things_at(view, point) if not is_cut(thing)]
     return things[min(rank, len(things) - 1)] if things else None
 
 
-def _is_cut(thing: Thing) -> bool:
+def is_cut(thing: Thing) -> bool:
     """Whether it reaches an edge of its view beyond which the photo goes on."""
     return any(
         own.start == seen.start > 0 or own.stop == seen.stop < length

@@ -53,9 +53,9 @@ def _look_closer(thing: Thing, job: Job) -> Thing:
     photo, seen = thing.view.photo, _span(thing.view.box)
     is_small = area(thing.logits) < _SMALL
     if thing.drawn:
-        frame = frame_for(photo, thing.drawn)
+        frame = frame_for(photo.shape, thing.drawn)
     else:
-        frame = frame_for(photo, thing.box, round(_SMALL_MARGIN * seen / CELLS) * is_small)
+        frame = frame_for(photo.shape, thing.box, round(_SMALL_MARGIN * seen / CELLS) * is_small)
     if _span(frame) * _WORTH > seen or (seen <= SIDE and not is_small):
         return thing
     closer = encode_view(photo, frame, progress=job.progress, cancel=job.cancel)

@@ -78,14 +78,14 @@ def encode_view(
     return EncodedView(photo, box, colors, embedding, decoder)
 
 
-def frame_for(photo: ShownPhoto, box: Box, least_margin: int = 0) -> Box:
+def frame_for(shape: tuple[int, int], box: Box, least_margin: int = 0) -> Box:
     """The box to encode for a close look at `box`. The model needs to see a thing's setting."""
     longer = max(extent(box))
     margin = max(round(_MARGIN * longer), least_margin)
     least = min(max(_MOST_ZOOM * longer, _LEAST_FRAME), SIDE)
     rows, cols = (
         _centred(run, max(run.stop - run.start + 2 * margin, least), length)
-        for run, length in zip(box, photo.shape, strict=True)
+        for run, length in zip(box, shape, strict=True)
     )
     return rows, cols
 

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from PyQt6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PyQt6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLabel, QWidget
+from scipy import ndimage
 
 from texweave import core
 from texweave.files import Picture, write_image
@@ -25,6 +27,13 @@ NO_KEYS = Qt.KeyboardModifier.NoModifier
 @pytest.fixture(autouse=True)
 def private_settings(tmp_path, monkeypatch):
     monkeypatch.setenv("TEXWEAVE_CONFIG_DIR", str(tmp_path / "settings"))
+
+
+@pytest.fixture(autouse=True)
+def only_models_that_are_asked_for(request):
+    """With the selecting model, each stroke on a selection would take seconds to complete."""
+    if "need_model" not in request.fixturenames:
+        request.getfixturevalue("no_models")
 
 
 @pytest.fixture
@@ -220,6 +229,9 @@ class User:
         if wait:
             self.wait()
 
+    def point(self, point, **how):
+        self.mouse("Move", point, button=NO_BUTTON, **how)
+
     def drop(self, *paths, onto=None):
         data, onto = QMimeData(), onto or self.window
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
@@ -348,3 +360,47 @@ class Pace:
 @pytest.fixture
 def pace(user):
     return Pace(user)
+
+
+class ColorModel:
+    """Stands in for the selecting model's two networks, and answers at once.
+
+    A thing is a patch that is unlike the ground, and its parts are its plain colours. Encoding
+    waits while `going` is clear.
+    """
+
+    def __init__(self):
+        self.going, self.encodings = threading.Event(), 0
+        self.going.set()
+
+    def encode(self, colors, job):
+        self.encodings += 1
+        while not self.going.wait(0.002):
+            job.check()
+        return colors[2::4, 2::4]
+
+    def decode(self, cells, points, roles):
+        (col, row), *corner = (points * len(cells)).astype(int).clip(0, len(cells) - 1)
+        foreign = np.abs(cells - np.median(cells, axis=(0, 1))).max(axis=2) > 0.2
+        things, parts = (
+            ndimage.label(foreign & alike)[0]
+            for alike in (True, np.abs(cells - cells[row, col]).max(axis=2) < 0.2)
+        )
+        whole, part = ((each == each[row, col]) & (each > 0) for each in (things, parts))
+        if corner:
+            boxed = things[row : corner[0][1] + 1, col : corner[0][0] + 1]
+            whole = part = np.isin(things, boxed) & foreign
+        logits = np.where([whole, whole, part, part], np.float32(8), np.float32(-8))
+        return logits, np.ones(4)
+
+
+@pytest.fixture
+def color_model(monkeypatch):
+    from texweave.vision import catalog, store, view
+    from texweave.vision.decoder import Decoded
+
+    model, is_present = ColorModel(), store.is_present
+    decoder = SimpleNamespace(decode=lambda *asked: Decoded(*model.decode(*asked)))
+    monkeypatch.setattr(view, "networks", lambda _: (model, decoder))
+    monkeypatch.setattr(store, "is_present", lambda m: m is catalog.SELECT or is_present(m))
+    return model

@@ -28,7 +28,7 @@ SPOT_BRUSHES, PIXEL_BRUSHES = ("spot", "refill"), ("restore", "clone", "heal")
 TOOL_NAMES = {tool: name for name, tool in TOOLS.items()}
 TOOL_KEYS = {tool.key: name for name, tool in TOOLS.items() if name != "hand"}
 WORKSPACE_KEYS = {"Alt+1": "remove", "Alt+2": "fill", "Alt+3": "regions"}
-OTHER_KEYS = [*"123Y[]", "Left", "Right", "Backspace", "Ctrl+C", *["Esc"] * 4]
+OTHER_KEYS = [*"123XY[]", "Left", "Right", "Backspace", "Ctrl+C", *["Esc"] * 4]
 
 
 def layer_after(after):
@@ -66,6 +66,8 @@ def drag_took_effect(x, y, image, before, after):
         return after.state["picture"] is not before.state["picture"]
     if tool == "polygon":
         return after.gesture
+    if tool == "object":
+        return after.state[layer] is not before.state[layer]
     if tool == "drag" and before.state["selection"].value_at((int(y), int(x))):
         return after.job and after.job.title == TOOLS[tool].title
     row, col = (0, 0) if tool in ("brush", "eraser", "wand", "bucket") else (5, 9)
@@ -170,7 +172,7 @@ class Witness:
 
 
 @pytest.mark.parametrize(("seed", "kind"), list(enumerate(PIXELS)))
-def test_random_use(user, photo, pace, monkeypatch, tmp_path, seed, kind):
+def test_random_use(user, photo, pace, color_model, monkeypatch, tmp_path, seed, kind):
     rng, picture = np.random.default_rng(seed), PIXELS[kind](photo[70:130, 110:190])
     toolbox, storage, document = user.editor.toolbox, user.editor.storage, user.session.document
     user.open(picture, "photo.tif", brush=12)

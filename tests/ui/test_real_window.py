@@ -66,7 +66,8 @@ def test_remove_an_object_and_export_it(display, photo, tmp_path):
         rows, cols = np.nonzero((screen[..., 0] > 200) & (screen[..., 1] < 40))
         return (cols.min(), rows.min(), cols.max(), rows.max()) if len(rows) > 400 else None
 
-    code = "import sys, texweave.ui; sys.exit(texweave.ui.run(sys.argv[1]))"
+    code = "import sys, texweave.ui; status = texweave.ui.run(sys.argv[1]); "
+    code += "sys.exit(status or 'texweave.vision' in sys.modules)"  # No model was asked for.
     with subprocess.Popen([sys.executable, "-c", code, tmp_path / "photo.png"], env=env) as editor:
         try:
             left, top, right, bottom = until(red_square)

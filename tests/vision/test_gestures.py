@@ -7,7 +7,7 @@ from texweave.core import Cancelled
 from texweave.core.shared.masks import grow
 from texweave.vision.drags import thing_in, thing_under
 from texweave.vision.parts import MaskPart
-from texweave.vision.select import take_away
+from texweave.vision.select import take_away, things_to_leave
 from texweave.vision.things import things_at
 from texweave.vision.tracing import trace
 
@@ -66,5 +66,6 @@ def test_a_stroke_on_plain_ground_takes_no_more_of_it(scene):
 
 def test_taking_away_a_part_leaves_no_rim_of_it(scene):
     selected = grow(scene.tall, 4)
-    left = selected & ~take_away(scene.view, LEG, MaskPart.of(selected)).within(scene.view.box)
+    thing, *_ = things_to_leave(scene.view, LEG, MaskPart.of(selected))
+    left = selected & ~take_away(thing, MaskPart.of(selected)).within(scene.view.box)
     assert (left[:240] == selected[:240]).all() and not left[270:].any()

@@ -93,7 +93,7 @@ def test_a_frame_holds_its_box_and_stays_in_the_photo(seed):
     rng = np.random.default_rng(seed)
     photo = ShownPhoto(np.broadcast_to(np.uint8(0), rng.integers(1, 3000, 2)))
     box = [slice(*sorted(rng.choice(side + 1, 2, replace=False))) for side in photo.shape]
-    for own, frame, side in zip(box, frame_for(photo, box), photo.shape, strict=True):
+    for own, frame, side in zip(box, frame_for(photo.shape, box), photo.shape, strict=True):
         assert 0 <= frame.start <= own.start and own.stop <= frame.stop <= side
 
 

@@ -6,12 +6,10 @@ from PyQt6.QtGui import (
     QMouseEvent,
     QNativeGestureEvent,
     QPainter,
-    QPainterPath,
     QPaintEvent,
     QPalette,
     QPen,
     QPointingDevice,
-    QPolygonF,
     QResizeEvent,
     QSinglePointEvent,
     QTabletEvent,
@@ -23,9 +21,11 @@ from ..model.document.raster import Rect
 from ..model.editor import Editor
 from ..model.signals import signal, single_shot
 from ..model.tools.gestures import Pointer
+from ..model.tools.paint import SUBTRACT
 from .content import Content
-from .marks import draw_cross, draw_outlined, draw_tag
+from .marks import draw_outlined, draw_tag
 from .renderer import Renderer
+from .tool_painter import ToolPainter
 from .viewport import Viewport
 
 ZOOM_STEP = 1.25  # Three notches of the wheel about double the zoom.
@@ -55,9 +55,11 @@ class Canvas(QWidget):
         self._editor = editor
         self.content, self.view = Content(), Viewport()
         self.renderer = Renderer(self.view)
+        self._tool = ToolPainter(editor, self.view, self.renderer)
         self.peeking = self.space_held = False
         self.split: float | None = None  # It is a share of the width.
         self._hover: QPointF | None = None
+        self.keys = Pointer(0, 0)  # It has the modifier keys as they were last seen.
         self._drag: tuple[str, Qt.MouseButton] | None = None  # It says what a held button does.
         self._layer = ""  # The last press fell on this layer.
         self._retry = single_shot(self.update, self)
@@ -87,6 +89,7 @@ class Canvas(QWidget):
         shape = shapes.ArrowCursor if self.content.size is None else shape
         if shape != self.cursor().shape():
             self.setCursor(shape)
+        self._report_view()
         self.update()
 
     def fit(self) -> None:
@@ -114,11 +117,22 @@ class Canvas(QWidget):
 
     def pan(self, by: QPointF) -> None:
         self.view.pan(by)
-        self.update()
+        self.refresh()
 
     def _moved(self) -> None:
-        self.update()
+        self.refresh()
         self.zoomed.emit()
+
+    def _report_view(self) -> None:
+        """Tell Select object what is on the screen, and where the pointer is."""
+        toolbox, layer, view = self._editor.toolbox, self.content.layer, self.view
+        if layer is not None and toolbox.tool.points:
+            seen = view.rect_under(QRectF(self.rect())).overlap(Rect.whole(view.size))
+            idle = self._hover is not None and self._drag is None and self._action() == "paint"
+            at = view.to_image(self._hover or QPointF())
+            pointer = self.keys._replace(x=at.x(), y=at.y())
+            erases = toolbox.mode_for(pointer) == SUBTRACT
+            toolbox.kit.pointing.show(layer, seen, pointer if idle else None, erases)
 
     def _divide(self) -> float | None:
         if self.content.original is None or (self.split is None and not self.peeking):
@@ -162,7 +176,7 @@ class Canvas(QWidget):
         if self._drag and not event.buttons() & self._drag[1]:  # A dialog took the release.
             self._drag = None
             self._editor.scheduler.end_gesture()
-        last, self._hover = self._hover, event.position()
+        last, self._hover, self.keys = self._hover, event.position(), self._pointer(event)
         action = self._drag[0] if self._drag else None
         if action == "pan" and last is not None:
             self.view.pan(self._hover - last)
@@ -199,7 +213,7 @@ class Canvas(QWidget):
             return True
         if kind == kinds.Leave and not self._drag:
             self._hover = None
-            self.update()
+            self.refresh()
         elif kind == kinds.DevicePixelRatioChange:
             self.resizeEvent(None)
         return super().event(event)
@@ -237,7 +251,8 @@ class Canvas(QWidget):
             if content.repeat:
                 self._mark_joins(painter)
             self._draw_labels(painter)
-            self._draw_tool(painter)
+            brush = self._hover if self._action() == "paint" else None
+            self._tool.draw(painter, content, brush, self.peeking)
 
     def _mark_joins(self, painter: QPainter) -> None:
         """Ticks outside the tiled preview, in line with its joins."""
@@ -262,28 +277,3 @@ class Canvas(QWidget):
             draw_tag(painter, "Before", QPointF(divide - 10, 10), to_the_left=True)
             draw_tag(painter, "After", QPointF(divide + 10, 10))
             draw_tag(painter, "↔", QPointF(divide - 15, self.height() / 2 - 12))
-
-    def _draw_tool(self, painter: QPainter) -> None:
-        toolbox, hover = self._editor.toolbox, self._hover
-        if toolbox.gesture and toolbox.gesture_layer == self.content.layer:
-            points = toolbox.gesture.outline()
-            if points is not None:
-                line = QPolygonF([self.view.to_screen(x, y) for x, y in points.tolist()])
-                draw_outlined(painter, lambda: painter.drawPolyline(line))
-        if hover is not None and toolbox.tool.round and self._action() == "paint":
-            radius = self._editor.session.choices["brush", "size"] / 2 * self.view.scale
-            if toolbox.tool.shows_source:
-                self._draw_source(painter, hover, radius)
-            draw_outlined(painter, lambda: painter.drawEllipse(hover, radius, radius))
-
-    def _draw_source(self, painter: QPainter, hover: QPointF, radius: float) -> None:
-        """Mark the source, and show in the brush what a press would copy."""
-        toolbox, at = self._editor.toolbox, self.view.to_image(hover)
-        offset = toolbox.kit.retouching.offset_at(Pointer(at.x(), at.y()).pixel)
-        if offset is None or self.content.image is None:
-            return
-        if toolbox.gesture is None and not self.peeking:
-            brush = QPainterPath()
-            brush.addEllipse(hover, radius, radius)
-            self.renderer.draw_source(painter, self.content.image, offset, brush)
-        draw_cross(painter, hover + QPointF(offset[1], offset[0]) * self.view.scale)

@@ -5,18 +5,23 @@ a plain one.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
 from ..model.document.conversions import sampled
+from ..model.document.raster import Rect
 from ..model.document.state import HALF
+from ..model.tools.pointing import Silhouette
 from .content import Overlay
 from .qimages import NATIVE, wrap
 from .viewport import Viewport
 
 _OPAQUE, _SHADE = 0xFF000000, 0xB0000000
+Find = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""Takes the image's rows and columns under a grid, and returns what `edges` does."""
 
 
 def edges(grid: np.ndarray, color: int) -> np.ndarray:
@@ -36,7 +41,7 @@ def edges(grid: np.ndarray, color: int) -> np.ndarray:
 
 
 class Outline:
-    """One layer's line. It is found again only when the layer or the view changes."""
+    """One layer's line, or a thing's. It is found again only when that or the view changes."""
 
     def __init__(self, view: Viewport) -> None:
         self._view = view
@@ -46,16 +51,34 @@ class Outline:
 
     def draw(self, painter: QPainter, overlay: Overlay, color: int) -> None:
         """Draw with a painter that works in the screen's pixels."""
+
+        def find(rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+            grid = sampled(overlay.raster, rows, cols)
+            return edges(grid >= HALF if isinstance(overlay.colors, int) else grid, color)
+
+        self._draw(painter, (overlay.raster, color), overlay.raster.tile_bounds, find)
+
+    def draw_silhouette(self, painter: QPainter, shape: Silhouette, line: int, tint: int) -> None:
+        """The same for a thing, whose inside gets the premultiplied ARGB `tint`."""
+
+        def find(rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+            inside = shape.sampled(rows, cols)
+            argb = edges(inside, line)
+            return np.where(argb, argb, inside[1:-1, 1:-1] * np.uint32(tint))
+
+        self._draw(painter, (shape, line, tint), shape.bounds, find)
+
+    def _draw(self, painter: QPainter, what: object, rect: Rect, find: Find) -> None:
         view = self._view
-        now = (overlay.raster, color, view.transform, view.window, view.pixel_ratio)
+        now = (what, view.transform, view.window, view.pixel_ratio)
         if now != self._known:
             self._known = now
-            self._find(overlay, color)
+            self._find(rect, find)
         if self._argb.size:
             painter.drawImage(self._place, wrap(self._argb, NATIVE))
 
-    def _find(self, overlay: Overlay, color: int) -> None:
-        view, rect = self._view, overlay.raster.tile_bounds
+    def _find(self, rect: Rect, find: Find) -> None:
+        view = self._view
         cell = max(1, int(view.pixel_ratio)) / view.pixel_ratio  # It spans whole device pixels.
 
         def cells(low: int, high: int, origin: float, room: float) -> tuple[float, np.ndarray]:
@@ -67,6 +90,5 @@ class Outline:
 
         top, rows = cells(rect.top, rect.bottom, view.origin.y(), view.window.height())
         left, cols = cells(rect.left, rect.right, view.origin.x(), view.window.width())
-        grid = sampled(overlay.raster, rows, cols)
-        self._argb = edges(grid >= HALF if isinstance(overlay.colors, int) else grid, color)
+        self._argb = find(rows, cols)
         self._place = QRectF(left, top, (len(cols) - 2) * cell, (len(rows) - 2) * cell)

@@ -14,6 +14,7 @@ from .jobs.operations import Operation
 from .jobs.review import Reviewer
 from .jobs.scheduler import Action, command
 from .jobs.worker import Task
+from .models import Models
 from .session import Session
 from .signals import single_shot
 from .storage.folder import Folder
@@ -40,11 +41,12 @@ class Editor:
         self.session = session = Session(settings.choices, workspaces)
         self.scheduler = session.scheduler
         self.begun = False  # The start screen shows until there is a document or a workspace.
+        self.models = Models(session)
         self.reviewer = Reviewer(session)
         self.edits = EditList(session, self.reviewer)
         self.sampling = AutoSampling(session)
         self.additions = Additions(session, self.reviewer)
-        self.toolbox = Toolbox(session, self.reviewer, self.sampling, self.additions)
+        self.toolbox = Toolbox(session, self.reviewer, self.sampling, self.additions, self.models)
         self.live = LivePainter(session)
         self.storage = Storage(session, self.reviewer, settings)
         self.folder = Folder(session, self.reviewer, self.storage, settings, self.finish)

@@ -28,7 +28,10 @@ def hint(editor: Editor) -> str:
     if review:
         again = ", T tries again" if review.operation.varies else ""
         original = " Hold \\ to see the original." if editor.output == "picture" else ""
-        return f"Enter applies this{again} and Esc discards it.{original}"
+        missed = tool.points and editor.reviewer.unfilled and " Shift-click what it has missed."
+        return f"Enter applies this{again} and Esc discards it.{missed or original}"
+    if tool.points and not toolbox.kit.pointing.ready:
+        return "The model is looking at the picture. You can click or drag already."
     if editor.needs_selection and tool.modes:
         return f"{tool.help} Then press Enter."
     if missing := editor.missing_input:

@@ -69,11 +69,15 @@ class CanvasArea(QSplitter):
         self.main.split = 0.5 if self.main.split is None else None
         self.main.refresh()
 
-    def hold(self, *, space: bool | None = None, peek: bool | None = None) -> None:
-        """Note that Space, or the key that shows the original, is down or up."""
+    def hold(
+        self, *, space: bool | None = None, peek: bool | None = None, subtract: bool | None = None
+    ) -> None:
+        """Note that Space, the key that shows the original, or Alt or Ctrl is down or up."""
         for canvas in (self.sample, self.main):
             canvas.space_held = canvas.space_held if space is None else space
             canvas.peeking = canvas.peeking if peek is None else peek
+            if subtract is not None:
+                canvas.keys = canvas.keys._replace(subtract=subtract)
             canvas.refresh()
 
     def clear(self) -> None:

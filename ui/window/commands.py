@@ -12,6 +12,7 @@ from ..model.document.state import LAYERS, MASK
 from ..model.editor import Editor
 from ..model.tools import whole_layers
 from ..model.tools.catalog import TOOL_GROUPS, TOOLS
+from ..model.tools.picking import STEP_KEY
 from ..panels.controls import sentence
 from ..workspaces import WORKSPACES
 from . import dialogs
@@ -174,9 +175,14 @@ def _tools(editor: Editor) -> Entries:
 
     return [
         *(entry for group in TOOL_GROUPS for entry in (*map(tool_command, group), None)),
+        Command(
+            "part", "Whole or part", toolbox.kit.picking.step, STEP_KEY,
+            enabled=lambda: toolbox.tool.points,
+            tip="Steps between the whole of a thing and its parts, before a click or after it.",
+        ),
         Command("smaller", "Smaller brush", partial(resize_brush, 1 / _BRUSH_STEP), "["),
         Command("larger", "Larger brush", partial(resize_brush, _BRUSH_STEP), "]"),
-    ]
+    ]  # fmt: skip
 
 
 def _view(editor: Editor, canvases: CanvasArea, toggle_panels: Callable[[], object]) -> Entries:

@@ -34,6 +34,7 @@ from ..panels.widgets import (
 from ..workspaces import WORKSPACES
 from .canvas_area import CanvasArea
 from .commands import menus
+from .download import offer_download
 from .file_commands import FileCommands
 from .menu_bar import MenuBar
 from .start import ICON, RecoveryOffer, StartScreen
@@ -93,6 +94,7 @@ class MainWindow(QMainWindow):
         session.failed.connect(partial(self.banner.show_message, error=True))
         session.document.changed.connect(self.banner.give_way)
         session.chosen.connect(self._apply_theme)
+        self.editor.models.wanted.connect(partial(offer_download, self, self.editor))
         if hints := QApplication.styleHints():
             hints.colorSchemeChanged.connect(self._apply_theme)
         session.changed.emit()
@@ -217,6 +219,8 @@ class MainWindow(QMainWindow):
             self.canvases.hold(space=down)
         elif key in _PEEK_KEYS:
             self.canvases.hold(peek=down)
+        elif key in (_Key.Key_Alt, _Key.Key_Control):
+            self.canvases.hold(subtract=down)
 
     def changeEvent(self, event: QEvent | None) -> None:
         if event is not None and event.type() == QEvent.Type.ActivationChange:

@@ -27,6 +27,12 @@ class Rect(NamedTuple):
         return cls(0, 0, shape[0], shape[1])
 
     @classmethod
+    def of(cls, box: tuple[slice, slice]) -> "Rect":
+        """The inverse of `slices`."""
+        rows, cols = box
+        return cls(int(rows.start), int(cols.start), int(rows.stop), int(cols.stop))
+
+    @classmethod
     def around(cls, points: np.ndarray, margin: float = 0) -> "Rect":
         """The smallest rectangle holding `points`, (n, 2) as x and y, with `margin` to spare."""
         left, top = np.floor(points.min(axis=0) - margin)
@@ -75,10 +81,8 @@ class Rect(NamedTuple):
 
 def bounds_of(values: np.ndarray) -> Rect | None:
     """The rectangle around the non-zero entries of a 2-D array."""
-    if (found := masks.bounds(values)) is None:
-        return None
-    rows, cols = found
-    return Rect(rows.start, cols.start, rows.stop, cols.stop)
+    found = masks.bounds(values)
+    return found and Rect.of(found)
 
 
 class Raster:

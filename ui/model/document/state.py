@@ -43,8 +43,11 @@ LAYERS = {
         "selection", MASK, "picture", "Selection", "The part that is replaced", "", 0.42, 0xFF2D78
     ),
     "spared": Layer("part that refining spares", MASK, "picture"),
+    "completed": Layer("things that strokes were meant for", MASK, "picture"),
 }
 """Every layer, by name. Each workspace adds its own."""
+REFINING = ("spared", "completed")
+"""The layers that say how the selection is refined. They last for as long as it does."""
 IMAGES = ["picture", "original"]
 """The name of every image. Each workspace adds its own."""
 

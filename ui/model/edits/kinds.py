@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..choices import METHOD_GROUPS, Choices
-from ..document.state import State
+from ..document.state import REFINING, State
 from ..jobs import cloning, filling, painting, presets, removal
 from ..jobs.worker import Task
 from .edit import Edit
@@ -46,7 +46,7 @@ _FILL = EditKind(
 PIXELS = "pixels"
 KINDS = {
     "remove": EditKind(
-        "Remove", "shimmer", removal.remove, _HEALING, ("spared", "sampling", *_GUIDES)
+        "Remove", "shimmer", removal.remove, _HEALING, (*REFINING, "sampling", *_GUIDES)
     ),
     "spot": EditKind("Spot heal", "bandage", removal.remove, _HEALING, ("spared", *_GUIDES)),
     "refill": EditKind(

@@ -9,7 +9,7 @@ from texweave.files import Picture, convert_like
 
 from ..choices import METHOD_GROUPS, Choices
 from ..document.raster import Raster
-from ..document.state import OpenEdit, State
+from ..document.state import REFINING, OpenEdit, State
 from ..jobs.operations import Operation
 from ..jobs.worker import Task
 from .edit import Edit, Recipe
@@ -22,7 +22,7 @@ from .reshaped import reopened
 
 REVISION = "revision"
 OTHER_GRID = "That edit was made while the picture had another size."
-_USED_UP = ("selection", "spared", "sampling")
+_USED_UP = ("selection", *REFINING, "sampling")
 _ALL_INPUTS = {name for kind in KINDS.values() for name in kind.inputs}
 
 
@@ -91,7 +91,7 @@ def edit_operation(
 
     def run(state: State, choices: Choices, task: Task) -> State:
         mask = state["selection"] if selected else marks
-        recipe = recipe_for(kind, state if selected else state.cleared("spared"), choices, mask)
+        recipe = recipe_for(kind, state if selected else state.cleared(*REFINING), choices, mask)
         return carry_out(state, replace(recipe, values=values or {}), task, number)
 
     # A whole picture's own options are asked for in a dialog, which must not redo the last result.

@@ -4,6 +4,7 @@ import threading
 from weakref import WeakKeyDictionary, ref
 
 import numpy as np
+from scipy import ndimage
 
 from texweave import core
 from texweave.core.limits import refine_reach
@@ -15,6 +16,7 @@ from ..document.raster import Raster
 from ..document.state import State
 from .worker import Task
 
+_MEANT = 0.4  # A thing is no longer meant once less than this share of it is selected.
 _known: WeakKeyDictionary[Raster, tuple[ref[Raster], Raster]] = WeakKeyDictionary()
 _finding = threading.Lock()  # A job waits for the canvas's answer, and does not race it.
 
@@ -40,9 +42,21 @@ def missed_by(holes: Raster, image: NamedImage, task: Task) -> Raster:
         return missed
 
 
+def _completion(state: State) -> Raster:
+    """What the selection lacks of the things that its strokes were meant for."""
+    things = state["completed"]
+    if (rect := things.bounds) is None:
+        return things
+    parts, selected = ndimage.label(things.read(rect))[0], state["selection"].read(rect)
+    meant = np.bincount(parts.ravel(), selected.ravel() > 0) >= _MEANT * np.bincount(parts.ravel())
+    meant[0] = False
+    return things.write(rect, mask_bytes(meant[parts] & (selected < 255)))
+
+
 def missed_by_selection(state: State, task: Task) -> Raster:
-    """The same for the selection, less what the user has rubbed out."""
+    """The same for the selection, with its completion, less what the user has rubbed out."""
     missed, spared = missed_by(state["selection"], state.image("picture"), task), state["spared"]
+    missed = missed.joined(_completion(state))
     if missed.bounds is None or spared.bounds is None:
         return missed
     rect = missed.bounds

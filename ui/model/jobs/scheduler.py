@@ -40,6 +40,7 @@ class Scheduler(QObject):
 
     1. One change runs at a time. Pointer events and commands wait for it in a queue, in the order
        in which they came. What a waiting action itself asks for goes before the rest.
+       Only a gesture of Select object may go ahead, since it joins the change that is running.
     2. A command first ends the gesture under way, which keeps what it has painted.
     3. Nothing alters the document under a change. A job that ends meanwhile keeps its result
        until that is over, and the queue moves only once the change's result is wholly in place.
@@ -116,6 +117,11 @@ class Scheduler(QObject):
         """Whether no stroke, change or job is about to alter the document."""
         return not (self._document.mid_stroke or self.job or self.change_task)
 
+    @property
+    def queued(self) -> bool:
+        """Whether anything waits for its turn."""
+        return bool(self._queue)
+
     def in_turn(self, action: Action) -> None:
         """Call `action` once everything that was asked for before it has had its turn."""
         if self.change_task or self._queue:
@@ -148,9 +154,14 @@ class Scheduler(QObject):
 
         self.command(start)
 
-    def start_change(self, title: str, work: Callable[[Task], State]) -> None:
-        """Start a change, for a caller whose turn it is. It may finish the stroke that is shown."""
-        self._start_change(title, work, partial(self._document.commit, title))
+    def start_change(
+        self, title: str, work: Callable[[Task], State], ended: Action | None = None
+    ) -> None:
+        """Start a change, for a caller whose turn it is. It may finish the stroke that is shown.
+
+        It is that caller's turn again in `ended`, which is called once it has landed or failed.
+        """
+        self._start_change(title, work, partial(self._document.commit, title), ended)
 
     def load(self, title: str, read: Callable[[], Any], done: Handler) -> None:
         """As a command, start a change that reads another document, for `done` to put in place."""
@@ -258,12 +269,21 @@ class Scheduler(QObject):
         if not told:
             self.noted.emit(f"{title} will follow once {self._job.task.title} is done.")
 
-    def _start_change(self, title: str, work: Callable[[Task], Any], done: Handler) -> None:
+    def _start_change(
+        self, title: str, work: Callable[[Task], Any], done: Handler, ended: Action | None = None
+    ) -> None:
+        def end(put_in: Action) -> None:
+            self._land(put_in)
+            for note in task.notes:
+                self.noted.emit(note)
+            if ended:
+                self._land(ended)
+
         def failed(error: Exception) -> None:
-            self._land(self._document.abandon)
+            end(self._document.abandon)
             self._report(error)
 
-        task = Task(title, work, lambda value: self._land(partial(done, value)), failed)
+        task = Task(title, work, lambda value: end(partial(done, value)), failed)
         self._worker.start(_CHANGE, task)
 
     def _land(self, put_in: Action) -> None:

@@ -3,6 +3,7 @@
 from PyQt6.QtCore import QObject
 
 from ..document.raster import Raster
+from ..document.state import REFINING
 from ..edits.kinds import kind_of
 from ..edits.laying import beneath
 from ..jobs.refining import missed_by_selection
@@ -30,6 +31,19 @@ class Additions(QObject):
         session.changed.connect(self._update)
         session.document.replaced.connect(self._forget)
 
+    @property
+    def wanted(self) -> bool:
+        """Whether there is a selection that Enter would refine."""
+        session, state = self._session, self._session.state
+        edit = state.opened and state.edit(state.opened.number)
+        if edit and edit.recipe.frame != state.stack.frame:
+            return False  # What it was made on has another size than the selection.
+        groups = (kind_of(edit) if edit else session.workspace.operation(session.choices)).groups
+        selected = "selection" in session.paintable and session.document.settled.painted(
+            "selection"
+        )
+        return selected and "refine" in groups and session.choices["refine", "refine"]
+
     def _flash(self, added: Raster | None) -> None:
         self.to_spot = added
         if added is not None:
@@ -46,19 +60,13 @@ class Additions(QObject):
         session, state = self._session, self._session.state
         if not state.opened and (unfilled := self._reviewer.unfilled):
             state = state.with_raster("picture", unfilled["picture"])
-        edit = state.opened and state.edit(state.opened.number)
-        operation = session.workspace.operation(session.choices)
-        wanted = "refine" in (kind_of(edit) if edit else operation).groups
-        if edit and edit.recipe.frame != state.stack.frame:
-            wanted = False  # What it was made on has another size than the selection.
-        wanted = wanted and "selection" in session.paintable and session.choices["refine", "refine"]
-        if not (wanted and session.document.settled.painted("selection")):
+        if not self.wanted:
             self.to_selection = None
             session.scheduler.stop_deriving(self)
         elif not session.document.mid_stroke:
-            number = edit.number if edit else None
+            number = state.opened and state.opened.number
             task = Task(
                 "Refining", lambda t: missed_by_selection(beneath(state, number), t), self._keep
             )
-            inputs = [state[name] for name in ("picture", "selection", "spared")]
+            inputs = [state[name] for name in ("picture", "selection", *REFINING)]
             session.scheduler.derive(self, inputs, task)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..document.state import LABELS, LAYERS, MASK, RAMP, State
 from .gestures import Ellipse, Gesture, Lasso, Pointer, Polygon, Press, Rectangle, Shape
 from .paint import Ink
+from .picking import STEP_KEY
 from .retouching import PICK_A_SOURCE
 from .tool import Field, Kit, Tool
 
@@ -65,7 +66,19 @@ def _drag_hint(_: Kit, state: State) -> str:
     return TOOLS["drag"].help
 
 
+def _object_hint(kit: Kit, _: State) -> str | None:
+    return (
+        "Tracing its edge. You can go on clicking, or press Enter." if kit.picking.waiting else None
+    )
+
+
 _PAINTING = {
+    "object": Tool(
+        "Select object", "S", "cursor-default-click-outline",
+        f"Click a thing, or drag a box or a loop round it. {STEP_KEY} steps to its parts.",
+        lambda kit, press: kit.picking.begin(press), fields=_level, hint=_object_hint, modes=True,
+        points=True,
+    ),
     "brush": Tool(
         "Brush", "B", "brush", "Drag to paint. Shift-click draws a straight line.",
         lambda kit, press: kit.marking.stroke(press), fields=_brush_fields, round=True,

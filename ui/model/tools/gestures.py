@@ -12,9 +12,16 @@ from .paint import Dab, Ink, Stroke, ellipse_points, polygon_coverage, rectangle
 
 _SNAP = 8  # A click within so many screen pixels of the first corner closes a polygon.
 _SLIP = 3  # A hand moves up to so many screen pixels in a click, which is not yet a drag.
+_ROUND = 0.55  # A path that encloses this share of its bounds is a loop. An L encloses half.
+_BACK, _THIN = 0.5, 0.2  # So is one that comes back this share of their diagonal, unless thinner.
 Point = tuple[float, float]
 Shape = Callable[[Rect], tuple[Rect, np.ndarray]]
 """Takes a layer's rectangle, and returns the rectangle and coverage of a shape within it."""
+
+
+def _box(start: Point, end: Point) -> np.ndarray:
+    (left, top), (right, bottom) = start, end
+    return np.array([(left, top), (right, top), (right, bottom), (left, bottom), (left, top)])
 
 
 class Pointer(NamedTuple):
@@ -148,6 +155,30 @@ class Polygon(Lasso):
         return np.array([*self._points, self._hover])
 
 
+class Encircling(Gesture):
+    """A click, a box or a loop, whichever the hand makes. `keep` gets its outline, or None."""
+
+    def __init__(self, pointer: Pointer, keep: Callable[[np.ndarray | None], object]) -> None:
+        self._points, self._keep, self._dragged = [pointer.point], keep, False
+
+    def move(self, pointer: Pointer) -> None:
+        self._points.append(pointer.point)
+        self._dragged |= not pointer.near(self._points[0], _SNAP)
+
+    def finish(self) -> None:
+        self.over = True
+        self._keep(self.outline())
+
+    def outline(self) -> np.ndarray | None:
+        if not self._dragged:
+            return None
+        path = np.array([*self._points, self._points[0]])
+        (xs, ys), sides = path.T, np.ptp(path, axis=0)
+        share = abs(xs[:-1] @ ys[1:] - xs[1:] @ ys[:-1]) / 2 / max(sides.prod(), 1e-9)
+        came_back = math.dist(path[0], path[-2]) < _BACK * math.hypot(*sides)
+        return path if share > (_THIN if came_back else _ROUND) else _box(path[0], path[-2])
+
+
 class Drag(Gesture):
     """A straight drag from one point to another. A mere click does nothing."""
 
@@ -196,8 +227,7 @@ class Rectangle(Drag):
         super().__init__(pointer, lambda _: keep(partial(self._coverage, self.outline())))
 
     def outline(self) -> np.ndarray:
-        (left, top), (right, bottom) = self.start, self._end.point
-        return np.array([(left, top), (right, top), (right, bottom), (left, bottom), (left, top)])
+        return _box(self.start, self._end.point)
 
 
 class Ellipse(Rectangle):

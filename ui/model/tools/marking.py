@@ -4,12 +4,14 @@ from collections.abc import Callable
 from functools import partial
 
 from ..document.raster import Raster
-from ..document.state import LAYERS, State
+from ..document.state import LAYERS, REFINING, State
 from ..jobs.review import Reviewer
+from ..jobs.scheduler import Action
 from ..jobs.worker import Task
 from ..session import Session
 from . import whole_layers
 from .brush import Brush
+from .completing import Completing
 from .gestures import Drag, Gesture, Press, Shape
 from .paint import ADD, INTERSECT, SUBTRACT, Ink, Stroke, with_loops_filled
 from .sampling import AutoSampling, automatic_sampling
@@ -21,18 +23,33 @@ Change = Callable[[State, Raster, Task], State]
 def _sparing(state: State, erased: Raster | None = None) -> State:
     """Refining does not add again what is `erased`, for as long as anything is selected."""
     if not state.painted("selection"):
-        return state.cleared("spared")
+        return state.cleared(*REFINING)
     return state.with_raster("spared", state["spared"].joined(erased)) if erased else state
+
+
+def marked(
+    state: State, name: str, layer: Raster, ink: Ink, mark: Callable[[Raster, Ink], Raster]
+) -> State:
+    """`state` with `layer` marked as its layer `name`. Refining respects an erasure."""
+    state = state.with_raster(name, mark(layer, ink))
+    if name == "selection" and ink.mode == SUBTRACT:
+        return _sparing(state, mark(layer.cleared(), Ink()))
+    return state
 
 
 class Marking:
     """Every method is for a caller whose turn it is."""
 
     def __init__(
-        self, session: Session, reviewer: Reviewer, sampling: AutoSampling, brush: Brush
+        self,
+        session: Session,
+        reviewer: Reviewer,
+        sampling: AutoSampling,
+        brush: Brush,
+        completing: Completing,
     ) -> None:
         self._session, self._reviewer = session, reviewer
-        self._sampling, self._brush = sampling, brush
+        self._sampling, self._brush, self._completing = sampling, brush, completing
 
     def stroke(self, press: Press) -> Gesture:
         session, (title, name, ink, pointer) = self._session, press
@@ -45,6 +62,8 @@ class Marking:
 
         def keep(stroke: Stroke) -> None:
             state, scheduler = session.state, session.scheduler
+            if name == "selection" and ink.mode == ADD:
+                self._completing.add(stroke.coverage)
             if name == "selection" and ink.mode == ADD and session.choices["brush", "loops"]:
                 fill = partial(with_loops_filled, stroke.raster, layer)
                 scheduler.start_change(title, lambda _: state.with_raster(name, fill()))
@@ -85,20 +104,21 @@ class Marking:
 
         def keep(*arguments: object) -> None:
             def change(state: State, layer: Raster, _: Task) -> State:
-                state = state.with_raster(name, mark(layer, ink, *arguments))
-                if name == "selection" and ink.mode == SUBTRACT and spares:
-                    return _sparing(state, mark(layer.cleared(), Ink(), *arguments))
-                return state
+                if spares:
+                    return marked(state, name, layer, ink, lambda *each: mark(*each, *arguments))
+                return state.with_raster(name, mark(layer, ink, *arguments))
 
             self.change(title, name, change, corrects)
 
         return keep
 
-    def change(self, title: str, name: str, change: Change, corrects: bool) -> None:
+    def change(
+        self, title: str, name: str, change: Change, corrects: bool, ended: Action | None = None
+    ) -> None:
         """Change the layer `name` on the worker. See `_starting_state` for `corrects`."""
         state, layer = self._starting_state(name, corrects), self._as_seen(name)
         self._session.scheduler.start_change(
-            title, lambda task: _sparing(change(state, layer, task))
+            title, lambda task: _sparing(change(state, layer, task)), ended
         )
 
     def _starting_state(self, name: str, corrects: bool) -> State:

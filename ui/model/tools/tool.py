@@ -6,6 +6,8 @@ from typing import NamedTuple
 from ..document.state import LABELS, MASK, RAMP, State
 from .gestures import Gesture, Press
 from .marking import Marking
+from .picking import Picking
+from .pointing import Pointing
 from .retouching import Retouching
 from .spots import Spots
 
@@ -20,6 +22,8 @@ class Kit(NamedTuple):
     marking: Marking
     spots: Spots
     retouching: Retouching
+    pointing: Pointing
+    picking: Picking
 
 
 class Tool(NamedTuple):
@@ -44,4 +48,5 @@ class Tool(NamedTuple):
     erases: bool = False
     shows_source: bool = False  # The brush shows what it would copy.
     corrects: bool = False  # Its user needs to see where the result under review lies.
+    points: bool = False  # It needs the selecting model, which outlines what the pointer is on.
     refines: bool = True  # What refining would add is shown while it is in hand.

@@ -7,15 +7,19 @@ from ..document.raster import Raster
 from ..document.state import LABELS, LAYERS, MASK, State
 from ..jobs.refining import refine_selection
 from ..jobs.review import Reviewer
-from ..jobs.scheduler import command
+from ..jobs.scheduler import Action, command
 from ..jobs.worker import Task
+from ..models import SELECT, Models
 from ..session import Session
 from .additions import Additions
 from .brush import Brush
 from .catalog import TOOLS
+from .completing import Completing
 from .gestures import Gesture, Pointer, Polygon, Press
 from .marking import Marking
 from .paint import ADD, INTERSECT, SUBTRACT, Ink
+from .picking import Picking
+from .pointing import Pointing
 from .retouching import Retouching
 from .sampling import AutoSampling
 from .spots import Spots
@@ -28,9 +32,14 @@ class Toolbox:
     """Hands the pointer's events to the tool in hand. They wait their turn, like commands."""
 
     def __init__(
-        self, session: Session, reviewer: Reviewer, sampling: AutoSampling, additions: Additions
+        self,
+        session: Session,
+        reviewer: Reviewer,
+        sampling: AutoSampling,
+        additions: Additions,
+        models: Models,
     ) -> None:
-        self._session, self.scheduler = session, session.scheduler
+        self._session, self.scheduler, self._models = session, session.scheduler, models
         self._tool, self._layer = TOOLS["brush"], "selection"
         self._image = "picture"  # The last gesture was on this image's canvas.
         self.mode = ADD
@@ -38,10 +47,15 @@ class Toolbox:
         self.gesture: Gesture | None = None
         self.gesture_layer = ""
         brush = Brush(session)
+        completing = Completing(session, reviewer, models, additions)
+        marking = Marking(session, reviewer, sampling, brush, completing)
+        pointing = Pointing(session, models, lambda: self.tool.points)
         self.kit = Kit(
-            Marking(session, reviewer, sampling, brush),
+            marking,
             Spots(session, reviewer, brush, additions, lambda: self.gesture is not None),
             Retouching(session, reviewer, brush),
+            pointing,
+            Picking(session, marking, pointing),
         )
         self.scheduler.ending_gesture.connect(self._finish)
         session.document.replaced.connect(partial(self._take_layer, "selection"))
@@ -81,10 +95,24 @@ class Toolbox:
         fits = layer == "selection" if tool.retouches else LAYERS[layer].kind in tool.suits
         return tool is self.tool or (fits and self.offers(tool))
 
+    def mode_for(self, pointer: Pointer) -> str:
+        """What a press would do to a mask, with the keys that are held."""
+        if self.tool.round:
+            return SUBTRACT if pointer.subtract != self.tool.erases else ADD
+        if pointer.subtract:
+            return INTERSECT if pointer.shift else SUBTRACT
+        return ADD if pointer.shift else self.mode
+
     @command
     def set_tool(self, name: str) -> None:
-        tool = TOOLS[name]
-        self._set(_tool=tool, _layer="selection" if tool.retouches else self._layer)
+        tool, state = TOOLS[name], self._session.state
+        if tool.points and not self._models.has(SELECT):
+            # A user who has gone on working during the download keeps the tool in hand.
+            self._models.require(
+                SELECT, lambda: self._session.state is state and self.set_tool(name)
+            )
+        else:
+            self._set(_tool=tool, _layer="selection" if tool.retouches else self._layer)
 
     def set_layer(self, layer: str) -> None:
         self.scheduler.command(partial(self._take_layer, layer))
@@ -105,13 +133,13 @@ class Toolbox:
             else:
                 session.noted.emit("That stroke was left out: its picture is no longer shown.")
 
-        self.scheduler.in_turn(act)
+        self._in_turn(act)
 
     def move(self, layer: str, pointer: Pointer) -> None:
-        self.scheduler.in_turn(lambda: self._send(layer, lambda gesture: gesture.move(pointer)))
+        self._in_turn(lambda: self._send(layer, lambda gesture: gesture.move(pointer)))
 
     def release(self, layer: str, pointer: Pointer) -> None:
-        self.scheduler.in_turn(lambda: self._send(layer, lambda gesture: gesture.release(pointer)))
+        self._in_turn(lambda: self._send(layer, lambda gesture: gesture.release(pointer)))
 
     def take_back(self) -> None:
         """Drop a polygon's last corner."""
@@ -159,6 +187,17 @@ class Toolbox:
 
         self.kit.marking.change("Refine", "selection", refined, corrects=True)
 
+    @property
+    def _joins_picks(self) -> bool:
+        """Whether a gesture need not wait, since only earlier picks are before it."""
+        return bool(self.kit.picking.waiting) and self.tool.points and not self.scheduler.queued
+
+    def _in_turn(self, action: Action) -> None:
+        if self._joins_picks:
+            action()
+        else:
+            self.scheduler.in_turn(action)
+
     def _set(self, **values: object) -> None:
         vars(self).update(values)
         self._session.changed.emit()
@@ -188,6 +227,8 @@ class Toolbox:
     def _press(self, layer: str, pointer: Pointer) -> None:
         if self.gesture is not None and layer == self.gesture_layer:
             self._send(layer, lambda gesture: gesture.press(pointer))
+        elif self._joins_picks:
+            self._begin(layer, pointer)
         else:
             self.scheduler.command(partial(self._begin, layer, pointer))
 
@@ -198,13 +239,7 @@ class Toolbox:
         self._send(layer, lambda gesture: gesture.move(pointer))
 
     def _ink(self, layer: str, pointer: Pointer) -> Ink:
-        kind, subtract = LAYERS[layer].kind, pointer.subtract
-        if self.tool.round:
-            mode = SUBTRACT if subtract != self.tool.erases else ADD
-        elif pointer.shift or subtract:
-            mode = ADD if not subtract else INTERSECT if pointer.shift else SUBTRACT
-        else:
-            mode = self.mode
+        kind, mode = LAYERS[layer].kind, self.mode_for(pointer)
         if kind == MASK:
             return Ink(kind, mode)
         level = 1 + round(self._session.choices["brush", "level"] * _LEVELS_PER_PERCENT)

@@ -1,0 +1,119 @@
+"""Select object: each click, box or loop becomes a mask as soon as those before it have."""
+
+from collections import deque
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..document.raster import Raster, Rect
+from ..document.state import LAYERS, MASK, State
+from ..jobs.worker import Task
+from ..session import Session
+from .gestures import Encircling, Gesture, Press
+from .marking import Marking, marked
+from .paint import INTERSECT, SUBTRACT, polygon_coverage
+from .pointing import Pointing, Silhouette
+
+if TYPE_CHECKING:
+    from ..jobs.seeing import Views
+
+STEP_KEY = "X"
+
+
+@dataclass(frozen=True, eq=False)
+class Pick:
+    """A click, which means the thing of some `rank` there, or else a closed `loop` of (x, y)."""
+
+    press: Press
+    loop: np.ndarray | None = None
+    rank: int = 0
+    silhouette: Silhouette | None = None  # This stands for it until it has been traced.
+
+
+def _picked(
+    pick: Pick, views: "Views", seen: Rect, state: State, layer: Raster, task: Task
+) -> State:
+    """On the worker, mark the thing that was picked while the part `seen` was on the screen."""
+    from ..jobs import seeing
+
+    title, name, ink, pointer = pick.press
+    image, thing = LAYERS[name].image, None
+    erased = layer if ink.mode == SUBTRACT and ink.kind == MASK else None
+    if image in state and pick.loop is not None:
+        loop = polygon_coverage(pick.loop, layer.rect)
+        thing = seeing.enclosed(views, state.image(image), loop, task)
+    elif image in state and layer.rect.holds(pointer.pixel):
+        click = seeing.Click(pointer.pixel[::-1], seen, pick.rank)
+        thing = seeing.clicked(views, state.image(image), click, erased, task)
+    if thing is None or not (mark := seeing.traced(thing, name == "selection", erased, task)):
+        task.notes.append(f"{title} changed nothing: it found no thing there. Use the brush.")
+        return state
+    rect, coverage = mark
+    new = marked(state, name, layer, ink, lambda onto, own: own.put(onto, rect, coverage))
+    if new is state:
+        was = "not" if ink.mode == SUBTRACT else "already"
+        task.notes.append(f"{title} changed nothing: that thing is {was} marked.")
+    return new
+
+
+class Picking:
+    """Tracing takes seconds, so the user may go on picking meanwhile. All else waits for that."""
+
+    def __init__(self, session: Session, marking: Marking, pointing: Pointing) -> None:
+        self._session, self._marking, self._pointing = session, marking, pointing
+        self.waiting: deque[Pick] = deque()
+        self._last: tuple[Pick, State] | None = None  # The last click made this state.
+        session.scheduler.cancelled.connect(self.waiting.clear)
+        session.document.replaced.connect(self._forget)
+
+    def begin(self, press: Press) -> Gesture:
+        layer, pixel, pointing = press.layer, press.pointer.pixel, self._pointing
+        shown = pointing.outlined(layer)
+        shown = shown if shown and shown.holds(pixel) else None
+        click = Pick(press, None, pointing.rank_at(layer, pixel), shown)
+        return Encircling(
+            press.pointer, lambda loop: self._add(click if loop is None else Pick(press, loop))
+        )
+
+    def step(self) -> None:
+        """Step between a whole and its parts: for the last click, or else under the pointer."""
+        session, (last, made) = self._session, self._last or (None, None)
+        shown = last and self._pointing.outlined(last.press.layer)
+        if last and made is session.state and (not shown or shown.holds(last.press.pointer.pixel)):
+            session.document.undo()
+            self._pointing.step()
+            shown = self._pointing.outlined(last.press.layer)
+            self._add(replace(last, rank=last.rank + 1, silhouette=shown))
+        elif not self._pointing.step():
+            session.noted.emit("Point at a thing that has parts, and then press that key.")
+
+    def _forget(self) -> None:
+        self._last = None
+
+    def _add(self, pick: Pick) -> None:
+        self.waiting.append(pick)
+        if len(self.waiting) == 1:
+            self._start()
+
+    def _start(self) -> None:
+        pick, pointing, made = self.waiting[0], self._pointing, list[State]()
+        title, name, ink, pointer = pick.press
+        views, seen = pointing.views, pointing.seen(name)
+
+        def change(state: State, layer: Raster, task: Task) -> State:
+            if (new := _picked(pick, views, seen, state, layer, task)) is not state:
+                made.append(new)
+            return new
+
+        def ended() -> None:
+            self.waiting.popleft()
+            self._last = (pick, self._session.state) if made and pick.loop is None else None
+            if self.waiting:
+                self._start()
+
+        if LAYERS[name].image == "picture":
+            why = "you went on selecting. Press Enter to start it again"
+            self._session.scheduler.cancel_job(why)
+        corrects = pointer.shift or ink.mode in (SUBTRACT, INTERSECT)
+        self._marking.change(title, name, change, corrects, ended)
