@@ -47,7 +47,7 @@ class Schedule:
     mean_gradient_weight: float = 15  # The further weight of its mean over a patch.
     bias_discount: float = 0.3  # The share of a difference in mean colour that adaptation excuses.
     reuse_penalty: float = 0.1  # The cost of each extra use of a source.
-    coherence: float = 0.1  # The reward for each further neighbour that a source continues.
+    coherence: float = 0  # The reward for each further neighbour that a source continues.
     falloff: float = 2  # How quickly a patch's vote weakens with its distance from the boundary.
     # How much of the contrast that voting cancels is put back: in a cell's slopes, and finer.
     contrast_gains: tuple[float, float] = (0.65, 1.85)

@@ -40,10 +40,11 @@ def search(field: PatchField, iteration: int, guess_confidence: float = 1.0) -> 
             costs += field.guidance.costs(targets, sources)
         if field.rarity is not None:
             costs += field.rarity.take(sources)
-        # Coherence rewards a source that several neighbours propose (Ashikhmin 2001).
-        proposals = np.diff(pairs.slots, append=pairs.table.size)
-        supporters = proposals - (sources == field.nnf.take(targets)) - 1
-        costs /= 1 + field.schedule.coherence * supporters.clip(0, _MOST_SUPPORTERS).astype("f4")
+        if coherence := field.schedule.coherence:
+            # It rewards a source that several neighbours propose (Ashikhmin 2001).
+            proposals = np.diff(pairs.slots, append=pairs.table.size)
+            supporters = proposals - (sources == field.nnf.take(targets)) - 1
+            costs /= 1 + coherence * supporters.clip(0, _MOST_SUPPORTERS).astype("f4")
         field.nnf[part] = pairs.best(costs * _penalties(field, targets, sources, reuse))[0]
         if field.adapts:  # Each bias starts where it keeps the canvas's colour.
             field.biases[part] = means - field.source_means.take(field.nnf[part], axis=0)

@@ -79,11 +79,6 @@ def copies_of_one_place():
     return np.mean([np.bincount(each).max() / 64 for each in places])
 
 
-def share_of_joins():
-    steps = [np.diff(origins(128 + 3 * noise(0), HOLE, seed), axis=1) for seed in range(3)]
-    return np.mean([(each != (0, 1)).any(axis=2)[HOLE[:, 1:]] for each in steps])
-
-
 def distance_copied():
     copied = origins(128 + 30 * noise(0, 1.5) * (1 + Y / 200), HOLE)
     return np.abs(copied - np.dstack([ROWS, COLS]))[HOLE].mean()
@@ -187,7 +182,6 @@ PICTURES = {  # At least how many times larger a fault is without the mechanism,
     "seam": (1.2, step_at_the_rim),
     "vote-contrast": (1.5, lambda: lost_grain(128 + 20 * noise(0, 0.6))),
     "reuse": (1.15, copies_of_one_place),
-    "coherence": (1.15, share_of_joins),
     "falloff": (1.15, lambda: error(BRICKS, LARGE, seeds=3, structure=False)),
     "brute-force": (1.3, lambda: error(BRICKS, SMALL, seeds=3, structure=False)),
     "gradient": (4, lambda: lost_grain(128 + 20 * noise(0) * (X < 45), LARGE & (X < 40))),
