@@ -103,7 +103,7 @@ def test_of_two_equal_sources_in_a_photo_the_nearer_wins(monkeypatch):
 
 
 def test_of_two_equal_sources_the_one_that_more_neighbours_propose_wins(monkeypatch):
-    field = make_field(FLAT, reuse_penalty=0)
+    field = make_field(FLAT, reuse_penalty=0, coherence=0.1)
     table = np.tile([1, 40, 40], (field.grid.count, 1))
     field.nnf[:] = 0
     monkeypatch.setattr("texweave.core.patch.search.propose", lambda *_: table)
