@@ -48,7 +48,8 @@ def test_pointing_outlines_and_clicks_add_and_take_away(picker, scene, color_mod
     picker.drag(SHIRT)
     picker.drag(BAG)
     selection = picker.read("selection")
-    assert selection[50:160, 49:91].all() and not selection[:, 100:175].any()  # It has a margin.
+    assert selection[50:160, 50:90].all() and not selection[:, 100:175].any()
+    assert selection[50:160, [49, 90]].mean() > 240  # It has a margin.
     assert held(picker) == [1, 1, 1, 0]
     picker.drag(BAG, keys=ALT)
     assert held(picker) == [1, 1, 0, 0] and not picker.read("selection")[:, 100:].any()
