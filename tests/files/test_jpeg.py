@@ -2,6 +2,8 @@
 
 import io
 import re
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,11 +14,33 @@ import pytest
 from PIL import Image
 
 from texweave import files
-from texweave.files.formats import jpeg
-from texweave.files.formats.jpeg import blocks
+from texweave.files.formats.jpeg import blocks, coding, splicing
 
 HOLE, NEAR = np.s_[50:70, 70:101], np.s_[47:81, 63:129]  # NEAR adds the hole's units and 1 px.
 needs_libjpeg = pytest.mark.skipif(sys.platform == "win32", reason="Pillow hides its libjpeg there")
+
+
+def jpegtran(data, *, copy, optimize, restart=0, progressive=False):
+    """imagecodecs' `jpeg_transcode` is this program as a function."""
+    flags = ["-optimize"] * optimize + ["-progressive"] * progressive
+    command = ["jpegtran", "-copy", copy, "-restart", str(restart), *flags]
+    done = subprocess.run(command, input=data, capture_output=True)
+    if done.returncode == 1:
+        raise RuntimeError(done.stderr)
+    return done.stdout
+
+
+@pytest.fixture(params=["libjpeg", "splicing"])
+def copier(request, monkeypatch):
+    """Each way to copy blocks, alone. Splicing is how Windows does it."""
+    transcode = splicing.transcoder() or (shutil.which("jpegtran") and jpegtran)
+    if request.param == "libjpeg":
+        transcode = None
+    else:
+        monkeypatch.setattr(blocks, "library", lambda: None)
+    if not (transcode or blocks.library()):
+        pytest.skip(f"{request.param} cannot be used here")
+    monkeypatch.setattr(splicing, "transcoder", lambda: transcode)
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +77,7 @@ def far(pixels):
     return pixels
 
 
-@needs_libjpeg
+@pytest.mark.usefixtures("copier")
 @pytest.mark.parametrize(
     "kind",
     ["420", "422", "444", "440", "411", "gray", "cmyk", "ycck", "rgb", "optimized", "progressive",
@@ -83,7 +107,7 @@ def test_untouched_blocks_keep_their_coefficients(tmp_path, scene, again):
     assert (old.Cr != new.Cr).any(axis=(2, 3)).sum() == 6
 
 
-@needs_libjpeg
+@pytest.mark.usefixtures("copier")
 @pytest.mark.parametrize("orientation", [1, 3, 6, 7])
 def test_an_edit_in_place_in_any_corner_is_found(tmp_path, scene, orientation):
     tags = Image.Exif()
@@ -107,7 +131,7 @@ def test_every_single_byte_changes_its_blocks_digest(noise):
         assert np.argwhere(blocks.digests(edited) != before).tolist() == [[row // 8, col // 8]]
 
 
-@needs_libjpeg
+@pytest.mark.usefixtures("copier")
 def test_blocks_are_kept_through_a_project(tmp_path, scene):
     picture = files.read_image(save(tmp_path / "a.jpg", scene, "420"))
     result = picture.pixels.copy()
@@ -121,6 +145,7 @@ def test_blocks_are_kept_through_a_project(tmp_path, scene):
 @pytest.mark.parametrize("library", [None, (__file__, 62)], ids=["missing", "broken"])
 def test_without_libjpeg_the_whole_is_coded_again(tmp_path, scene, again, monkeypatch, library):
     monkeypatch.setattr(blocks, "library", lambda: library)
+    monkeypatch.setattr(splicing, "transcoder", lambda: None)
     source = save(tmp_path / "a.jpg", scene, "420")
     path, notes = again(source, edit=paint)
     assert len(notes) == 1 and "coded again" in notes[0]
@@ -142,7 +167,7 @@ def test_a_libjpeg_of_version_8_writes_the_same_file(tmp_path, scene, again, mon
 
 @pytest.mark.parametrize("kind", ["420", "440", "411", "gray", "cmyk", "rgb", "progressive"])
 def test_a_large_file_has_pillows_pixels_and_is_refused_if_cut(tmp_path, scene, monkeypatch, kind):
-    monkeypatch.setattr(jpeg, "_WORTH_AN_IMPORT", 0)
+    monkeypatch.setattr(coding, "_WORTH_AN_IMPORT", 0)
     path = save(tmp_path / "a.jpg", scene, kind)
     with Image.open(path) as image:
         assert np.array_equal(files.read_image(path).pixels, image)
@@ -225,6 +250,7 @@ def test_a_maker_note_never_ends_the_exif(tmp_path, scene):
     assert files.read_image(tmp_path / "a.jpg").exif.endswith(b"note" + bytes(8))
 
 
+@pytest.mark.usefixtures("copier")
 def test_a_damaged_scan_is_not_spoiled_further(tmp_path, again):
     """Under a false DHT, each row drifts further than the standard tables can code in one step."""
     ramp = np.linspace(0, 255, 256).astype(np.uint8)
@@ -237,3 +263,14 @@ def test_a_damaged_scan_is_not_spoiled_further(tmp_path, again):
     old = files.read_image(path).pixels
     new = files.read_image(again(path, edit=lambda pixels: pixels[:4, :4].fill(99))[0]).pixels
     assert np.abs(new[8:].astype(int) - old[8:]).max() <= 2
+
+
+def test_a_progressive_file_that_is_cut_short_says_so_and_stays_as_shown(tmp_path, scene, again):
+    path = save(tmp_path / "a.jpg", scene, "progressive")
+    assert files.read_image(path).notes == ()
+    data = path.read_bytes()
+    path.write_bytes(data[: [*re.finditer(b"\xff\xda", data)][2].start()] + b"\xff\xd9")
+    picture = files.read_image(path)
+    result, notes = again(path, edit=paint)
+    assert "cut short" in picture.notes[0] and "coded again" in notes[0]
+    assert np.abs(far(files.read_image(result).pixels) - far(picture.pixels).astype(int)).mean() < 1

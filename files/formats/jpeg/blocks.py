@@ -73,12 +73,7 @@ def replaced(source: bytes, pixels: np.ndarray, changed: np.ndarray) -> bytes | 
         return source
     if (found := library()) is None:
         return None
-    image = opened(source)
-    tables = b"".join(segments.contents(segments.split(source, whole=False)[0], segments.DHT))
-    # Fitting the Huffman tables takes a second pass, which a camera has not made either.
-    coding = "standard" if _STANDARD_AC_COUNTS in tables else "optimized"
-    if image.info.get("progressive"):
-        coding = "progressive"
+    image, coding = opened(source), coding_of(source)
     command = [sys.executable, "-I", "-S", transcoder.__file__, *map(str, found), coding]
     _release_free_memory()
     try:
@@ -93,6 +88,16 @@ def replaced(source: bytes, pixels: np.ndarray, changed: np.ndarray) -> bytes | 
     except OSError:
         return None
     return None if child.returncode else coded
+
+
+def coding_of(source: bytes) -> str:
+    """How a file's entropy is coded: "progressive", "optimized" or with the "standard" tables."""
+    found = segments.split(source, whole=False)[0]
+    if any(each.marker in segments.PROGRESSIVE for each in found):
+        return "progressive"
+    # Fitting the Huffman tables takes a second pass, which a camera has not made either.
+    tables = b"".join(segments.contents(found, segments.DHT))
+    return "standard" if _STANDARD_AC_COUNTS in tables else "optimized"
 
 
 def _release_free_memory() -> None:
@@ -113,21 +118,43 @@ def has_chroma(image: JpegImageFile) -> bool:
     return bytes(component[0] for component in image.layer) != b"RGB"
 
 
+def unit_of(image: JpegImageFile) -> tuple[int, int]:
+    """The rows and columns of 8×8 pixels that make one unit: a block or more of each component."""
+    if len(image.layer) == 1:
+        return 1, 1
+    return max(layer[2] for layer in image.layer), max(layer[1] for layer in image.layer)
+
+
+def scale_of(image: JpegImageFile, component: int) -> tuple[int, int]:
+    """The rows and columns of pixels in a component's sample. libjpeg takes whole ratios only."""
+    (_, across, down, _), unit = image.layer[component], unit_of(image)
+    return max(unit[0] // down, 1), max(unit[1] // across, 1)
+
+
+def coarser(changed: np.ndarray, scale: tuple[int, int]) -> np.ndarray:
+    """Which groups of so many rows and columns of blocks hold a changed one."""
+    rows = np.logical_or.reduceat(changed, np.arange(0, len(changed), scale[0]), axis=0)
+    return np.logical_or.reduceat(rows, np.arange(0, changed.shape[1], scale[1]), axis=1)
+
+
+def samples(
+    image: JpegImageFile, pixels: np.ndarray, component: int, row: int, first: int, end: int
+) -> np.ndarray:
+    """A component's samples in a run of its blocks, as float32 (8, cols)."""
+    scale, (weights, offset) = scale_of(image, component), _transform(image, component)
+    under = _cut(np.atleast_3d(pixels), row, first, end, scale)
+    return _subsampled(under @ weights.astype(np.float32), scale) + np.float32(offset)
+
+
 def _runs(image: JpegImageFile, pixels: np.ndarray, changed: np.ndarray) -> Iterator[bytes]:
     """The new coefficients, as the transcoder takes them."""
-    pixels = np.atleast_3d(pixels)
-    most_across, most_down = (max(layer[axis] for layer in image.layer) for axis in (1, 2))
-    for component, (_, across, down, table) in enumerate(image.layer):
-        scale = most_down // down, most_across // across  # libjpeg decodes whole ratios only.
+    for component, (*_, table) in enumerate(image.layer):
         steps = np.maximum(image.quantization[table], 1).astype(np.float32)
-        weights, offset = _transform(image, component)
-        touched = np.logical_or.reduceat(changed, np.arange(0, len(changed), scale[0]), axis=0)
-        touched = np.logical_or.reduceat(touched, np.arange(0, changed.shape[1], scale[1]), axis=1)
+        touched = coarser(changed, scale_of(image, component))
         edges = np.argwhere(np.diff(touched, prepend=False, append=False))
         for row, first, _, end in edges.reshape(-1, 4).tolist():
-            samples = _cut(pixels, row, first, end, scale) @ weights.astype(np.float32)
-            blocks = _subsampled(samples, scale).reshape(_SIDE, -1, _SIDE).swapaxes(0, 1)
-            spectrum = (blocks.reshape(end - first, -1) + (offset - 128)) @ _BLOCK_DCT
+            run = samples(image, pixels, component, row, first, end).reshape(_SIDE, -1, _SIDE)
+            spectrum = (run.swapaxes(0, 1).reshape(end - first, -1) - 128) @ _BLOCK_DCT
             quantized = np.rint(spectrum / steps).clip(-_MOST_AC, _MOST_AC).astype(np.int16)
             yield transcoder.RUN.pack(component, row, first, end - first) + quantized.tobytes()
 
@@ -135,15 +162,16 @@ def _runs(image: JpegImageFile, pixels: np.ndarray, changed: np.ndarray) -> Iter
 def _cut(pixels: np.ndarray, row: int, first: int, end: int, scale: tuple[int, int]) -> np.ndarray:
     """The pixels under a run of a component's blocks, with the picture's edge repeated."""
     tall, wide = _SIDE * scale[0], _SIDE * scale[1]
-    part = pixels[row * tall : (row + 1) * tall, first * wide : end * wide]
+    top = min(row * tall, len(pixels) - 1)  # A unit can have blocks wholly beyond the picture.
+    part = pixels[top : (row + 1) * tall, first * wide : end * wide]
     below, right = tall - part.shape[0], (end - first) * wide - part.shape[1]
     return np.pad(part, ((0, below), (0, right), (0, 0)), "edge") if below or right else part
 
 
-def _subsampled(samples: np.ndarray, scale: tuple[int, int]) -> np.ndarray:
+def _subsampled(values: np.ndarray, scale: tuple[int, int]) -> np.ndarray:
     """The mean of each group of `scale` rows and columns."""
     down, across = scale
-    parts = [samples[row::down, col::across] for row in range(down) for col in range(across)]
+    parts = [values[row::down, col::across] for row in range(down) for col in range(across)]
     return sum(parts[1:], parts[0]) / len(parts)
 
 

@@ -35,7 +35,6 @@ _HARMLESS = {
     0xED: (b"Adobe_CM",),
     0xEF: (b"Q", b"TEXT"),
 }
-_JFIF_FIELDS = 12  # Its name, version, unit and densities take this many bytes.
 _PER_INCH = {1: 1.0, 2: 2.54}
 
 
@@ -139,11 +138,11 @@ def _name(segment: Segment) -> str:
 def _jfif(found: list[Segment]) -> bytes:
     """The JFIF segment as far as its thumbnail, or nothing."""
     whole = segments.JFIF + next(iter(contents(found, APP0, segments.JFIF)), b"")
-    return whole[:_JFIF_FIELDS] if len(whole) >= _JFIF_FIELDS else b""
+    return whole[: segments.JFIF_FIELDS] if len(whole) >= segments.JFIF_FIELDS else b""
 
 
 def _density(jfif: bytes) -> tuple[float, float] | None:
-    unit, across, down = struct.unpack(">7xBHH", jfif or bytes(_JFIF_FIELDS))
+    unit, across, down = struct.unpack(">7xBHH", jfif or bytes(segments.JFIF_FIELDS))
     return (across * _PER_INCH[unit], down * _PER_INCH[unit]) if unit in _PER_INCH else None
 
 

@@ -7,14 +7,18 @@ from typing import NamedTuple
 from texweave.files.errors import Refusal
 
 APP0, APP1, APP2, APP11, APP13, APP14, APP15 = 0xE0, 0xE1, 0xE2, 0xEB, 0xED, 0xEE, 0xEF
-DHT, END, SCAN, COMMENT = 0xC4, 0xD9, 0xDA, 0xFE
+DHT, END, SCAN, DRI, COMMENT = 0xC4, 0xD9, 0xDA, 0xDD, 0xFE
+FRAMES = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+PROGRESSIVE = (0xC2, 0xCA)
 LONGEST = 65533  # A segment holds at most this many bytes.
 
 JFIF, EXIF, ICC, MPF = b"JFIF\0", b"Exif\0", b"ICC_PROFILE\0", b"MPF\0"
 XMP, EXTENDED_XMP = b"http://ns.adobe.com/xap/1.0/\0", b"http://ns.adobe.com/xmp/extension/\0"
 PHOTOSHOP = b"Photoshop 3.0\0"
+JFIF_FIELDS = 12  # Its name, version, unit and densities take this many bytes.
 
 _MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")  # The excluded ones have no length.
+_SMOOTHED = 10  # libjpeg guesses at so many of the first coefficients, if the file lacks them.
 _MOST = 10_000  # So many could hold 600 MB of metadata.
 
 
@@ -69,3 +73,14 @@ def without_metadata(data: bytes) -> list[bytes | memoryview]:
     found, scan = split(data, whole=False)
     tables = (pack(each.marker, each.data) for each in found if not each.is_metadata)
     return [*tables, memoryview(data)[scan:]]
+
+
+def lacks_scans(found: list[Segment]) -> bool:
+    """Whether it is a progressive file that ends so early that a decoder smooths its blocks."""
+    frame = next((data for marker, data, _ in found if marker in PROGRESSIVE), b"")
+    due = {(component, index) for component in frame[6::3] for index in range(_SMOOTHED)}
+    for scan in contents(found, SCAN) if due else ():
+        if len(scan) > 4 and not scan[-1] & 15:  # It brings the lowest bit.
+            band = range(scan[-3], min(scan[-2] + 1, _SMOOTHED))
+            due -= {(component, index) for component in scan[1:-3:2][:4] for index in band}
+    return bool(due)
