@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 from PyQt6.QtCore import QEvent, QEventLoop, QTimer
-from PyQt6.QtGui import QFileOpenEvent
+from PyQt6.QtGui import QColorSpace, QFileOpenEvent, QSurfaceFormat
 from PyQt6.QtWidgets import QApplication
 
 from texweave.core.shared.checks import check_image, check_mask
@@ -45,10 +45,21 @@ class _Application(QApplication):
         return super().event(event)
 
 
+def _tag_windows_as_srgb() -> None:
+    """The canvas draws sRGB. Told so, macOS and Wayland convert it by the monitor's profile.
+
+    Untagged, macOS takes the pixels to be the monitor's own, and a P3 screen oversaturates them.
+    """
+    surface: QSurfaceFormat = QSurfaceFormat.defaultFormat()
+    surface.setColorSpace(QColorSpace(QColorSpace.NamedColorSpace.SRgb))
+    QSurfaceFormat.setDefaultFormat(surface)
+
+
 def application() -> QApplication:
     """The running application, made if there is none."""
     app: object = QApplication.instance()
     if not isinstance(app, QApplication):
+        _tag_windows_as_srgb()
         app = _Application(["texweave"])
         app.setApplicationName("Texweave")
         app.setDesktopFileName("texweave")
