@@ -148,6 +148,11 @@ def profile_of(picture: Picture) -> bytes | None:
     return _sound_profile(picture.space)
 
 
+def is_sound(picture: Picture) -> bool:
+    """Whether the picture has a profile that a colour engine takes."""
+    return bool(picture.icc and _transform(picture.icc, None, picture.space.channels, 3))
+
+
 @functools.lru_cache(maxsize=16)
 def _sound_profile(space: ColorSpace) -> bytes | None:
     profile = None if space.is_hdr else space.as_profile()

@@ -69,7 +69,7 @@ def _fit_light(picture: Picture, format: Format, notes: list[str]) -> Picture:
         return picture
     if _holds_cicp(picture, format) and (_is_coded(picture) or not floating):
         return picture
-    if space.is_linear and not floating and "icc" in format.holds and format.bits > 8:
+    if space.is_linear and not floating and _holds_icc(picture, format) and format.bits > 8:
         return picture
     mapped = _is_coded(picture) or picture.encoding.levels
     notes.append(
@@ -83,6 +83,15 @@ def _fit_light(picture: Picture, format: Format, notes: list[str]) -> Picture:
 def _is_coded(picture: Picture) -> bool:
     """Whether the picture is HDR by a curve, which only CICP can name."""
     return picture.space.transfer in (PQ, HLG)
+
+
+def _holds_icc(picture: Picture, format: Format) -> bool:
+    encoding = picture.encoding
+    if "own icc" in format.holds:  # Few programs read a GIF's, so only one that had it keeps it.
+        return format.name == encoding.format
+    if "lossless icc" in format.holds:
+        return picture.pixels.dtype.kind == "f" or not (encoding.lossy or encoding.quality)
+    return "icc" in format.holds
 
 
 def _holds_cicp(picture: Picture, format: Format) -> bool:
@@ -113,11 +122,9 @@ def _fit_color(picture: Picture, format: Format, notes: list[str]) -> Picture:
         return replace(picture, icc=None)  # The fields that it was made from go back instead.
     if picture.cicp and not _holds_cicp(picture, format):
         picture = replace(picture, icc=picture.icc or space.as_profile(), cicp=None)
-    # Few programs read a GIF's profile, so only one that came with its profile keeps it.
-    holds_icc = "icc" in format.holds or ("own icc" in format.holds and native)
     if picture.cmyk and not format.cmyk:
         lost = "CMYK"
-    elif picture.icc and not holds_icc:
+    elif picture.icc and not _holds_icc(picture, format):
         lost = "a colour profile"
     elif picture.icc and space.channels == 1 and not format.gray:
         lost = "a grey profile"

@@ -9,7 +9,7 @@ _LEAPING = 0.25  # Tiles that are numbered in rows still leap at half of their b
 _LONE = 0.5  # An anti-aliased border leaves under this share of its pixels unlike all neighbours.
 _MOST_ROWS = 128  # The rows that are judged; they are spread over the picture.
 _ULPS = 4  # GDAL takes floats that are this near for equal.
-_NEAR_LIMIT = 3.4e38  # Programs round the largest float32 to any number of digits.
+_NEAR_LIMIT = 3.39e38  # Programs round the largest float32 to any number of digits.
 
 
 def holds_labels(pixels: np.ndarray) -> bool:

@@ -88,6 +88,12 @@ def edited_area(picture: Picture, old: np.ndarray) -> np.ndarray:
     return changed if picture.edited is None else changed | picture.edited
 
 
+def has_companions(picture: Picture) -> bool:
+    """Whether writing takes more from the source file than its pixels, such as a gain map."""
+    encoding = picture.encoding
+    return bool(encoding.source) and any(not data for _, data, _ in encoding.extras)
+
+
 def split_picture(picture: Picture) -> tuple[np.ndarray, np.ndarray | None]:
     """`split_alpha` for a picture, whose fourth channel may be black ink instead of opacity."""
     return split_alpha(picture.pixels, alpha=not picture.cmyk)

@@ -67,7 +67,7 @@ FORMATS = (
     ),
     Format(
         "JXL", (".jxl",), rb"\xff\x0a|\0\0\0\x0cJXL ", bits=64, longest_side=2**30,
-        holds=frozenset({"exif", "xmp", "cicp"}),
+        holds=frozenset({"exif", "xmp", "cicp", "lossless icc"}),
     ),
     Format("EXR", (".exr",), rb"v/1\x01", bits=64, linear=True, holds=frozenset()),
     Format(

@@ -1,15 +1,11 @@
-"""AVIF. Pillow stops at 8 bits, so imagecodecs decodes deeper files and encodes all."""
+"""AVIF, through imagecodecs. Pillow stops at 8 bits, and on some systems has no AVIF at all."""
 
-import io
 import os
-from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
-from PIL.AvifImagePlugin import AvifImageFile
 
 from texweave.files.encoding import Encoding
-from texweave.files.metadata import exif
 from texweave.files.picture import Picture, check_size, frames_note
 from texweave.files.pixels import channels, narrow, widen
 
@@ -17,6 +13,7 @@ from . import boxes, budget, heif, pillow
 
 _QUALITIES = (88, 95)  # These are the usual one and the highest worth using.
 _LOSSLESS = 100
+_THREADS = max(2, min(8, os.cpu_count() or 2))  # One thread would give other bytes.
 _DEEP, _TWELVE_BITS, _HALF_ACROSS, _HALF_DOWN = 0x40, 0x20, 0x08, 0x04  # flags in `av1C`
 
 SETTINGS = heif.HeifSettings
@@ -25,28 +22,46 @@ SETTINGS = heif.HeifSettings
 def read(stream: BinaryIO) -> Picture:
     """The first frame, cropped. Only the container's own rotation counts, as in every viewer."""
     data = stream.read()
-    properties, extras, notes, coded_size = heif.survey(data)
-    image = AvifImageFile(io.BytesIO(data))  # It puts that rotation into the EXIF.
-    check_size(*image.size)
+    properties, extras, notes, coded_size, _ = heif.survey(data)
+    track = boxes.descend(data, b"moov", b"trak")
+    frames = _count_frames(track)
+    info = heif.metadata(data, properties)
     nclx = properties.get(b"nclx", bytes([0, 2, 0, 2, 0, 2]))
-    flags = properties.get(b"av1C", bytes(3))[2]
+    flags = (properties.get(b"av1C") or track.partition(b"av1C")[2][:3] or bytes(3))[2]
+    bits = 12 if flags & _TWELVE_BITS else 10 if flags & _DEEP else 8
     chroma = "4:2:0" if flags & _HALF_DOWN else "4:2:2" if flags & _HALF_ACROSS else "4:4:4"
     encoding = Encoding(
         "AVIF",
         lossy=nclx[5] != heif.IDENTITY_MATRIX,
-        orientation=exif.orientation(exif.load(image.info.get("exif"))) or 1,
-        settings=SETTINGS(heif.picture_size(coded_size, image.info, image.n_frames), chroma),
+        orientation=heif.orientation(properties),
+        bits=bits if bits > 8 else 0,
         extras=extras,
+        settings=SETTINGS(heif.picture_size(coded_size, info, frames), chroma),
     )
-    if flags & _DEEP:
-        bits = 12 if flags & _TWELVE_BITS else 10
-        picture = Picture(_decode(data, bits), encoding=replace(encoding, bits=bits))
+    if track and b"av1C" not in properties:  # With no still picture, all frames are decoded.
+        header = boxes.descend(track, b"tkhd")
+        check_size(int.from_bytes(header[-8:-6]), int.from_bytes(header[-4:-2]) * frames)
+        pixels = _decode(data, bits)[0 if frames > 1 else ...]
     else:
-        picture = pillow.decode(image, encoding)
-    if shown := heif.crop(properties.get(b"clap", b""), picture.pixels.shape):
-        picture = picture.with_pixels(picture.pixels[shown])
-    notes = frames_note(image.n_frames) + notes
-    return pillow.with_metadata(picture, image.info, cicp=(nclx[1], nclx[3]), notes=notes)
+        pixels = _decode(_as_still(data) if track else data, bits)
+    pixels = pixels[heif.crop(properties.get(b"clap", b""), pixels.shape) or ...]
+    picture = Picture(pixels, cicp=(nclx[1], nclx[3]), encoding=encoding)
+    return pillow.with_metadata(picture, info, notes=frames_note(frames) + notes)
+
+
+def _count_frames(track: bytes) -> int:
+    """An animation's table of sample sizes counts them."""
+    sizes = boxes.descend(track, b"mdia", b"minf", b"stbl", b"stsz")
+    return max(int.from_bytes(sizes[8:12]), 1)
+
+
+def _as_still(data: bytes) -> bytes:
+    """An animation that says it is only its still picture, which is its first frame.
+
+    Asked for one frame of several, imagecodecs 2026.3.6 writes past the end of its array.
+    """
+    brands = int.from_bytes(data[:4])
+    return b"".join([data[:8], b"avif", data[12:brands].replace(b"avis", b"avif"), data[brands:]])
 
 
 def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
@@ -70,7 +85,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
             primaries=primaries,
             transfer=transfer,
             matrix=heif.IDENTITY_MATRIX if lossless and not gray else heif.BT601_MATRIX,
-            numthreads=max(2, min(8, os.cpu_count() or 2)),  # One thread would give other bytes.
+            numthreads=_THREADS,
         )
         return bytes(encoded)
 
@@ -85,5 +100,5 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
 def _decode(data: bytes, bits: int) -> np.ndarray:
     import imagecodecs
 
-    pixels = imagecodecs.avif_decode(data, index=0)
+    pixels = imagecodecs.avif_decode(data, numthreads=_THREADS)
     return widen(pixels, bits) if bits > 8 else pixels

@@ -1,11 +1,13 @@
 """The boxes of ISO/IEC 14496-12, and the little of HEIF (23008-12) that its codecs leave out."""
 
+import io
 import struct
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
 FLAGS = 4  # A "full" box starts with this many bytes of version and flags.
+_IN_FILE = 0
 _MOST = 1 << 16  # No list in a real file is longer, and a hostile one could be endless.
 
 
@@ -15,6 +17,13 @@ class Item(NamedTuple):
     kind: bytes
     content_type: bytes
     properties: list[tuple[bytes, bytes]]
+
+
+class _Location(NamedTuple):
+    """The (offset, size) of each part of an item: in the file, or else in the `idat` box."""
+
+    method: int
+    extents: list[tuple[int, int]]
 
 
 def split(data: bytes) -> Iterator[tuple[bytes, bytes]]:
@@ -36,10 +45,16 @@ def box(kind: bytes, body: bytes) -> bytes:
     return struct.pack(">I4s", len(body) + 8, kind) + body
 
 
+def descend(data: bytes, *path: bytes) -> bytes:
+    """The body of the first box that these types lead to, or nothing."""
+    for wanted in path:
+        data = next((body for kind, body in split(data) if kind == wanted), b"")
+    return data
+
+
 def meta_boxes(data: bytes) -> dict[bytes, bytes]:
     """The children of a file's `meta` box."""
-    body = next((body for kind, body in split(data) if kind == b"meta"), b"")
-    return dict(split(body[FLAGS:]))
+    return dict(split(descend(data, b"meta")[FLAGS:]))
 
 
 def primary_item(meta: dict[bytes, bytes]) -> int:
@@ -59,6 +74,15 @@ def items(meta: dict[bytes, bytes]) -> dict[int, Item]:
         own = [listed[index - 1] for _, index in links.get(number, ()) if 0 < index <= len(listed)]
         found[number] = Item(entry[at + 2 : at + 6], [*strings, b""][1], own)
     return found
+
+
+def item_data(data: bytes, meta: dict[bytes, bytes], item: int) -> bytes:
+    """The bytes of one item, or as many of them as the file could hold."""
+    method, extents = _locations(meta[b"iloc"]).get(item, (_IN_FILE, []))
+    within, found = data if method == _IN_FILE else meta.get(b"idat", b""), bytearray()
+    for at, size in extents:
+        found += within[at : at + min(size or len(within), len(within) - len(found))]
+    return bytes(found)
 
 
 def references(meta: dict[bytes, bytes]) -> Iterator[tuple[bytes, int, list[int]]]:
@@ -108,20 +132,23 @@ def _rebuilt(data: bytes, meta: dict[bytes, bytes], added: dict[int, bytes]) -> 
     """The file with another `meta` box, and the data of `added` items after the old."""
     top = dict(split(data))
     payload, old_start = top[b"mdat"], len(data) - len(top[b"mdat"])
-    extents = {item: (at - old_start, size) for item, at, size in _locations(meta[b"iloc"])}
+    places = _locations(meta[b"iloc"])
     for item, block in added.items():
-        extents[item] = (len(payload), len(block))
+        places[item] = _Location(_IN_FILE, [(old_start + len(payload), len(block))])
         payload += block
 
+    def entry(item: int, place: _Location, shift: int) -> bytes:
+        shift *= place.method == _IN_FILE
+        extents = (struct.pack(">II", at + shift, size) for at, size in place.extents)
+        return struct.pack(">4H", item, place.method, 0, len(place.extents)) + b"".join(extents)
+
     def header(start: int) -> bytes:
-        meta[b"iloc"] = struct.pack(">4xBBH", 0x44, 0, len(extents)) + b"".join(
-            struct.pack(">HHHII", item, 0, 1, start + at, size)
-            for item, (at, size) in extents.items()
-        )
+        entries = (entry(item, place, start - old_start) for item, place in places.items())
+        meta[b"iloc"] = struct.pack(">B3xBBH", 1, 0x44, 0, len(places)) + b"".join(entries)
         children = b"".join(box(kind, body) for kind, body in meta.items())
         return box(b"ftyp", top[b"ftyp"]) + box(b"meta", bytes(FLAGS) + children)
 
-    return header(len(header(0)) + 8) + box(b"mdat", payload)
+    return header(len(header(old_start)) + 8) + box(b"mdat", payload)
 
 
 def _associations(ipma: bytes) -> dict[int, list[tuple[int, int]]]:
@@ -136,13 +163,20 @@ def _associations(ipma: bytes) -> dict[int, list[tuple[int, int]]]:
     return found
 
 
-def _locations(iloc: bytes) -> Iterator[tuple[int, int, int]]:
-    """Each item's (number, offset in the file, size), in the layouts that our encoders write."""
-    if iloc[:5] != bytes([0, 0, 0, 0, 0x44]) or iloc[5] not in (0, 0x40):
-        raise ValueError("this version of the encoder lays files out in an unknown way")
-    if iloc[5]:
-        for item, _, base, _, offset, size in struct.iter_unpack(">HHIHII", iloc[8:]):
-            yield item, base + offset, size
-    else:
-        for item, _, _, offset, size in struct.iter_unpack(">HHHII", iloc[8:]):
-            yield item, offset, size
+def _locations(iloc: bytes) -> dict[int, _Location]:
+    """Where each item's data lies."""
+    stream, version = io.BytesIO(iloc[FLAGS + 2 :]), iloc[0]
+    offset_size, length_size, base_size, index_size = *divmod(iloc[4], 16), *divmod(iloc[5], 16)
+
+    def take(size: int) -> int:
+        return int.from_bytes(stream.read(size))
+
+    found, number_size, room = {}, 4 if version > 1 else 2, _MOST
+    for _ in range(min(take(number_size), _MOST)):
+        item, method = take(number_size), take(2 * bool(version)) & 15
+        base, extents = (take(2), take(base_size))[1], []
+        for _ in range(min(take(2), room)):
+            take(index_size * bool(version))
+            extents.append((base + take(offset_size), take(length_size)))
+        found[item], room = _Location(method, extents), room - len(extents)
+    return found

@@ -15,8 +15,7 @@ from . import boxes, budget, heif, pillow
 
 _QUALITIES = (80, 90)  # These are the usual one and the highest worth using.
 _LOSSLESS = -1
-# The EXIF orientation of each quarter turn anticlockwise: alone, then mirrored in either axis.
-_ORIENTATIONS = {None: (1, 8, 3, 6), 0: (4, 5, 2, 7), 1: (2, 7, 4, 5)}
+_TILE_SIZES = range(64, 4097, 8)  # Phones have 512.
 
 SETTINGS = heif.HeifSettings
 
@@ -24,23 +23,25 @@ SETTINGS = heif.HeifSettings
 def read(stream: BinaryIO) -> Picture:
     """The primary picture. libheif crops and turns it; its EXIF orientation is only a record."""
     data = stream.read()
-    properties, extras, notes, coded_size = heif.survey(data)
+    properties, extras, notes, coded_size, tile_size = heif.survey(data)
     file = _open(data)
     info, pixels = file.info, _pixels(file)
     nclx = info.get("nclx_profile") or {}
-    mirror = properties[b"imir"][0] & 1 if b"imir" in properties else None
+    stated = properties.get(b"nclx", b"")  # Beside a profile, the library passes over these codes.
     encoding = Encoding(
         "HEIC",
         lossy=nclx.get("matrix_coefficients") != heif.IDENTITY_MATRIX,
-        orientation=_ORIENTATIONS[mirror][properties.get(b"irot", b"\0")[0] & 3],
+        orientation=heif.orientation(properties),
         bits=info["bit_depth"] if pixels.dtype != np.uint8 else 0,
         settings=SETTINGS(
             coded_size=heif.picture_size(coded_size, info, len(file)),
             subsampling=":".join(str(info.get("chroma", 420))),
+            tile_size=tile_size if tile_size in _TILE_SIZES else 0,
         ),
         extras=extras,
     )
     cicp = (nclx["color_primaries"], nclx["transfer_characteristics"]) if nclx else None
+    cicp = cicp or ((stated[1], stated[3]) if len(stated) > 3 else None)
     picture = Picture(turn_back(pixels, encoding.orientation), encoding=encoding)
     notes = frames_note(len(file), "pictures") + notes
     return pillow.with_metadata(picture, info, cicp=cicp, notes=notes)
@@ -61,6 +62,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
         "transfer_characteristics": transfer,
         "matrix_coefficients": heif.IDENTITY_MATRIX if lossless else heif.BT601_MATRIX,
         "full_range_flag": 1,
+        "tile_size": encoding.settings_of(SETTINGS).tile_size,
     }
 
     def encode(pixels: np.ndarray, quality: int) -> bytes:

@@ -20,6 +20,9 @@ _APPLIED = (
     b"ispe", b"pixi", b"colr", b"av1C", b"hvcC", b"clap", b"irot", b"imir", b"a1op", b"a1lx",
     b"lsel", b"rloc", b"free",
 )  # fmt: skip
+_INHERITED = (b"av1C", b"hvcC", b"colr")
+# The EXIF orientation of each quarter turn anticlockwise: alone, then mirrored in either axis.
+_ORIENTATIONS = {None: (1, 8, 3, 6), 0: (4, 5, 2, 7), 1: (2, 7, 4, 5)}
 _KEPT = {
     b"clli": "the content's light level",
     b"mdcv": "the mastering display",
@@ -52,6 +55,7 @@ class Container(NamedTuple):
     extras: tuple[Extra, ...]
     notes: tuple[str, ...]
     coded_size: int  # the bytes of the file, but for any video
+    tile_size: int  # the longer side of its tiles, if it is a grid
 
 
 def survey(data: bytes) -> Container:
@@ -61,18 +65,14 @@ def survey(data: bytes) -> Container:
     own = items[primary].properties if primary in items else []
     # A grid inherits the coding and the colours of its tiles.
     tiles = (to for kind, by, to in boxes.references(meta) if (kind, by) == (b"dimg", primary))
-    inherited = [
-        each
-        for tile in next(tiles, [])[:1]
-        if tile in items
-        for each in items[tile].properties
-        if each[0] in (b"av1C", b"hvcC", b"colr")
-    ]
+    parts = [items[each].properties for each in next(tiles, []) if each in items]
+    inherited = [each for part in parts[:1] for each in part if each[0] in _INHERITED]
+    tile = dict(parts[0]).get(b"ispe", b"") if len(parts) > 1 else b""
     properties = dict(
         (body[:4], body[4:]) if kind == b"colr" else (kind, body) for kind, body in inherited + own
     )
     if size := properties.get(b"ispe"):
-        check_size(int.from_bytes(size[4:8]), int.from_bytes(size[8:12]))
+        check_size(*_size(size))
     extras: list[Extra] = []
     lost = _other_items(items, primary, meta)
     for kind, body in own:
@@ -92,7 +92,37 @@ def survey(data: bytes) -> Container:
             notes.append(CREDENTIALS_NOTE)
         else:
             lost.append(f"the box {kind.decode('latin-1')}")
-    return Container(properties, tuple(extras), (*notes, *unsaved_note(lost)), coded_size)
+    return Container(
+        properties, tuple(extras), (*notes, *unsaved_note(lost)), coded_size, max(_size(tile))
+    )
+
+
+def _size(ispe: bytes) -> tuple[int, int]:
+    return int.from_bytes(ispe[4:8]), int.from_bytes(ispe[8:12])
+
+
+def orientation(properties: Mapping[bytes, bytes]) -> int:
+    """The picture's rotation and mirroring, as an EXIF orientation."""
+    mirror = properties[b"imir"][0] & 1 if b"imir" in properties else None
+    return _ORIENTATIONS[mirror][properties.get(b"irot", b"\0")[0] & 3]
+
+
+def metadata(data: bytes, properties: Mapping[bytes, bytes]) -> dict[str, bytes]:
+    """The picture's profile, EXIF and XMP, under Pillow's names for them."""
+    meta, found = boxes.meta_boxes(data), {}
+    if profile := properties.get(b"prof") or properties.get(b"rICC"):
+        found["icc_profile"] = profile
+    primary = boxes.primary_item(meta)
+    others = {
+        by for kind, by, to in boxes.references(meta) if kind == b"cdsc" and primary not in to
+    }
+    for number, (kind, content_type, _) in boxes.items(meta).items():
+        name = "exif" if kind == b"Exif" else "xmp" if b"rdf+xml" in content_type else None
+        if name and name not in found and number not in others:
+            block = boxes.item_data(data, meta, number)
+            # EXIF starts with the offset of its TIFF header.
+            found[name] = block[4 + int.from_bytes(block[:4]) :] if name == "exif" else block
+    return found
 
 
 def picture_size(coded_size: int, info: Mapping[Any, Any], pictures: int) -> int:

@@ -1,6 +1,7 @@
-"""JPEG XL, through imagecodecs, which neither gives nor takes an ICC profile."""
+"""JPEG XL, through imagecodecs. What that keeps back of the header is read and written here."""
 
 import io
+import itertools
 from collections.abc import Collection
 from dataclasses import replace
 from typing import BinaryIO
@@ -22,18 +23,20 @@ from texweave.files.pixels import (
     turn_upright,
     widen,
 )
+from texweave.files.spaces import HLG, PQ
 
-from . import boxes, budget, jpeg, jxl_header
+from . import boxes, budget, jpeg, jxl_header, jxl_profile
 from .jxl_header import ALPHA, BLACK, SRGB
 
 _QUALITIES = (92, 97)  # These are the usual one and the highest worth using.
 _EFFORT = 5  # Higher efforts take several times as long for a few percent.
 _START = boxes.box(b"JXL ", b"\r\n\x87\n") + boxes.box(b"ftyp", b"jxl \0\0\0\0jxl ")
 _UNDERSTOOD = (b"JXL ", b"ftyp", b"jxll", b"jxli", b"jxlc", b"jxlp", b"jbrd", b"Exif", b"xml ")
-_PRIMARIES, _TRANSFERS = (1, 9, 11, 12), (1, 8, 13, 16, 17, 18)  # the codes that it can record
 _MOST_METADATA = 1 << 24  # A compressed box may unpack to this many bytes.
 
 SETTINGS = budget.LossySettings
+CICP_CODES = frozenset(itertools.product((1, 9, 11, 12), (1, 8, 13, 16, 17, 18)))
+"""The primaries and transfers that it can record."""
 
 
 def read(stream: BinaryIO) -> Picture:
@@ -58,36 +61,38 @@ def read(stream: BinaryIO) -> Picture:
     if header.premultiplied and not header.lossy:
         encoding = replace(encoding, extra_sample=PREMULTIPLIED, source=data)
     exif = found.get(b"Exif", bytes(4))
+    is_converted = header.has_profile and header.lossy
+    profile = None if header.cicp or is_converted else jxl_profile.read(data)
     return Picture(
         pixels,
+        icc=profile,
         exif=exif[4 + int.from_bytes(exif[:4]) :],
         xmp=found.get(b"xml "),
         cicp=header.cicp,
         encoding=encoding,
-        notes=_notes(found, header),
+        notes=_notes(found, header, bool(profile)),
     )
 
 
-def _notes(kinds: Collection[bytes], header: jxl_header.Header) -> tuple[str, ...]:
+def _notes(kinds: Collection[bytes], header: jxl_header.Header, profiled: bool) -> tuple[str, ...]:
     """What reading leaves out of a file with these `kinds` of box."""
     notes = unsaved_note(_name(kind) for kind in kinds if kind not in (*_UNDERSTOOD, b"jumb"))
     notes += (CREDENTIALS_NOTE,) if b"jumb" in kinds else ()
     if header.animated:
         notes += ("the file is an animation; only the first frame is used and saved",)
-    unread = "the file's colour profile cannot be read, so its colours"
     if header.has_profile and header.lossy:
-        notes += (f"{unread} were converted to sRGB",)
-    elif header.cicp is None:
-        notes += (f"{unread} are taken for sRGB",)
+        notes += ("the file is lossy and has a colour profile, so it was converted to sRGB",)
+    elif header.cicp is None and not profiled:
+        notes += (
+            "on this system, reading the file's colour profile needs Python 3.12 or later, "
+            "so its colours are taken for sRGB",
+        )
     return notes
 
 
 def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     """Lossless, unless the picture is sRGB in integers and came from a lossy file."""
     pixels, encoding, cicp = picture.pixels, picture.encoding, picture.cicp or SRGB
-    if cicp[0] not in _PRIMARIES or cicp[1] not in _TRANSFERS:
-        notes.append("JXL cannot hold this metadata, so it was left out: the colour tag (CICP)")
-        cicp = SRGB
     lossy = (encoding.lossy or encoding.quality) and cicp == SRGB and pixels.dtype.kind == "u"
     premultiplied = encoding.extra_sample == PREMULTIPLIED and has_alpha(pixels) and not lossy
     if premultiplied:
@@ -100,9 +105,12 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     else:
         bits = encoding.bits if pixels.dtype == np.uint16 and encoding.bits > 8 else None
         stored = np.ascontiguousarray(narrow(pixels, bits) if bits else pixels)
-        file = imagecodecs.jpegxl_encode(stored, lossless=True, effort=_EFFORT, bitspersample=bits)
-        coded = jxl_header.with_colors(_codestream(bytes(file)), cicp)
+        coded = _lossless(stored, bits, notes)
         coded = jxl_header.with_premultiplied_alpha(coded) if premultiplied else coded
+        if picture.icc and cicp[1] not in (PQ, HLG) and color.is_sound(picture):
+            coded = jxl_header.with_profile(coded, jxl_profile.fields(picture.icc))
+        else:
+            coded = jxl_header.with_colors(coded, cicp)
     parts = {
         b"jxll": bytes([10]) if pixels.dtype != np.uint8 else None,  # Deep samples need level 10.
         b"Exif": picture.exif and bytes(4) + picture.exif,
@@ -119,6 +127,17 @@ def _premultiplied(picture: Picture) -> np.ndarray:
         return pixels.astype(np.float32) if pixels.dtype == np.float64 else pixels
     stored = _stored(encoding.source, jxl_header.parse(_codestream(encoding.source)))
     return premultiply_like(pixels, turn_upright(stored, encoding.orientation), picture.edited)
+
+
+def _lossless(stored: np.ndarray, bits: int | None, notes: list[str]) -> bytes:
+    try:
+        file = imagecodecs.jpegxl_encode(stored, lossless=True, effort=_EFFORT, bitspersample=bits)
+    except imagecodecs.JpegxlError:  # libjxl 0.13 gives up on some floats of both signs.
+        if not np.signbit(stored).any():
+            raise
+        notes.append("JXL cannot hold these negative values, so they were clipped")
+        return _lossless(np.abs(stored.clip(0)), bits, notes)
+    return _codestream(bytes(file))
 
 
 def _lossy(pixels: np.ndarray, quality: int) -> bytes:

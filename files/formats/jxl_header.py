@@ -1,5 +1,6 @@
 """The header of a JPEG XL codestream (ISO/IEC 18181-1, annex D), which imagecodecs keeps back."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from texweave.files.errors import Refusal
@@ -102,6 +103,13 @@ def with_colors(codestream: bytes, cicp: tuple[int, int]) -> bytes:
     return _spliced(codestream, header, *header.color_bits, fields)
 
 
+def with_profile(codestream: bytes, profile: list[tuple[int, int]]) -> bytes:
+    """Such a codestream with the fields of a `profile`. Its header cannot be changed after this."""
+    header = parse(codestream)
+    fields = [(0, 1), (1, 1), _enum(int(header.gray))]
+    return _spliced(codestream, header, *header.color_bits, fields, profile)
+
+
 def with_premultiplied_alpha(codestream: bytes) -> bytes:
     """Such a codestream, saying that its colours are multiplied by its one extra channel."""
     header = parse(codestream)
@@ -113,9 +121,14 @@ def with_premultiplied_alpha(codestream: bytes) -> bytes:
 
 
 def _spliced(
-    codestream: bytes, header: Header, start: int, end: int, fields: list[tuple[int, int]]
+    codestream: bytes,
+    header: Header,
+    start: int,
+    end: int,
+    fields: Sequence[tuple[int, int]],
+    after: Sequence[tuple[int, int]] = (),
 ) -> bytes:
-    """The codestream with `fields` in place of its header's bits from `start` to `end`."""
+    """The codestream with `fields` for the header's bits from `start` to `end`, and `after` it."""
     # After the colours come no extensions and the default inverse of XYB, and then a new byte.
     last = header.color_bits[1] + 3
     old_length = (last + 7) // 8
@@ -123,7 +136,7 @@ def _spliced(
     if not end or old >> last - 3 != 0b100:
         raise ValueError("this version of libjxl writes its header in an unknown way")
     packed, at = old & (1 << start) - 1, start
-    for value, count in [*fields, (old >> end, last - end)]:
+    for value, count in [*fields, (old >> end, last - end), *after]:
         packed, at = packed | value << at, at + count
     return packed.to_bytes((at + 7) // 8, "little") + codestream[old_length:]
 

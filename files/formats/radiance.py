@@ -42,7 +42,7 @@ def read(stream: BinaryIO) -> Picture:
     extras = tuple(
         Extra(f"the header's {pillow.decode_text(line.split(b'=')[0])}", line, line[:5] == b"VIEW=")
         for line in lines
-        if not line.startswith((b"#", b"FORMAT=", _PRIMARIES))
+        if not line.startswith((b"#", b"FORMAT="))
     )
     text = (("Comment", pillow.decode_text(b"\n".join(comments))),) if comments else ()
     encoding = Encoding("HDR", orientation=_ORIENTATIONS[size[1] + size[3]], extras=extras)
@@ -60,7 +60,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     comment = dict(picture.text).get("Comment", "")
     lines = [b"# " + line for line in comment.encode().splitlines()]
     lines += [line for _, line, _ in picture.encoding.extras]
-    if (primaries := picture.space.primaries) != REC_709:
+    if (primaries := picture.space.primaries) != REC_709 and _primaries(lines) is None:
         lines.append(_PRIMARIES + b"".join(b" %.5f" % each for each in primaries))
     stream.write(_header(lines, *light.shape[:2]))
     # Run lengths make noise a little larger than plain pixels, which the library does not expect.

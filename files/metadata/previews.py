@@ -2,8 +2,11 @@
 
 import re
 
-# Minolta and Sony overwrite the first byte of their previews, so a table's header stands for it.
-_JPEG = re.compile(rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]|(?s:.)\xd8\xff\xdb\0[\x43\x84\xc5]")
+# Minolta and Sony overwrite the first byte of their previews, so more of the rest must match.
+_JPEG = re.compile(
+    rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]"
+    rb"|(?s:.\xd8\xff(?:\xdb\0[\x43\x84\xc5]|\xc4\x01\xa2|\xe0..JFIF|\xe1..Exif))"
+)
 FILES = ((_JPEG, b"\xff\xd9"), (re.compile(rb"\x89PNG\r\n\x1a\n"), b"IEND"))
 """How a JPEG and a PNG start and end."""
 IN_TEXT = re.compile(

@@ -109,3 +109,14 @@ def test_wildcards_that_the_shell_left_are_expanded(texweave, photos):
     assert texweave(["remove", "photos/* [1].*", "--mask", "mask.png", "-o", "one"]).status == 0
     assert names("one") == ["IMG [1].PNG"]
     texweave.refuses("remove photos/*.jpg --mask mask.png -o out", "*.jpg", "none matches")
+
+
+def test_a_photos_working_files_are_passed_over(texweave, save, photo, mask):
+    for folder, pixels in (("scans", photo), ("masks", mask)):
+        Path(folder).mkdir()
+        save(f"{folder}/scan.tif", pixels)
+        for beside in ("ora", "psd", "tga"):
+            Path(f"{folder}/scan.{beside}").write_text("never read")
+    done = texweave("remove scans --mask masks --jobs 1 --format tif -o out")
+    assert done.status == 0 and done.err.count("is passed over") == 3
+    assert_array_equal(files.read_image("out/scan.tif").pixels, core.heal(photo, mask))

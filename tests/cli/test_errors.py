@@ -125,3 +125,9 @@ def test_no_command_line_gives_a_traceback(folder, command, pairs):
     with contextlib.redirect_stderr(io.StringIO()) as stderr:
         assert main(words) in (1, 2)
     assert stderr.getvalue().count("\n") == 1 and "unexpected" not in stderr.getvalue()
+
+
+@pytest.mark.parametrize("name", ["-x.png", "-1.png", "--grow"])
+def test_two_dashes_let_a_name_start_with_one(texweave, name):
+    Path("photo.png").rename(name)
+    assert texweave(f"remove --box 20,16,9,9 -o out.png -- {name}") == (0, "", "")

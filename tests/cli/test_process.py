@@ -15,11 +15,20 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from texweave import files
+from texweave.cli import app
 from texweave.cli.batch import pool
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc and pseudo-terminals")
 
 SLOW = "--method harrison --search exhaustive --passes 20"
+
+
+@pytest.fixture(autouse=True)
+def heeding_ctrl_c():
+    """A shell ignores SIGINT for a job in the background, and its children would inherit that."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, usual)
 
 
 def wait_for(condition):
@@ -67,6 +76,15 @@ def test_threads_limits_blas_too(texweave, monkeypatch, flag):
     with threadpool_limits(2):
         assert texweave(f"tile sample.png {flag} -o out.png").status == 0
         assert (seen, blas_threads()) == ([{1}], {2})
+
+
+def test_apples_blas_finds_its_limit_as_it_is_loaded(texweave, monkeypatch):
+    name, seen, load = "VECLIB_MAXIMUM_THREADS", [], app.load_command
+    monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(app, "load_command", lambda it: seen.append(os.getenv(name)) or load(it))
+    for flag in ("--threads 3", ""):
+        texweave(f"tile missing.png {flag} -o out.png")
+    assert seen == ["3", None]
 
 
 def test_a_batchs_worker_keeps_blas_to_one_thread():

@@ -20,8 +20,10 @@ import numpy as np
 
 PICTURES = ("png", "jpg", "avif", "heic", "tif", "webp", "gif", "jxl", "dds", "psd", "tga", "bmp",
             "exr", "hdr")  # fmt: skip
-BLOCKS = ("exif", "photoshop", "xmp")
-TARGETS = (*PICTURES, *BLOCKS, "ultrahdr", "ora", "npz")
+BLOCKS = ("exif", "photoshop", "xmp", "icc")
+VARIANTS = {"ultrahdr": "jpg", "progressive": "jpg", "grid": "png", "animated": "png"}
+"""Other kinds of those formats, and what each is saved as."""
+TARGETS = (*PICTURES, *BLOCKS, *VARIANTS, "ora", "npz")
 _SAVED = 8  # Saving is far slower than reading, so the fuzzer saves one input in this many.
 _MOST_PIXELS = 1 << 20  # A larger size in a header is no fault, but it would make each run slow.
 
@@ -32,12 +34,17 @@ def seeds(folder):
 
     paths = made_files.make_pictures(folder)
     inputs = {name: paths[name].read_bytes() for name in PICTURES}
-    inputs["ultrahdr"] = made_files.make_ultra_hdr()
+    inputs |= made_files.make_variants()
     for name, path in made_files.make_archives(folder, paths["jpg"]).items():
         with zipfile.ZipFile(path) as bundle:
             members = (each.encode() + b"\n" + bundle.read(each) for each in bundle.namelist())
             inputs[name] = b"\n--member\n".join(members)
-    blocks = made_files.camera_exif(), made_files.resources(), made_files.XMP
+    blocks = (
+        made_files.camera_exif(),
+        made_files.resources(),
+        made_files.XMP,
+        made_files.LINEAR_PROFILE,
+    )
     return inputs | dict(zip(BLOCKS, blocks, strict=True))
 
 
@@ -47,8 +54,8 @@ def attempt(target, data, folder, saving=True):
 
     path = folder / f"input.{target}"
     if target in BLOCKS:
-        block = files.Picture(np.zeros((8, 8), np.uint8), **{target: data})
-        files.write_image(path := folder / "input.jpg", block)
+        block = files.Picture(np.zeros((8, 8, 3), np.float32), **{target: data})
+        files.write_image(path := folder / ("input.tif" if target == "icc" else "input.jpg"), block)
     else:
         path.write_bytes({"png": _signed, "ora": _zipped, "npz": _zipped}.get(target, bytes)(data))
     try:
@@ -62,7 +69,8 @@ def attempt(target, data, folder, saving=True):
         picture.pixels[:2, :2] = 0
         # The slow encoders are not ours, and the others hold the same metadata.
         own = "png" if target in ("avif", "heic", "psd", *BLOCKS) else target
-        for extension in {"tif", "jpg" if own == "ultrahdr" else own}:
+        files.to_display(picture.pixels, picture)
+        for extension in {"tif", "exr", VARIANTS.get(own, own), *["jxl"] * (target == "icc")}:
             files.write_image(folder / f"output.{extension}", picture)
         files.write_image(folder / "output.jpg", picture.with_pixels(picture.pixels[:1]))
     return True

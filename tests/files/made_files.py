@@ -6,10 +6,12 @@ import struct
 import imagecodecs
 import numpy as np
 import OpenEXR
+import pillow_heif
 import tifffile
 from PIL import Image, PngImagePlugin
 
 from texweave import core, files
+from texweave.files import spaces
 from texweave.files.formats import boxes
 
 XMP = (
@@ -21,6 +23,7 @@ XMP = (
     b' tiff:ImageWidth="999" xmp:CreateDate="1899-12-31T23:59:58"><dc:source>Here</dc:source>'
     b"</rdf:Description></rdf:RDF></x:xmpmeta>"
 )
+LINEAR_PROFILE = spaces.matrix_profile(spaces.ADOBE_RGB, 1.0)
 
 
 def segment(marker, data):
@@ -107,9 +110,15 @@ def make_pictures(folder):
     image.save(paths["tga"], rle=True, id_section=b"A comment")
     image.save(paths["dds"], pixel_format="DXT1")
     planes = {name: pixels[..., at % 3] / np.float32(99) for at, name in enumerate("RGBZ")}
-    OpenEXR.File({"owner": "Someone"}, planes).write(str(paths["exr"]))
+    OpenEXR.File({"owner": "Someone", "chromaticities": spaces.ADOBE_RGB}, planes).write(
+        str(paths["exr"])
+    )
     rgbe = bytes(imagecodecs.rgbe_encode(pixels / np.float32(99), header=True))
-    paths["hdr"].write_bytes(rgbe.replace(b"FORMAT", b"# A comment\nEXPOSURE=2\nFORMAT", 1))
+    paths["hdr"].write_bytes(
+        rgbe.replace(
+            b"FORMAT", b"# A comment\nEXPOSURE=2\nPRIMARIES=.7 .3 .2 .7 .1 .1 .3 .3\nFORMAT", 1
+        )
+    )
     head = struct.pack(">4sH6xHIIHH4xI", b"8BPS", 1, 3, 24, 32, 8, 3, len(resources()))
     paths["psd"].write_bytes(head + resources() + bytes(6) + np.moveaxis(pixels, 2, 0).tobytes())
     return paths
@@ -124,10 +133,19 @@ def _insert_missing_chunks(path, chunks):
     path.write_bytes(data[:33] + added.getvalue() + data[33:])
 
 
-def make_ultra_hdr():
-    """A JPEG with a gain map, and so with an index of pictures."""
+def make_variants():
+    """A JPEG with a gain map, a progressive one, a HEIC of tiles and an animated AVIF."""
     light = np.linspace(0, 4, 32 * 32 * 4).reshape(32, 32, 4).astype(np.float16)
-    return bytes(imagecodecs.ultrahdr_encode(light, level=90))
+    image = Image.linear_gradient("L").resize((80, 24)).convert("RGB")
+    jpeg, heic = io.BytesIO(), io.BytesIO()
+    image.save(jpeg, "JPEG", progressive=True)
+    pillow_heif.from_pillow(image).save(heic, tile_size=64)
+    return {
+        "ultrahdr": bytes(imagecodecs.ultrahdr_encode(light, level=90)),
+        "progressive": jpeg.getvalue(),
+        "grid": heic.getvalue(),
+        "animated": bytes(imagecodecs.avif_encode(np.stack([image] * 2), speed=10)),
+    }
 
 
 def make_archives(folder, jpeg):

@@ -50,6 +50,7 @@ NAMES = {
     "QuickTime:Max": "light level",
     "OpenEXR:Owner": "owner",
     "Radiance:Exposure": "EXPOSURE",
+    "Radiance:ColorPrimaries": "PRIMARIES",
 }
 # Another format has these under another name, or in other units.
 MOVED = {
@@ -98,6 +99,9 @@ def test_every_loss_is_named(made_pictures, tmp_path, kind):
     for path, notes in warnings.items():
         after = listed[str(path)]
         assert "ExifTool:Error" not in after
+        if path.suffix == ".jxl" and files.read_image(path).icc == picture.icc:
+            # ExifTool cannot unpack the profile in a codestream.
+            after |= {tag: value for tag, value in before.items() if tag.startswith("ICC")}
         expected = before | {tag: 16 for tag in SIZES if tag in before and "cropped" in path.name}
         if lost := [
             *unnamed_losses(expected, after, " ".join(notes), path.suffix == source.suffix)

@@ -244,3 +244,43 @@ def test_openraster_is_read_flattened(tmp_path, photo):
     for picture in (read_image(old), files.load_project(old).original):
         assert picture.pixels.tolist() == [[[255, 51, 51], [255, 0, 0], [255, 0, 0]]]
         assert "merged" in picture.notes[0]
+
+
+def test_a_new_dds_has_a_format_that_direct3d_takes(tmp_path, photo):
+    write_image(tmp_path / "a.dds", Picture(photo))
+    assert (tmp_path / "a.dds").read_bytes()[88] == 32
+    assert np.array_equal(np.array(Image.open(tmp_path / "a.dds")), photo)
+
+
+def test_dxt3_keeps_each_alpha_to_its_four_bits(tmp_path, photo, noise, again):
+    Image.fromarray(photo).convert("RGBA").save(tmp_path / "a.dds", pixel_format="DXT3")
+    alpha = noise(photo.shape[:2])
+    path, _ = again(tmp_path / "a.dds", edit=lambda pixels: np.copyto(pixels[..., 3], alpha))
+    assert np.abs(np.array(Image.open(path), int)[..., 3] - alpha).max() <= 8
+
+
+@pytest.mark.parametrize("shape", [(64, 512, 3), (256, 9, 3), (1, 1, 3)])
+def test_radiance_holds_noise_that_run_lengths_do_not_shrink(tmp_path, shape):
+    light = np.random.default_rng(0).lognormal(size=shape).astype(np.float32)
+    write_image(tmp_path / "a.hdr", Picture(light))
+    assert np.abs(read_image(tmp_path / "a.hdr").pixels - light).max() < light.max() / 100
+
+
+def test_jpeg_xl_takes_floats_of_both_signs_or_says_that_it_clipped(tmp_path, noise):
+    light = noise((24, 32, 3), np.float32)
+    clipped = "negative" in str(write_image(tmp_path / "a.jxl", Picture(light)))
+    assert np.array_equal(
+        read_image(tmp_path / "a.jxl").pixels, light.clip(0) if clipped else light
+    )
+
+
+def test_a_project_that_a_zip_tool_has_packed_again_opens_whole(tmp_path, photo):
+    files.save_project(tmp_path / "a.ora", files.Project(Picture(photo), 255 - photo))
+    with (
+        zipfile.ZipFile(tmp_path / "a.ora") as old,
+        zipfile.ZipFile(path := tmp_path / "b.ora", "w", zipfile.ZIP_DEFLATED) as new,
+    ):
+        for name in old.namelist()[::-1]:
+            new.writestr(name, old.read(name))
+    assert files.is_project(path) and np.array_equal(read_image(path).pixels, 255 - photo)
+    assert np.array_equal(files.load_project(path).original.pixels, photo)

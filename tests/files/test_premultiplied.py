@@ -42,6 +42,7 @@ KINDS = {
 def test_unedited_pixels_come_back_exactly(tmp_path, noise, again, kind, dtype):
     (save, load), source = KINDS[kind], tmp_path / f"a.{kind}"
     stored = noise((24, 32, 4), dtype)  # Half of these glow: they are brighter than their alpha.
+    stored = np.abs(stored)  # Newer versions of libjxl cannot code floats of both signs.
     full = 1 if dtype == "f4" else np.iinfo(dtype).max
     stored[0, 0] = np.array([0.2, 0, 0.4, 0.4]) * full
     save(source, stored)
