@@ -22,10 +22,11 @@ class Hand:
     """Does things at random, mostly without waiting for the last."""
 
     def __init__(self, rng, user):
-        self.rng, self.user = rng, user
+        self.rng, self.user, self.copied = rng, user, False
         self.actions = [
             *[self.remove] * 3, *[self.retouch] * 3, *[self.reshape] * 2, *[self.use_the_list] * 4,
             *[self.press] * 3, self.fill, self.save, self.drag, self.uncrop, self.compare,
+            self.pick, self.sketch, self.dust, self.copy,
         ]  # fmt: skip
 
     def work(self, count):
@@ -58,6 +59,31 @@ class Hand:
         if tool in "CM":
             self.user.drag((40, 30), wait=False, keys=Qt.KeyboardModifier.AltModifier)
         self.stroke(tool)
+
+    def pick(self):
+        self.go_to("Alt+1")
+        self.user.key("S", wait=False)
+        self.user.drag((20, 5), (40, 55), wait=self.rng.random() < 0.3)
+        self.press()
+
+    def sketch(self):
+        self.remove()
+        self.user.key("I", wait=False)
+        self.stroke("B")
+        self.press()
+
+    def dust(self):
+        self.go_to("Alt+1")
+        self.stroke("F")
+        self.press()
+        self.user.key("B", wait=False)  # Its view of the dust is no export.
+
+    def copy(self):
+        self.user.wait()
+        if self.user.window.menus.by_name["edit_copy"].isEnabled():
+            self.user.will_answer("Copy")
+            self.user.command("edit_copy")
+            self.copied = True
 
     def fill(self):
         self.go_to("Alt+2")
@@ -121,7 +147,7 @@ def on_screen(user):
 
 
 @pytest.fixture(autouse=True)
-def small_limits(monkeypatch):
+def small_limits(monkeypatch, color_model):
     """Small photos are then rough while reshaped, and leave memory, as a camera's do."""
     monkeypatch.setattr(small_copies, "_LIVE_AREA", 40**2)
     monkeypatch.setattr(small_copies, "_SMALLEST_SAMPLE", 16)
@@ -141,7 +167,9 @@ def test_in_a_folder(new_user, coast, tmp_path, seed):
         return hand.user.editor.folder.current.path.stem
 
     def leave(go):
-        left[here()] = on_screen(hand.user)
+        if hand.copied:  # That has changed the other photos.
+            left.clear()
+        hand.copied, left[here()] = False, on_screen(hand.user)
         go()
         np.testing.assert_array_equal(on_screen(hand.user), left.get(here(), on_screen(hand.user)))
 

@@ -28,7 +28,7 @@ SPOT_BRUSHES, PIXEL_BRUSHES = ("spot", "refill"), ("restore", "clone", "heal")
 TOOL_NAMES = {tool: name for name, tool in TOOLS.items()}
 TOOL_KEYS = {tool.key: name for name, tool in TOOLS.items() if name != "hand"}
 WORKSPACE_KEYS = {"Alt+1": "remove", "Alt+2": "fill", "Alt+3": "regions"}
-OTHER_KEYS = [*"123XY[]", "Left", "Right", "Backspace", "Ctrl+C", *["Esc"] * 4]
+OTHER_KEYS = [*"123IXY[]", "Left", "Right", "Backspace", "Ctrl+C", *["Esc"] * 4]
 
 
 def layer_after(after):
@@ -66,6 +66,8 @@ def drag_took_effect(x, y, image, before, after):
         return after.state["picture"] is not before.state["picture"]
     if tool == "polygon":
         return after.gesture
+    if tool == "dust":  # It adds a ring, or first ends the review that hides them.
+        return len(after.rings) > len(before.rings) or (before.review and not after.review)
     if tool == "object":
         return after.state[layer] is not before.state[layer]
     if tool == "drag" and before.state["selection"].value_at((int(y), int(x))):
@@ -85,7 +87,7 @@ class Witness:
         self.said, self.faults, self.checked = [], [], 0
         self.waiting = 0  # So many actions have not had their turn.
         self.stopping = False  # The user is pressing a key that stops a job.
-        self._job, self._landed = None, set()
+        self._job, self._landed, self._resuming = None, set(), set()
         user.session.noted.connect(self.said.append)
         user.session.failed.connect(self.said.append)
         self.scheduler.tasks_changed.connect(self._watch_job)
@@ -94,6 +96,8 @@ class Witness:
         def watched(title, work, done, *more, **keywords):
             start_job(title, work, lambda s: (self._landed.add(task), done(s)), *more, **keywords)
             task = self.scheduler.job
+            if keywords.get("resumes"):
+                self._resuming.add(task)
 
         monkeypatch.setattr(self.scheduler, "start_job", watched)
 
@@ -102,10 +106,7 @@ class Witness:
         if last is not now:
             self._job, heard = now, self.said[self._since :] if last else []
             self._since = len(self.said)
-            again = last and (
-                last.title in ("Painting", "Spot heal", "Refill")
-                or (now and now.title == last.title)
-            )
+            again = last and (last in self._resuming or (now and now.title == last.title))
             told = last and any(f"{last.title} was stopped" in line for line in heard)
             failed = any(line in self.user.errors for line in heard)
             excused = self.stopping
@@ -119,7 +120,7 @@ class Witness:
             state=session.state, workspace=session.workspace.name, said=len(self.said),
             tool=TOOL_NAMES[toolbox.tool], layer=toolbox.layer, gesture=toolbox.gesture,
             spots=toolbox.kit.spots.marks, job=self.scheduler.job, review=editor.reviewer.review,
-            undone=len(session.document.history.undone),
+            undone=len(session.document.history.undone), rings=toolbox.kit.dusting._added,
         )  # fmt: skip
 
     def expect(self, name, act, took_effect):
@@ -192,7 +193,7 @@ def test_random_use(user, photo, pace, color_model, monkeypatch, tmp_path, seed,
             witness.drag(rng)
         elif choice < 0.37:
             toolbox.set_layer(
-                str(rng.choice(["selection", "sampling", "source", "labels", "ramp"]))
+                str(rng.choice(["selection", "sampling", "source", "labels", "ramp", "sketch"]))
             )
         elif choice < 0.39:
             saves.append(tmp_path / f"{step}.ora")

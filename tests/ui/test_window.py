@@ -18,7 +18,7 @@ def rail(user):
 
 def test_the_rail_has_the_tools_that_suit_the_layer(user, photo):
     user.open(photo)
-    assert rail(user)[0] == "Select object" and {"Clone brush", "Heal brush"} < set(rail(user)[1:7])
+    assert rail(user)[0] == "Select object" and {"Clone brush", "Heal brush"} < set(rail(user)[1:8])
     assert not {"Bucket", "Gradient"} & set(rail(user))
     assert (
         user.find("Method").mapToGlobal(QPoint()).y()

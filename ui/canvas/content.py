@@ -9,7 +9,8 @@ from texweave.files import to_display
 
 from ..model.document.image import NamedImage
 from ..model.document.raster import Offset, Raster, Size
-from ..model.document.state import LABELS, LAYERS, RAMP, State
+from ..model.document.sketch import shown_colors
+from ..model.document.state import COLORS, LABELS, LAYERS, RAMP, SKETCH, State
 from ..model.editor import Editor
 from ..model.tools.gestures import SourceDrag
 
@@ -59,7 +60,7 @@ def color_table(colors: Colors) -> np.ndarray:
         table[1:, 3] = 255
     elif isinstance(colors, int):
         table[:, :3], table[:, 3] = list(colors.to_bytes(3)), range(256)
-    else:
+    elif colors:
         table[1 : len(colors) + 1] = [[*color.to_bytes(3), 255] for color in colors]
     return table.view(np.uint32)[:, 0]
 
@@ -87,6 +88,8 @@ def layer_overlay(state: State, name: str, opacity: float, raster: Raster | None
         return Overlay(name, raster, None, opacity, None)
     if layer.kind == LABELS:
         return Overlay(name, raster, tuple(label.color for label in state.palette), opacity, _WHITE)
+    if layer.kind == COLORS:
+        return Overlay(name, raster, shown_colors(state), opacity, _WHITE)
     if name == "selection":
         return Overlay(name, raster, _tint_for(raster, state.image("picture")), opacity, _WHITE)
     return Overlay(name, raster, layer.color, opacity, _PALE_GREEN)
@@ -120,7 +123,10 @@ def _opacities(editor: Editor) -> dict[str, float]:
     shown = {} if reviewing else {name: LAYERS[name].opacity for name in session.paintable}
     if editor.scheduler.job or tool.retouches or not session.choices["view", "sampling"]:
         shown.pop("sampling", None)
-    if active and active != "selection":
+    if active == SKETCH:  # Once the result has followed the strokes, they would only hide it.
+        bare = reviewing and not (editor.drafting.behind or session.choices["view", "sketch"])
+        shown = {"selection": 0 if reviewing else _OVER_RESULT} | ({} if bare else {SKETCH: 1})
+    elif active and active != "selection":
         shown |= {active: _ACTIVE, "selection": _OVER_RESULT if reviewing else _INACTIVE}
     elif reviewing and (tool.corrects or session.state.opened):
         shown["selection"] = 0
@@ -141,15 +147,23 @@ def _marks(editor: Editor, selection: float | None) -> list[Overlay]:
     return marks
 
 
+def _guess(editor: Editor) -> list[Overlay]:
+    """The guess that the result follows, while the sketch is shown over that."""
+    guess, in_hand = editor.guessing.sketch, editor.toolbox.layer == SKETCH
+    return [Overlay("guess", *guess, 1, None)] if guess and in_hand else []
+
+
 def picture_content(editor: Editor) -> Content:
     """The picture, with the workspace's layers over it."""
     state, image = editor.session.state, shown_image(editor, "picture")
     if image is None:
         opening = editor.scheduler.change_task
         return Content(placeholder=opening.title if opening else "Open a picture, or drop one here")
+    image = editor.toolbox.kit.dusting.revealed or image
     size, opacities = image.raster.size, _opacities(editor)
     automatic = {} if state.painted("sampling") else {"sampling": editor.sampling.latest}
     overlays = [
+        *_guess(editor),
         *(
             layer_overlay(state, name, each, automatic.get(name))
             for name, each in opacities.items()

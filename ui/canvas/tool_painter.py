@@ -3,10 +3,12 @@
 from collections import defaultdict
 
 import numpy as np
-from PyQt6.QtCore import QPointF
-from PyQt6.QtGui import QPainter, QPainterPath, QPolygonF
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from ..model.editor import Editor
+from ..model.jobs.dust import Ring
+from ..model.tools.dusting import LEAST_RING
 from ..model.tools.gestures import Pointer
 from .content import Content
 from .marks import draw_cross, draw_outlined
@@ -17,6 +19,8 @@ from .viewport import Viewport
 # Each is the colour of a thing's line, and the premultiplied ARGB of its inside.
 _POINTED, _LEAVING = (0x00D5FF, 0x28002128), (0xFFFFFF, 0x70000000)
 _PICKED = 0xFFFFFF, 0x50500E26  # It is a paler selection.
+_SHADOW, _RING = QPen(QColor(0, 0, 0, 90), 3), QPen(QColor(0xFF2D78), 1.6)
+_DROPPED = QPen(QColor(0xFFFFFF), 1.2, Qt.PenStyle.DotLine)
 
 
 class ToolPainter:
@@ -33,6 +37,9 @@ class ToolPainter:
             self._draw_things(painter, content.layer)
         else:
             self._outlines.clear()
+        if toolbox.kit.dusting.showing and not peeking:
+            self._draw_rings(painter, toolbox.kit.dusting.kept, _RING)
+            self._draw_rings(painter, toolbox.kit.dusting.dropped, _DROPPED)
         if toolbox.gesture and toolbox.gesture_layer == content.layer:
             self._draw_line(painter, toolbox.gesture.outline())
         if hover is not None and toolbox.tool.round:
@@ -45,6 +52,19 @@ class ToolPainter:
         if points is not None:
             line = QPolygonF([self._view.to_screen(x, y) for x, y in points.tolist()])
             draw_outlined(painter, lambda: painter.drawPolyline(line))
+
+    def _draw_rings(self, painter: QPainter, rings: list[Ring], pen: QPen) -> None:
+        view, screen = self._view, QRectF(QPointF(), self._view.window)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for ring in rings:
+            middle, reach = (
+                view.to_screen(ring.x, ring.y),
+                max(ring.radius * view.scale, LEAST_RING),
+            )
+            if screen.adjusted(-reach, -reach, reach, reach).contains(middle):
+                for each in (_SHADOW, pen):
+                    painter.setPen(each)
+                    painter.drawEllipse(middle, reach, reach)
 
     def _draw_things(self, painter: QPainter, layer: str) -> None:
         """The picks that are still being traced, and the thing under the pointer."""

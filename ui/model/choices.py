@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from texweave.core.dust import SENSITIVITY
 from texweave.core.errors import OptionError
 from texweave.core.methods import METHOD_OPTIONS
 from texweave.core.options import COMMON, TOOL_OPTIONS, Option
@@ -32,11 +33,13 @@ _OWN: dict[str, tuple[Option, ...]] = {
         Option("tolerance", "Tolerance", int, 32, "how far a colour may differ, of 255", 0, 255),
         Option("contiguous", "Contiguous", bool, True, "take only what touches the click"),
     ),
+    "dust": (SENSITIVITY,),
     "grow": (Option("pixels", "Grow by (px)", int, 4, "how far to move the edge out", 1, 1000),),
     "shrink": (Option("pixels", "Shrink by (px)", int, 4, "how far to move the edge in", 1, 1000),),
     "feather": (Option("pixels", "Feather (px)", int, 6, "how far the edge fades", 1, 1000),),
     "view": (
         Option("theme", "Theme", str, "system", "the colours", choices=("system", "light", "dark")),
+        Option("reveal", "Make dust plain", bool, True, "show calm ground as grey, and dust on it"),
     ),
 }  # fmt: skip
 GROUPS: dict[str, dict[str, Option]] = {

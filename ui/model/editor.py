@@ -6,9 +6,11 @@ from functools import partial
 from texweave.core import InputError
 
 from .choices import Choices
-from .document.state import State
+from .document.state import SKETCH, State
 from .edits import making
 from .edits.edit_list import EditList
+from .jobs.drafting import Drafting
+from .jobs.guessing import Guessing
 from .jobs.live import OPTION_DEBOUNCE_MS, LivePainter, when_finished, when_settled
 from .jobs.operations import Operation
 from .jobs.review import Reviewer
@@ -46,7 +48,11 @@ class Editor:
         self.edits = EditList(session, self.reviewer)
         self.sampling = AutoSampling(session)
         self.additions = Additions(session, self.reviewer)
-        self.toolbox = Toolbox(session, self.reviewer, self.sampling, self.additions, self.models)
+        self.drafting = Drafting(session, self.reviewer, self._sketched)
+        self.guessing = Guessing(session, self.reviewer, self.models)
+        self.toolbox = Toolbox(
+            session, self.reviewer, self.sampling, self.additions, self.models, self.drafting
+        )
         self.live = LivePainter(session)
         self.storage = Storage(session, self.reviewer, settings)
         self.folder = Folder(session, self.reviewer, self.storage, settings, self.finish)
@@ -58,6 +64,11 @@ class Editor:
     @property
     def operation(self) -> Operation:
         """What the main button does."""
+        own = self.toolbox.tool.operation
+        return own(self.toolbox.kit) if own else self._usual_operation
+
+    @property
+    def _usual_operation(self) -> Operation:
         session = self.session
         opened = session.state.opened if "selection" in session.paintable else None
         edit = opened and session.state.edit(opened.number)
@@ -82,7 +93,11 @@ class Editor:
 
     @property
     def missing_input(self) -> str | None:
-        """What must be done before the workspace's job can start."""
+        """What must be done before the main button's job can start."""
+        return None if self.toolbox.tool.operation else self._usually_missing
+
+    @property
+    def _usually_missing(self) -> str | None:
         session, workspace = self.session, self.session.workspace
         if "selection" in session.paintable and "picture" not in session.state:
             return "Open a picture, or drop one here."
@@ -126,6 +141,7 @@ class Editor:
 
         self.scheduler.in_turn(act)
 
+    @command
     def run(self) -> None:
         """Start the workspace's job, or say what it still needs."""
 
@@ -137,18 +153,20 @@ class Editor:
                 self.reviewer.start(self.operation)
 
         if self.session.workspace.live:  # Its job covers whatever is still to be painted.
-            self.scheduler.command(start)
-        else:
+            start()
+        elif not self.drafting.begin():
             self.scheduler.when_caught_up(self.operation.title, start)
 
     def start(self, operation: Operation) -> None:
         """Start an operation on the picture, in any workspace."""
         when_settled(self.session, operation.title, partial(self.reviewer.start, operation))
 
+    @command
     def remove(self) -> None:
         """Delete: remove what is selected, in Fill too."""
         opened = self.session.state.opened
-        self.start(making.edit_operation("remove", number=opened and opened.number))
+        if not self.drafting.begin():
+            self.start(making.edit_operation("remove", number=opened and opened.number))
 
     @command
     def start_step(self, title: str, work: Callable[[State, Choices, Task], State]) -> None:
@@ -189,11 +207,11 @@ class Editor:
             self.reviewer.accept()
             if ran or not self.shows_selection():
                 then()
-            elif missing := self.missing_input:
+            elif missing := self._usually_missing:
                 self.session.noted.emit(f"{title} was called off. {missing}")
             else:
                 last = self.session.state.opened is None  # Closing an edit brings a selection back.
-                self.reviewer.start(self.operation)
+                self.reviewer.start(self._usual_operation)
                 self.scheduler.when_done(title, partial(ready, last))
 
         when_finished(self.session, "picture", title, partial(ready, False))
@@ -233,6 +251,12 @@ class Editor:
         self.folder.keep_now()
         self.recovery.close()
 
+    def _sketched(self) -> Operation | None:
+        """The operation that a stroke of the sketch starts."""
+        return (
+            self.operation if SKETCH in self.operation.inputs and not self.missing_input else None
+        )
+
     def _travel(self, step: Action) -> None:
         session = self.session
 
@@ -268,5 +292,7 @@ class Editor:
                 self.scheduler.cancel_job("its options changed. Press Enter to start it again")
         elif review and (review.operation.output == "picture" or review.operation == operation):
             self.reviewer.try_again(same_seed=True)
+        elif running and self.scheduler.job_resumes:
+            self.scheduler.cancel_job(None)
         elif running or workspace.starts_unasked(session.choices):
             self.run()

@@ -1,6 +1,6 @@
 """The line that says what to do next."""
 
-from .document.state import LAYERS
+from .document.state import LAYERS, SKETCH
 from .editor import Editor
 from .edits.kinds import title_of
 from .tools.gestures import Polygon
@@ -16,6 +16,12 @@ def hint(editor: Editor) -> str:
         return "Click the result that you want. Esc goes back to the picture."
     if (task := editor.scheduler.job) and not session.workspace.live:
         return f"{task.title}: working. Press Esc to cancel."
+    if editor.guessing.coming:
+        return "This is the plain fill, and a guessed one is on its way. Enter applies this one."
+    if toolbox.layer == SKETCH and not editor.needs_selection:
+        return f"{LAYERS[SKETCH].hint} {'Enter applies it.' if review else ''}"
+    if toolbox.layer == SKETCH:
+        return "Select what is to be replaced first, and then sketch what belongs there."
     if toolbox.layer and (how := LAYERS[toolbox.layer].hint):
         return f"{how} Then press {'T to try again' if review else 'Enter'}."
     if own := tool.hint(toolbox.kit, state):

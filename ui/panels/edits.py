@@ -13,7 +13,15 @@ from . import theme
 from .widgets import Panel, action_button, button, column, label, named, plain_tip, row, set_content
 
 _BUTTONS = ("edit_zoom", "edit_open", "edit_again", "edit_delete")
-_MENU = ("edit_zoom", "edit_hide", "edit_open", "edit_again", "edit_remake", "edit_delete")
+_MENU = (
+    "edit_zoom",
+    "edit_hide",
+    "edit_open",
+    "edit_again",
+    "edit_remake",
+    "edit_delete",
+    "edit_copy",
+)
 _MOST_ROWS, _LEAST_ROWS = 6.5, 1.5  # Half a row shows that the list scrolls.
 _ICON, _PADDING = 16, 4
 _MARK = "refresh-circle", "danger"

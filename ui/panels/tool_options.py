@@ -38,8 +38,11 @@ class _Field(QWidget):
             set_content(self, self._control)
             return
         low, high = option.low or 0, option.high or 1
+        digits = None if option.type is int else 2
         shares = [stop / _STOPS for stop in range(_STOPS + 1)]
-        self._values = [round(low * math.pow(high / low, s) if low else high * s) for s in shares]
+        self._values = [
+            round(low * math.pow(high / low, s) if low else high * s, digits) for s in shares
+        ]
         self._slider = slider = QSlider(Qt.Orientation.Horizontal)
         slider.setRange(0, _STOPS)
         slider.setMinimumWidth(40)

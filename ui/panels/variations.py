@@ -16,6 +16,7 @@ from ..model.editor import Editor
 from ..model.edits.edit_list import place_of
 from ..model.edits.photo_map import RESULT
 from ..model.jobs.review import Review, Variation
+from ..model.jobs.sketches import GUESSED
 from ..model.jobs.worker import Task
 from . import theme
 from .controls import choice_title
@@ -54,7 +55,8 @@ def _names(review: Review, index: int) -> tuple[str, str]:
     if not review.operation.by_method:
         return str(index + 1), f"Variation {index + 1}"
     method, quality = (choice_title(choices["common", each.name]) for each in (METHOD, QUALITY))
-    return method, f"{method}, {quality.lower()} quality, seed {choices['common', 'seed']}"
+    tip = f"{method}, {quality.lower()} quality, seed {choices['common', 'seed']}"
+    return ("Guessed", f"{tip}, following a guess") if choices[GUESSED] else (method, tip)
 
 
 class VariationStrip(Panel):

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QWidget
 from ..canvas.canvas import ZOOM_STEP
 from ..model.choices import GROUPS
 from ..model.document.raster import Raster
-from ..model.document.state import LAYERS, MASK
+from ..model.document.state import LAYERS, MASK, SKETCH
 from ..model.editor import Editor
 from ..model.tools import whole_layers
 from ..model.tools.catalog import TOOL_GROUPS, TOOLS
@@ -58,7 +58,11 @@ def _file(window: QWidget, editor: Editor, files: FileCommands) -> Entries:
 
     def layers(title: str, usable: Callable[[str], bool], act: Callable[[str], None]) -> Submenu:
         titles = {name: f"{sentence(layer.title)}…" for name, layer in LAYERS.items()}
-        return Submenu(title, lambda: [(titles[n], n) for n in session.paintable if usable(n)], act)
+        return Submenu(
+            title,
+            lambda: [(titles[n], n) for n in session.paintable if n != SKETCH and usable(n)],
+            act,
+        )
 
     return [
         Command("open", "&Open…", files.open, "Ctrl+O", "folder-open-outline"),
@@ -175,6 +179,11 @@ def _tools(editor: Editor) -> Entries:
 
     return [
         *(entry for group in TOOL_GROUPS for entry in (*map(tool_command, group), None)),
+        Command(
+            "sketch", "Sketch", toolbox.toggle_sketch, "I", "draw",
+            lambda: SKETCH in session.paintable and SKETCH in session.state,
+            lambda: toolbox.layer == SKETCH, LAYERS[SKETCH].hint,
+        ),
         Command(
             "part", "Whole or part", toolbox.kit.picking.step, STEP_KEY,
             enabled=lambda: toolbox.tool.points,

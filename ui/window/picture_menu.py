@@ -12,6 +12,7 @@ from ..model.edits.kinds import kind_of
 from ..model.jobs.presets import PRESETS
 from . import dialogs
 from .canvas_area import CanvasArea
+from .copy_dialog import copy_edits, has_edits_to_copy
 from .menu_entries import Command, Entries
 
 
@@ -82,4 +83,12 @@ def _edits(window: QWidget, editor: Editor, canvases: CanvasArea) -> Entries:
             lambda e: e.number in edits.outdated,
         ),
         on_chosen("edit_delete", "&Delete the edit", edits.delete, "delete-outline"),
+        None,
+        Command(
+            "edit_copy",
+            "&Copy edits to other photos…",
+            partial(copy_edits, window, editor),
+            "Ctrl+Shift+C",
+            enabled=lambda: editor.session.output == "picture" and has_edits_to_copy(editor),
+        ),
     ]

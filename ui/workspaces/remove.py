@@ -6,12 +6,12 @@ from PyQt6.QtWidgets import QWidget
 
 from texweave.core.options import Option
 
-from ..model.choices import Choices
-from ..model.document.state import LABELS, MASK, RAMP, Layer
+from ..model.choices import GROUPS, Choices
+from ..model.document.state import COLORS, LABELS, MASK, RAMP, SKETCH, SKETCH_COLORS, Layer
 from ..model.editor import Editor
 from ..model.edits.making import edit_operation
 from ..model.jobs.operations import Operation
-from ..panels.controls import OptionForm
+from ..panels.controls import OptionForm, make_control, show_value
 from ..panels.guidance import GuidancePanel
 from ..panels.palette import Palette
 from ..panels.widgets import Fold, column, set_content, show_only
@@ -32,6 +32,11 @@ class SteeringPanel(WorkspacePanel):
                 note("Only what is green is copied. The brush adds, and the eraser takes away."),
                 OptionForm(session, "heal", "context", "direction"),
                 self._clear_button("Reset the area", "Let Texweave choose it again", "sampling"),
+            ),
+            SKETCH: column(
+                note("Each stroke has the photo's colour where it starts."),
+                OptionForm(session, "view", "sketch"),
+                self._clear_button("Clear the sketch", "Rub out every stroke", SKETCH),
             ),
             "labels": column(
                 Palette(editor, "labels", "outside the selection, so there is nothing to copy"),
@@ -59,15 +64,35 @@ class SteeringPanel(WorkspacePanel):
             self._fold.set_open(True)
 
 
+class GuessSwitch(WorkspacePanel):
+    """It stays off until its model is there."""
+
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(editor)
+        self._switch = make_control(GROUPS["view"]["guess"], self._turn)
+        set_content(self, self._switch)
+
+    def _turn(self, on: bool) -> None:
+        self._editor.guessing.switch(on)
+        self.refresh()
+
+    def refresh(self) -> None:
+        show_value(self._switch, self._editor.guessing.on)
+
+
 class Remove(Tab):
     name, title, icon = "remove", "Remove", "shimmer"
     summary, selects = "Paint over an object, and it is gone.", "what you want gone"
     cover, example = "sky.jpg", ("sky.jpg",)
-    images = ("reference",)
+    images = ("reference", SKETCH_COLORS)
     layers: ClassVar = {
         "sampling": Layer(
             "sampling area", MASK, "picture", "Sampling area", "What may be copied from",
             "Green may be copied from. Paint to add to it, and erase what must not appear.",
+        ),
+        SKETCH: Layer(
+            "sketch", COLORS, "picture", "Sketch", "Draw what belongs in the selection (I)",
+            "Drag from a thing into the selection, and the fill carries it on.", 0.8,
         ),
         "labels": Layer(
             "regions", LABELS, "picture", "Regions", "Say what belongs where, across the selection",
@@ -88,7 +113,16 @@ class Remove(Tab):
         ),
         "view": (
             Option("sampling", "Show the sampling area", bool, True, "outline what may be copied"),
+            Option(
+                "guess", "Guess what is behind it", bool, False,
+                "also offer a fill that follows a model's guess at the shapes that were hidden",
+            ),
+            Option(
+                "sketch", "Show it over the result", bool, False,
+                "keep the sketch in view, with any guess under your strokes",
+            ),
         ),
+        "sketch": (Option("guessed", "Guessed", bool, False, "follow a guessed sketch"),),
     }  # fmt: skip
 
     def operation(self, choices: Choices) -> Operation:
@@ -96,7 +130,7 @@ class Remove(Tab):
 
     def panel(self, editor: Editor) -> QWidget:
         advice = note("Cover the whole object, with its shadow and a little to spare.")
-        return column(4, advice, OptionForm(editor.session, "refine"))
+        return column(4, advice, OptionForm(editor.session, "refine"), GuessSwitch(editor))
 
     def lower_panel(self, editor: Editor) -> QWidget:
         return SteeringPanel(editor)

@@ -15,7 +15,8 @@ from ..edits.stack import Stack
 from .image import Inputs, NamedImage
 from .raster import Offset, Raster, Size
 
-MASK, LABELS, RAMP = "mask", "labels", "ramp"
+MASK, LABELS, RAMP, COLORS = "mask", "labels", "ramp", "colors"
+SKETCH, SKETCH_COLORS = "sketch", "sketch_colors"  # They are a layer and an image; see `sketch`.
 HALF = 128  # As in GIMP, a soft mask takes in the pixels that it at least half covers.
 _GOLDEN_STEP = 0x9E3779  # Steps of 2**24 over the golden ratio keep colours far apart.
 
@@ -24,8 +25,9 @@ class Layer(NamedTuple):
     """Something painted over an image, a byte a pixel. Zero is unpainted.
 
     A mask holds coverage, a label layer an index into the palette counted from 1, and a ramp its
-    value from 1 to 255. `button` and `tip` offer the layer, and `hint` says how to paint it.
-    Until it is in hand, it tints the picture by `opacity`, and a mask has the `color` 0xRRGGBB.
+    value from 1 to 255. The sketch is the one layer of colours. `button` and `tip` offer the layer,
+    and `hint` says how to paint it. Until it is in hand, it tints the picture by `opacity`, and a
+    mask has the `color` 0xRRGGBB.
     """
 
     title: str
@@ -199,7 +201,8 @@ class State:
         return self.with_rasters(dict.fromkeys(unfit, Raster.blank(size)))
 
     def cleared(self, *layers: str) -> "State":
-        return self.with_rasters({name: self[name].cleared() for name in layers if name in self})
+        state = self.without(SKETCH_COLORS) if SKETCH in layers else self
+        return state.with_rasters({name: self[name].cleared() for name in layers if name in self})
 
     def with_room_for_labels(self) -> "State":
         """Lengthen the palette, if a layer is painted with a label that it lacks."""

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..choices import METHOD_GROUPS, Choices
-from ..document.state import REFINING, State
+from ..document.state import REFINING, SKETCH, SKETCH_COLORS, State
 from ..jobs import cloning, filling, painting, presets, removal
 from ..jobs.worker import Task
 from .edit import Edit
@@ -39,6 +39,7 @@ class EditKind(NamedTuple):
 
 _HEALING = (*METHOD_GROUPS, "heal", "refine")
 _GUIDES = ("labels", "ramp", "reference")
+_SKETCH = (SKETCH, SKETCH_COLORS)
 _FILL = EditKind(
     "Fill", "texture-box", filling.fill,
     (*METHOD_GROUPS, "fill", "mode.fill"), ("source", "fill_sample"), "fill",
@@ -46,13 +47,15 @@ _FILL = EditKind(
 PIXELS = "pixels"
 KINDS = {
     "remove": EditKind(
-        "Remove", "shimmer", removal.remove, _HEALING, (*REFINING, "sampling", *_GUIDES)
+        "Remove", "shimmer", removal.remove, (*_HEALING, "sketch"),
+        (*REFINING, "sampling", *_GUIDES, *_SKETCH),
     ),
     "spot": EditKind("Spot heal", "bandage", removal.remove, _HEALING, ("spared", *_GUIDES)),
     "refill": EditKind(
         "Refill", "autorenew", removal.refill, (*METHOD_GROUPS, "heal"),
-        ("sampling", "labels", "ramp"),
+        ("sampling", "labels", "ramp", *_SKETCH),
     ),
+    "dust": EditKind("Dust", "blur", removal.heal, (*METHOD_GROUPS, "heal")),
     "fill": _FILL,
     "refill_from_sample": _FILL._replace(title="Refill", icon="autorenew"),
     "clone": EditKind("Clone", "stamper", cloning.clone),

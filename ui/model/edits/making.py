@@ -9,7 +9,7 @@ from texweave.files import Picture, convert_like
 
 from ..choices import METHOD_GROUPS, Choices
 from ..document.raster import Raster
-from ..document.state import REFINING, OpenEdit, State
+from ..document.state import REFINING, SKETCH, OpenEdit, State
 from ..jobs.operations import Operation
 from ..jobs.worker import Task
 from .edit import Edit, Recipe
@@ -96,9 +96,10 @@ def edit_operation(
 
     # A whole picture's own options are asked for in a dialog, which must not redo the last result.
     groups = declared.groups if declared.masked else METHOD_GROUPS
+    used_up = (*_USED_UP, *[SKETCH] * (SKETCH in declared.inputs))
     return Operation(
         kind, declared.title, "picture", run, groups, declared.inputs,
-        in_place=declared.masked, consumes=_USED_UP if selected else (),
+        in_place=declared.masked, consumes=used_up if selected else (),
     )  # fmt: skip
 
 

@@ -27,7 +27,7 @@ from .worker import Task
 NO_ORIGINAL = "The original no longer fits, since the picture is enlarged."
 
 
-def _bridged(pixels: np.ndarray, fmt: Picture) -> np.ndarray:
+def bridged(pixels: np.ndarray, fmt: Picture) -> np.ndarray:
     """The pixels with each void like the nearest real one, so that voids tint nothing."""
     voids = find_voids(pixels, fmt)
     return pixels if voids is None or voids.all() else fill_nearest(pixels, ~voids)
@@ -122,7 +122,7 @@ def copy_blended(source: PixelSource, coverage: Raster, task: Task, join: bool =
     reach = band + rim_reach(sum(map(np.count_nonzero, coverage.tiles.values())))
     rect = inner.grown(reach).overlap(picture.rect).overlap(source.reach)
     under, copied, covered = picture.read(rect), source.read(rect), coverage.read(rect)
-    here, over = _bridged(under, fmt), _bridged(copied, fmt).copy()
+    here, over = bridged(under, fmt), bridged(copied, fmt).copy()
     if join:
         barred = coverage.read(rect.moved(*source.offset)) > 0  # It would copy the thing itself.
         share, here = fade_out(here, over, covered >= HALF, barred, band)

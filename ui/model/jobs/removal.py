@@ -17,6 +17,7 @@ from ..document.state import HALF, State
 from ..edits.laying import Made
 from .operations import call_keywords, origins_in, previewer, selected_bounds
 from .refining import missed_by_selection
+from .sketches import sketch_for
 from .worker import Task
 
 
@@ -63,6 +64,7 @@ def _heal(holes: Raster, state: State, choices: Choices, task: Task, anew: bool 
         keywords.update(sample_from=state["sampling"].read() >= HALF, context=int(max(1, *beyond)))
     if steering:
         keywords["regions"] = state.core_map(steering, state[steering].read())
+    rect, keywords["sketch"] = sketch_for(state, holes, rect, choices, task)
     pixels, mask = picture.read(rect), core_mask(holes, rect)
     if anew:
         allowed = keywords.get("sample_from", True) & ~_copied_from(state, mask > 0, rect)
@@ -88,6 +90,10 @@ def remove(state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> 
     if choices["refine", "refine"]:
         holes = holes.joined(missed_by_selection(state, task))
     return _heal(holes, state, choices, task)
+
+
+def heal(state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> Made:
+    return _heal(state["selection"], state, choices, task)
 
 
 def refill(state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> Made:

@@ -13,7 +13,7 @@ from PyQt6.QtCore import QObject
 from texweave.core.options import METHOD, SEED
 
 from ..choices import Choices
-from ..document.state import LAYERS, State
+from ..document.state import LAYERS, SKETCH, SKETCH_COLORS, State
 from ..edits.laying import closed, with_edits
 from ..session import Session
 from ..signals import signal
@@ -49,7 +49,12 @@ class Review:
     @property
     def images(self) -> list[str]:
         """The samples and second photos that the result is made from."""
-        return [name for name in self.operation.inputs if name not in LAYERS]
+        return [name for name in self.operation.inputs if name not in (*LAYERS, SKETCH_COLORS)]
+
+    @property
+    def restored(self) -> list[str]:
+        """The inputs that come back with a variation: its images, and its sketch."""
+        return [name for name in self.operation.inputs if name not in LAYERS or name == SKETCH]
 
     @property
     def number(self) -> int | None:
@@ -63,7 +68,12 @@ class Review:
         if self.recorded is None or not self.operation.in_place:
             return state is self.recorded
         selection = state.rasters.get("selection")
-        return state.edits is self.recorded.edits and selection is self.recorded["selection"]
+        return self.shown_in(state) is not None and selection is self.recorded["selection"]
+
+    def shown_in(self, state: State) -> int | None:
+        """The index of the variation that `state` has. Undoing a stroke brings back an earlier."""
+        indices = (self.index, *range(len(self.variations)))
+        return next((n for n in indices if self.variations[n].state.edits is state.edits), None)
 
     def find(self, choices: Choices, state: State) -> int | None:
         """The index of the variation that these options would make, with the inputs of `state`."""
@@ -88,6 +98,7 @@ class Reviewer(QObject):
         self._session, self.scheduler = session, session.scheduler
         self._review: Review | None = None
         session.document.replaced.connect(self._forget)
+        session.document.changed.connect(self._follow_history)
         for unmade in (self.scheduler.cancelled, self.scheduler.failed):
             unmade.connect(self._name_what_is_shown)
 
@@ -136,6 +147,16 @@ class Reviewer(QObject):
             while seed in used and not same_seed:
                 seed = _next_seed(seed)
             self._try(review, choices.with_value("common", "seed", seed))
+
+    def follow(self, ended: Action) -> None:
+        """Make the result again as part of the last step, which steered it. See `start`."""
+        if review := self.review:
+            review.compared = ()
+            self._try(review, self._session.choices, ended, amends=True)
+
+    def base_of(self, review: Review) -> State:
+        """The state that a variation is made from."""
+        return self._with_output(review, review.before)
 
     @command
     def compare(self) -> None:
@@ -209,10 +230,16 @@ class Reviewer(QObject):
             if document.state is review.recorded and not review.steered:
                 document.undo()
             else:
-                document.commit("Discard", self._with_output(review, review.before))
+                document.commit("Discard", self.base_of(review))
 
     def _forget(self) -> None:
         self._review = None
+
+    def _follow_history(self) -> None:
+        review = self.review
+        if review and (index := review.shown_in(self._session.state)) not in (None, review.index):
+            review.index = index
+            self._name_what_is_shown()
 
     def _name_what_is_shown(self) -> None:
         if review := self.review:
@@ -231,8 +258,10 @@ class Reviewer(QObject):
             self._try(review, missing[0])
         self._session.changed.emit()
 
-    def _try(self, review: Review, choices: Choices, ended: Action | None = None) -> None:
-        operation, base = review.operation, self._with_output(review, review.before)
+    def _try(
+        self, review: Review, choices: Choices, ended: Action | None = None, amends: bool = False
+    ) -> None:
+        operation, base = review.operation, self.base_of(review)
         session, comparing = self._session, bool(review.compared)
 
         def done(state: State) -> None:
@@ -248,6 +277,8 @@ class Reviewer(QObject):
             del review.variations[:-_MOST_VARIATIONS]
             self._review, review.index = review, len(review.variations) - 1
             session.choices = session.choices.with_groups(["common.seed"], choices)
+            if amends:
+                review.recorded, review.steered = session.state, True
             self._show(review)
 
         work = partial(operation.run, base, choices)
@@ -258,7 +289,7 @@ class Reviewer(QObject):
     def _show(self, review: Review) -> None:
         shown = review.variations[review.index].state
         state = self._with_output(review, shown).with_inputs(
-            review.images, shown.inputs(review.images)
+            review.restored, shown.inputs(review.restored)
         )
         self._record(review, state, review.operation.title)
 

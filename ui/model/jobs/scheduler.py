@@ -137,9 +137,9 @@ class Scheduler(QObject):
         self.end_gesture()
         self.in_turn(action)
 
-    def when_done(self, title: str, action: Action) -> None:
+    def when_done(self, title: str, action: Action, quietly: bool = False) -> None:
         """As a command, call `action` once the job's result is in. Without it, it is called off."""
-        self.command(partial(self._wait, title, action, False))
+        self.command(partial(self._wait, title, action, False, quietly))
 
     def when_caught_up(self, title: str, action: Action) -> None:
         """The same, but it waits only for the jobs that resume by themselves."""
@@ -170,7 +170,7 @@ class Scheduler(QObject):
     def start_job(
         self,
         title: str,
-        work: Callable[[Task], State],
+        work: Callable[[Task], Any],
         done: Handler,
         previewed: Handler | None = None,
         *,

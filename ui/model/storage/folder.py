@@ -95,6 +95,11 @@ class Folder(QObject):
     def go_to(self, photo: Photo) -> None:
         self._session.scheduler.when_done("The other photo", partial(self._go, [photo]))
 
+    def visit(self, photo: Photo, then: Action) -> None:
+        """In the caller's turn, open a photo. Call `then` if it opens, or if it cannot be read."""
+        self._go([photo])
+        self._session.scheduler.in_turn(lambda: (self.current is photo or photo.problem) and then())
+
     def export_and_next(self) -> None:
         """Finish the photo, write it into `destination` under a name of its own, and go on."""
         self._finish("Export", partial(self._export, partial(self._step, 1)))

@@ -27,7 +27,7 @@ class Brush:
     ) -> Brushing:
         """Start a stroke on `raster`, which is the layer or the image called `name`."""
         start = self._dab(pointer)
-        if pointer.shift and self._last and self._last[0] == name:
+        if self._last and self.goes_on(name, pointer):
             start = self._last[1]._replace(radius=start.radius)
 
         def end(stroke: Stroke) -> None:
@@ -36,6 +36,10 @@ class Brush:
 
         hardness = self._session.choices["retouch" if name == "picture" else "brush", "hardness"]
         return Brushing(Stroke(raster, mix, hardness / 100, start), self._dab, show, end)
+
+    def goes_on(self, name: str, pointer: Pointer) -> bool:
+        """Whether a press draws a straight line from where the last stroke ended."""
+        return pointer.shift and self._last is not None and self._last[0] == name
 
     def _dab(self, pointer: Pointer) -> Dab:
         choices = self._session.choices

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from ..document.state import LABELS, LAYERS, MASK, RAMP, State
+from .dusting import DUST
 from .gestures import Ellipse, Gesture, Lasso, Pointer, Polygon, Press, Rectangle, Shape
 from .paint import Ink
 from .picking import STEP_KEY
 from .retouching import PICK_A_SOURCE
-from .tool import Field, Kit, Tool
+from .tool import EVERY_KIND, Field, Kit, Tool
 
 _SIZE, _PRESSURE, _LOOPS = ("brush", "size"), ("brush", "pressure"), ("brush", "loops")
 
@@ -17,7 +18,7 @@ def _level(layer: str) -> tuple[Field, ...]:
 
 
 def _eraser_fields(layer: str) -> tuple[Field, ...]:
-    soft = () if LAYERS[layer].kind == LABELS else (("brush", "hardness"),)
+    soft = (("brush", "hardness"),) if LAYERS[layer].kind in (MASK, RAMP) else ()
     return (_SIZE, *soft, _PRESSURE)
 
 
@@ -72,6 +73,17 @@ def _object_hint(kit: Kit, _: State) -> str | None:
     )
 
 
+def _dust_hint(kit: Kit, _: State) -> str | None:
+    if not kit.dusting.showing:
+        return None
+    if kit.dusting.searching:
+        return "Looking for dust."
+    if not (count := len(kit.dusting.kept)):
+        return "No dust is ringed. Turn the sensitivity up, or click a spot to ring it."
+    spots = f"{count} spot{'s' * (count > 1)}"
+    return f"Enter heals {spots}. Click a ring to drop it, or click elsewhere to add one."
+
+
 _PAINTING = {
     "object": Tool(
         "Select object", "S", "cursor-default-click-outline",
@@ -81,18 +93,24 @@ _PAINTING = {
     ),
     "brush": Tool(
         "Brush", "B", "brush", "Drag to paint. Shift-click draws a straight line.",
-        lambda kit, press: kit.marking.stroke(press), fields=_brush_fields, round=True,
+        lambda kit, press: kit.marking.stroke(press), EVERY_KIND, fields=_brush_fields, round=True,
     ),
     "eraser": Tool(
         "Eraser", "E", "eraser", "Drag to rub out. Shift-click rubs out a straight line.",
-        lambda kit, press: kit.marking.stroke(press), fields=_eraser_fields, round=True,
-        erases=True, corrects=True,
+        lambda kit, press: kit.marking.stroke(press), EVERY_KIND, fields=_eraser_fields,
+        round=True, erases=True, corrects=True,
     ),
 }  # fmt: skip
 _RETOUCHING = {
     "spot": _spot_brush(
         "Spot heal", "J", "bandage", "Paint over a blemish or a wire; it heals when you let go.",
         refills=False,
+    ),
+    DUST: Tool(
+        "Find dust", "F", "blur", "Rings the dust of a sensor or a scan, for Enter to heal.",
+        lambda kit, press: kit.dusting.begin(press.pointer), retouches=True, hint=_dust_hint,
+        fields=lambda _: ((DUST, "sensitivity"), ("view", "reveal")),
+        operation=lambda kit: kit.dusting.operation, refines=False,
     ),
     "refill": _spot_brush(
         "Refill brush", "A", "autorenew",

@@ -197,6 +197,26 @@ class Drag(Gesture):
         return np.array([self.start, self._end.point])
 
 
+class Circling(Gesture):
+    """A drag out from the middle of a circle. `keep` gets its radius, or None after a click."""
+
+    def __init__(self, pointer: Pointer, keep: Callable[[float | None], object]) -> None:
+        self._middle, self._keep = pointer.point, keep
+        self._radius: float | None = None
+
+    def move(self, pointer: Pointer) -> None:
+        dragged = not pointer.near(self._middle, _SLIP)
+        self._radius = math.dist(self._middle, pointer.point) if dragged else None
+
+    def finish(self) -> None:
+        self.over = True
+        self._keep(self._radius)
+
+    def outline(self) -> np.ndarray | None:
+        (x, y), reach = self._middle, self._radius
+        return ellipse_points((x - reach, y - reach), (x + reach, y + reach)) if reach else None
+
+
 class SourceDrag(Gesture):
     """The selection, whose bounds are `held`, is dragged onto its source. It stays `within`."""
 

@@ -3,8 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from ..document.raster import Raster
-from ..document.state import LAYERS, REFINING, State
+from ..document.sketch import picked_color, with_color
+from ..document.state import LAYERS, REFINING, SKETCH, State
+from ..jobs.drafting import Drafting
 from ..jobs.review import Reviewer
 from ..jobs.scheduler import Action
 from ..jobs.worker import Task
@@ -12,10 +16,11 @@ from ..session import Session
 from . import whole_layers
 from .brush import Brush
 from .completing import Completing
-from .gestures import Drag, Gesture, Press, Shape
+from .gestures import Drag, Gesture, Pointer, Press, Shape
 from .paint import ADD, INTERSECT, SUBTRACT, Ink, Stroke, with_loops_filled
 from .sampling import AutoSampling, automatic_sampling
 
+_PICKED = 0.2  # A colour is picked within this share of the brush: past a glint, but not a thing.
 Change = Callable[[State, Raster, Task], State]
 """Takes the state to start from and the layer as the user sees it. It runs on the worker."""
 
@@ -47,15 +52,21 @@ class Marking:
         sampling: AutoSampling,
         brush: Brush,
         completing: Completing,
+        drafting: Drafting,
     ) -> None:
         self._session, self._reviewer = session, reviewer
         self._sampling, self._brush, self._completing = sampling, brush, completing
+        self._drafting = drafting
+        self._color: np.ndarray | None = None  # The last stroke of the sketch had it.
 
     def stroke(self, press: Press) -> Gesture:
         session, (title, name, ink, pointer) = self._session, press
         if LAYERS[name].image == "picture":  # Its result must not land under the stroke.
             session.scheduler.cancel_job("you went on painting. Press Enter to start it again")
         start, layer = self._starting_state(name, ink.mode == SUBTRACT), self._as_seen(name)
+        if name == SKETCH and ink.mode == ADD:
+            start, value = self._with_color(start, pointer)
+            ink = ink._replace(value=value)
 
         def show(stroke: Stroke) -> None:
             session.document.show(start.with_raster(name, stroke.raster))
@@ -71,6 +82,9 @@ class Marking:
                 scheduler.start_change(title, lambda _: _sparing(state, stroke.coverage))
             else:
                 session.document.commit(title, state)
+                if name == SKETCH:
+                    self._drafting.stroked()
+                    session.changed.emit()
 
         return self._brush.begin(name, layer, ink.mix_part, pointer, show, keep)
 
@@ -120,6 +134,13 @@ class Marking:
         self._session.scheduler.start_change(
             title, lambda task: _sparing(change(state, layer, task)), ended
         )
+
+    def _with_color(self, state: State, pointer: Pointer) -> tuple[State, int]:
+        """The sketch's value for a stroke that starts here. A void has no colour, and rubs out."""
+        if not self._brush.goes_on(SKETCH, pointer):
+            reach = int(self._session.choices["brush", "size"] * _PICKED)
+            self._color = picked_color(state, pointer.pixel, reach)
+        return (state, 0) if self._color is None else with_color(state, self._color)
 
     def _starting_state(self, name: str, corrects: bool) -> State:
         """A new selection applies the result under review, and a correction takes it back.

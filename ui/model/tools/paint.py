@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 from ..document.raster import TILE, Raster, Rect
-from ..document.state import HALF, LABELS, MASK
+from ..document.state import HALF, MASK, RAMP
 
 ADD, SUBTRACT, REPLACE, INTERSECT = "add", "subtract", "replace", "intersect"
 _HALF_DIAGONAL = math.sqrt(0.5)  # A brush of a smaller radius could slip between pixels.
@@ -18,7 +18,7 @@ Mix = Callable[[Rect, np.ndarray, np.ndarray], np.ndarray]
 
 
 class Ink(NamedTuple):
-    """How coverage changes a layer of some `kind`. `value` is the label or the ramp's level."""
+    """How coverage changes a layer of some `kind`. `value` is what a layer but a mask gets."""
 
     kind: str = MASK
     mode: str = ADD
@@ -32,7 +32,7 @@ class Ink(NamedTuple):
             return (np.minimum if self.mode == INTERSECT else np.maximum)(old, coverage)
         value = np.uint8(0 if self.mode == SUBTRACT else self.value)
         stamped = np.where(coverage >= HALF, value, old)
-        if self.kind == LABELS or self.mode == SUBTRACT:
+        if self.kind != RAMP or self.mode == SUBTRACT:
             return stamped
         blended = old + (np.float32(value) - old) * (coverage / np.float32(255))
         return np.where(old > 0, np.rint(blended).astype(np.uint8), stamped)

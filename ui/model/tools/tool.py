@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..document.state import LABELS, MASK, RAMP, State
+from ..document.state import COLORS, LABELS, MASK, RAMP, State
+from ..jobs.operations import Operation
+from .dusting import Dusting
 from .gestures import Gesture, Press
 from .marking import Marking
 from .picking import Picking
@@ -13,7 +15,8 @@ from .spots import Spots
 
 Field = tuple[str, str]
 """An option's group and name."""
-EVERY_KIND = (MASK, LABELS, RAMP)
+MARKED = (MASK, LABELS, RAMP)
+EVERY_KIND = (*MARKED, COLORS)  # Only a stroke has a start at which to pick a colour.
 
 
 class Kit(NamedTuple):
@@ -24,6 +27,7 @@ class Kit(NamedTuple):
     retouching: Retouching
     pointing: Pointing
     picking: Picking
+    dusting: Dusting
 
 
 class Tool(NamedTuple):
@@ -38,11 +42,12 @@ class Tool(NamedTuple):
     icon: str
     help: str
     begin: Callable[[Kit, Press], Gesture | None] | None = None  # With none, it pans.
-    works: tuple[str, ...] = EVERY_KIND
+    works: tuple[str, ...] = MARKED
     suits: tuple[str, ...] = EVERY_KIND
     retouches: bool = False
     fields: Callable[[str], tuple[Field, ...]] = lambda layer: ()  # These go above the canvas.
     hint: Callable[[Kit, State], str | None] = lambda kit, state: None
+    operation: Callable[[Kit], Operation] | None = None  # Enter does this, and not the workspace's.
     modes: bool = False  # It adds, subtracts, intersects or replaces, as the user chooses.
     round: bool = False  # It is a brush, whose outline follows the pointer.
     erases: bool = False

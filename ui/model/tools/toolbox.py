@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from ..document.raster import Raster
-from ..document.state import LABELS, LAYERS, MASK, State
+from ..document.state import LABELS, LAYERS, MASK, SKETCH, State
+from ..jobs.drafting import Drafting
 from ..jobs.refining import refine_selection
 from ..jobs.review import Reviewer
 from ..jobs.scheduler import Action, command
@@ -15,6 +16,7 @@ from .additions import Additions
 from .brush import Brush
 from .catalog import TOOLS
 from .completing import Completing
+from .dusting import DUST, Dusting
 from .gestures import Gesture, Pointer, Polygon, Press
 from .marking import Marking
 from .paint import ADD, INTERSECT, SUBTRACT, Ink
@@ -38,8 +40,10 @@ class Toolbox:
         sampling: AutoSampling,
         additions: Additions,
         models: Models,
+        drafting: Drafting,
     ) -> None:
         self._session, self.scheduler, self._models = session, session.scheduler, models
+        self._reviewer = reviewer
         self._tool, self._layer = TOOLS["brush"], "selection"
         self._image = "picture"  # The last gesture was on this image's canvas.
         self.mode = ADD
@@ -48,7 +52,7 @@ class Toolbox:
         self.gesture_layer = ""
         brush = Brush(session)
         completing = Completing(session, reviewer, models, additions)
-        marking = Marking(session, reviewer, sampling, brush, completing)
+        marking = Marking(session, reviewer, sampling, brush, completing, drafting)
         pointing = Pointing(session, models, lambda: self.tool.points)
         self.kit = Kit(
             marking,
@@ -56,9 +60,10 @@ class Toolbox:
             Retouching(session, reviewer, brush),
             pointing,
             Picking(session, marking, pointing),
+            Dusting(session, reviewer, lambda: self.tool is TOOLS[DUST]),
         )
         self.scheduler.ending_gesture.connect(self._finish)
-        session.document.replaced.connect(partial(self._take_layer, "selection"))
+        session.document.replaced.connect(self._start_afresh)
         reviewer.selection_applied.connect(lambda: self._set(_layer="selection"))
         reviewer.reopened.connect(partial(self._take_layer, "selection"))
 
@@ -112,10 +117,20 @@ class Toolbox:
                 SELECT, lambda: self._session.state is state and self.set_tool(name)
             )
         else:
+            if tool.operation and tool is not self.tool:  # It goes on from the picture as shown.
+                self._reviewer.accept()
             self._set(_tool=tool, _layer="selection" if tool.retouches else self._layer)
 
     def set_layer(self, layer: str) -> None:
         self.scheduler.command(partial(self._take_layer, layer))
+
+    @command
+    def toggle_sketch(self) -> None:
+        """Take the brush to the sketch, or go back to the selection."""
+        if self.layer == SKETCH:
+            self._set(_layer="selection")
+        else:
+            self._set(_layer=SKETCH, _tool=TOOLS["brush"])
 
     def set_mode(self, mode: str) -> None:
         self.scheduler.command(lambda: self._set(mode=mode))
@@ -201,6 +216,11 @@ class Toolbox:
     def _set(self, **values: object) -> None:
         vars(self).update(values)
         self._session.changed.emit()
+
+    def _start_afresh(self) -> None:
+        """The next scan has dust too."""
+        if self._tool is not TOOLS[DUST]:
+            self._take_layer("selection")
 
     def _take_layer(self, layer: str) -> None:
         self._set(_layer=layer, _tool=TOOLS["brush"] if self._tool.retouches else self._tool)
