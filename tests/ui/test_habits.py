@@ -1,11 +1,12 @@
 """What people expect from the other programs that they use."""
 
 import fnmatch
+import sys
 
 import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, QPointF, Qt
-from PyQt6.QtGui import QNativeGestureEvent, QPointingDevice, QWheelEvent
+from PyQt6.QtGui import QInputDevice, QNativeGestureEvent, QPointingDevice, QWheelEvent
 from PyQt6.QtWidgets import QApplication, QFileDialog
 
 from texweave import files
@@ -103,6 +104,20 @@ def test_a_trackpad_scrolls_to_pan_and_pinches_to_zoom(user):
     assert view.zoom == 1.5 * zoom and (view.to_image(at) - under).manhattanLength() < 1
     scroll(keys.ControlModifier)
     assert view.zoom > 1.5 * zoom
+
+
+@pytest.mark.parametrize(("system", "zooms"), [("darwin", True), ("linux", False)])
+def test_a_macs_wheel_still_zooms_after_a_swipe(user, monkeypatch, system, zooms):
+    kind, at, zoom = QInputDevice.DeviceType.TouchPad, QPointF(99, 99), user.canvas.view.zoom
+    device = QPointingDevice(
+        "pad", 9, kind, QPointingDevice.PointerType.Generic, QInputDevice.Capability.Scroll, 1, 3
+    )
+    how = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
+    event = QWheelEvent(at, at, QPoint(0, 2), QPoint(0, 120), *how, False, device=device)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", system)
+        user.canvas.wheelEvent(event)
+    assert (user.canvas.view.zoom > zoom) == zooms
 
 
 def test_a_dialog_that_matches_case_lists_a_cameras_names(user, monkeypatch):

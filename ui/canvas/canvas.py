@@ -1,5 +1,7 @@
 """The widget that shows its content and hands the pointer to the toolbox."""
 
+import sys
+
 from PyQt6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt
 from PyQt6.QtGui import (
     QInputDevice,
@@ -38,8 +40,9 @@ def _is_trackpad(event: QWheelEvent) -> bool:
     """X11 names the device, and macOS and Wayland give a scroll its phases.
 
     Windows reports a trackpad as a wheel, so there only a sideways part tells it from one.
+    macOS has one device for both, which a single swipe names a trackpad for good.
     """
-    named = event.deviceType() == QInputDevice.DeviceType.TouchPad
+    named = event.deviceType() == QInputDevice.DeviceType.TouchPad and sys.platform != "darwin"
     phased = event.phase() != Qt.ScrollPhase.NoScrollPhase
     return phased or (named and not event.pixelDelta().isNull()) or event.angleDelta().x() != 0
 

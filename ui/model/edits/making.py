@@ -6,6 +6,7 @@ from typing import Any
 
 from texweave.core import InputError
 from texweave.files import Picture, convert_like
+from texweave.files.picture import has_companions
 
 from ..choices import METHOD_GROUPS, Choices
 from ..document.raster import Raster
@@ -51,7 +52,10 @@ def refilling(state: State, choices: Choices, marks: Raster) -> Recipe:
 def with_made(state: State, recipe: Recipe, made: Made) -> State:
     """Put a new edit on top, unless it has changed nothing."""
     if made.picture is state["picture"]:
-        return state
+        # A gain map or a depth pass may show what the picture does not, and is healed by the mask.
+        if recipe.mask is None or not has_companions(state.formats["picture"]):
+            return state
+        made = made._replace(covered=recipe.mask_on(recipe.frame))
     edit = record(state, recipe, made, next_number(state))
     return with_edits(state, (*state.edits, edit), made.picture)
 

@@ -19,6 +19,7 @@ from ..jobs.review import Reviewer
 from ..jobs.scheduler import command
 from ..session import Session
 from ..workspace import Workspace
+from .exported import exported
 from .layer_files import export_layer
 from .project import Snapshot, from_project, to_project
 from .settings import Settings
@@ -225,7 +226,7 @@ class Storage:
         quality = None if choices["export", "automatic"] else choices["export", "quality"]
 
         def write() -> list[str]:
-            return files.write_image(path, state.picture(name), quality=quality)
+            return files.write_image(path, exported(state, name), quality=quality)
 
         def done(losses: list[str]) -> None:
             record.exported[name] = Export(state, path)
