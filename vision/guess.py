@@ -1,18 +1,16 @@
 """Guessing a sketch of what each hole hides, from what surrounds it."""
 
-from pathlib import Path
-from threading import Lock
 
 import numpy as np
 from scipy import ndimage
 
-from texweave.core import heal
 from texweave.core.errors import InputError
 from texweave.core.healing.holes import Hole, find_holes
 from texweave.core.job import Cancel, Job, Progress, watch
 from texweave.core.shared.checks import check_finite, check_image, check_mask
-from texweave.core.shared.masks import Box, extent, widen
-from texweave.core.shared.pixels import split_alpha, white
+from texweave.core.shared.masks import Box, extent, fill_nearest, widen
+from texweave.core.shared.pixels import split_alpha, white, without_inks
+from texweave.core.shared.poisson import membrane
 from texweave.core.shared.pyramid import block_means
 from texweave.core.shared.resize import centres, resize, scale_map
 from texweave.core.shared.sketching import smoothed
@@ -22,21 +20,20 @@ from texweave.core.stating.coding import usual_range
 
 from .autoencoder import CELL, GRID, Autoencoder, Question
 from .catalog import GUESS
-from .store import open_weights, path_of
+from .loading import load
 
 _THINNEST = 16  # Patches span a thinner hole, such as a speck or a wire, without any help.
 # It guesses once with each of these shares of the longer side seen round the hole. A close view
 # has the detail, and a wide one the whole shape. Their grids differ too, so no cell shows.
-_CONTEXTS = 0.25, 0.45, 0.7
+_CONTEXTS = 0.15, 0.3, 0.6
 _SQUARE = CELL * GRID
 _SIDE = 320  # The widest view is made this small, which leaves the closest about the model's size.
-_HIDDEN = 0.25  # A cell is hidden if the hole covers more of it than this.
+_HIDDEN = 0.1  # A cell is hidden if the hole covers more of it than this.
+_JOINED = 0.03  # The correction from the rim halves where known pixels have this share of a blur.
 _SKETCH_THICKNESS = 40  # The thinnest hole is about so many pixels thick in the sketch.
 _MOST_PIXELS = 4_000_000  # The sketch is no larger.
 _DOUBT = 0.1  # Where the guesses differ by this share of white, their mean counts half.
 _LOADING = 0.3  # The share of the progress that reading the model takes.
-_loaded: dict[Path, Autoencoder] = {}
-_lock = Lock()
 
 
 def guess_sketch(
@@ -116,12 +113,7 @@ def guess_sketch(
 
 
 def _model(job: Job) -> Autoencoder:
-    """It is read once, and kept."""
-    with _lock:
-        if (path := path_of(GUESS)) not in _loaded:
-            with open_weights(GUESS, job) as weights:
-                _loaded[path] = Autoencoder(weights, job)
-        return _loaded[path]
+    return load(GUESS, lambda weights: Autoencoder(weights, job), job)
 
 
 def _view_of(hole: Hole, context: float, shape: tuple[int, ...]) -> Box:
@@ -154,14 +146,15 @@ def _guess(
     if lost.all():
         return np.zeros_like(small)
     unit = (small[..., :-1] / np.maximum(small[..., -1:], 0.5)).clip(0, 1)
-    # Cells that the hole only nicks are shown to the model with a quick fill in them.
-    unit = heal(unit, lost, quality="draft", alpha=False, cancel=job.cancel)
-    seen = _as_rgb(unit)
+    # The model sees the cells that the hole only nicks. A gradient there would betray its outline.
+    unit = fill_nearest(unit, ~lost)
+    seen = np.broadcast_to(without_inks(unit), (*lost.shape, 3))
     guesses, asked = _ask(model, seen, lost, crops, job)
     count = asked.sum(axis=0)
     mean = (np.einsum("grc,grcf->rcf", asked, guesses) + 1e-3 * seen) / (count + 1e-3)[..., None]
     dissent = np.einsum("grc,grcf->rc", asked, np.square(guesses - mean)) / 3
     doubt = smoothed((dissent / np.maximum(count, 1))[..., None], count, CELL / 2)
+    mean += _rim_correction(seen - mean, ~lost & (count > 0))
     guessed = _like(unit, seen, mean) * np.float64(span) + black
     return np.dstack([guessed / white(pixels.dtype), 1 / (1 + doubt / _DOUBT**2)])
 
@@ -185,10 +178,11 @@ def _ask(
     return guesses, asked
 
 
-def _as_rgb(unit: np.ndarray) -> np.ndarray:
-    if unit.shape[2] == 4:
-        return (1 - unit[..., :3]) * (1 - unit[..., 3:])
-    return unit if unit.shape[2] == 3 else unit[..., :1].repeat(3, axis=2)
+def _rim_correction(errors: np.ndarray, redrawn: np.ndarray) -> np.ndarray:
+    """The model's errors at the known pixels that it has `redrawn`, carried a little way inward."""
+    terms = np.dstack([errors * redrawn[..., None], redrawn])
+    terms = ndimage.gaussian_filter(terms, (CELL / 2, CELL / 2, 0), truncate=3)
+    return terms[..., :-1] / (terms[..., -1:] + _JOINED)
 
 
 def _like(unit: np.ndarray, seen: np.ndarray, guess: np.ndarray) -> np.ndarray:

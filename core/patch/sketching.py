@@ -14,7 +14,7 @@ from .grid import PatchGrid
 from .levels import Level
 
 _MOST_ZOOM = 2  # At a level that is finer than its sketch by more, the layout is settled.
-_ROUGHENING = 0.12  # A smooth part that lacks something needs an edge, or it would only be stained.
+_ROUGHENING = 0.18  # A smooth part that lacks something needs an edge, or it would only be stained.
 _MOST_TINT = 0.12  # So large a shortfall is a thing that no patch made, and would be a stain.
 
 

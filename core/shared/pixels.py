@@ -81,3 +81,10 @@ def blend(under: np.ndarray, over: np.ndarray, share: np.ndarray, alpha: bool) -
 def signed_type(dtype: np.dtype) -> np.dtype:
     """The narrowest type that holds sums and differences of a few pixels."""
     return np.result_type(dtype, np.float32 if dtype.kind == "f" else np.int8)
+
+
+def without_inks(colors: np.ndarray) -> np.ndarray:
+    """One or three channels of light, from colours without alpha that run from 0 to 1."""
+    if colors.shape[2] == 4:
+        return (1 - colors[..., :3]) * (1 - colors[..., 3:])
+    return colors[..., :1] if colors.shape[2] == 2 else colors
