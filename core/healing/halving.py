@@ -14,6 +14,7 @@ from ..shared.pyramid import halve_large, halve_mask
 from ..shared.threads import chunks, parallel_map
 from ..shared.windows import Windows, whole_pixels
 from ..stating.call import Call
+from ..stating.flat_colors import has_flat_colors
 from ..stating.maps import holds_labels, missing_labels
 from ..stating.raw import RawProblem
 
@@ -28,6 +29,8 @@ def halved(raw: RawProblem, thickness: float, alpha: bool, call: Call) -> RawPro
     if not call.method.takes_halved(call.job) or any(raw.wrap):
         return None
     if thickness < _THINNEST or np.count_nonzero(raw.mask) < _LEAST_AREA:
+        return None
+    if has_flat_colors(raw.source, raw.usable):
         return None
     if alpha and (raw.known & (raw.target[..., -1] != white(raw.target.dtype))).any():
         return None

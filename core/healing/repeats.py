@@ -20,6 +20,7 @@ from ..shared.threads import parallel_map
 from ..shared.windows import dilate
 from ..stating.call import Call
 from ..stating.coding import usual_range
+from ..stating.flat_colors import has_flat_colors
 from ..stating.maps import make_guide
 from ..stating.raw import RawProblem
 from .context import Surroundings
@@ -83,6 +84,8 @@ def _register(
     if 2 * len(found) < len(sides):
         return next(each for each in outcomes if isinstance(each, Skipped))
     transfer = merge(found, whole, colors, raw.known, job)
+    if has_flat_colors(raw.source, raw.usable):
+        return replace(transfer, pixels=raw.source[tuple(transfer.origins.T)])
     if opacity is None:
         return transfer
     solid = np.full_like(transfer.pixels[:, :1], white(opacity.dtype))

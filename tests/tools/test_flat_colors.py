@@ -28,3 +28,10 @@ def test_a_clear_sky_a_tiny_photo_and_a_page_of_smooth_text_have_no_palette(text
     page[100:104] = np.arange(200)
     for photo in (sky, texture((6, 6, 3)), page):
         assert not has_flat_colors(np.atleast_3d(photo), np.ones(photo.shape[:2], bool))
+
+
+@pytest.mark.parametrize("period, radius", [(48, 30), (400, 145)], ids=["repeats", "large"])
+def test_no_stage_of_a_removal_adds_a_color(texture, disc, period, radius):
+    cell = PALETTE.astype(np.uint8)[texture((period, period)) // 20 % 5]
+    art = np.tile(cell, (9, 9, 1))[:400, :400]
+    assert colors(heal(art, disc(art.shape, 200, 200, radius))) == colors(art)
