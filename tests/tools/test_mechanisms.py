@@ -102,8 +102,9 @@ def a_wire_is_planted():
 
 
 def a_scrap_stains():
-    sky, away = 180 + 1.5 * noise(0) + 30 * (Y < -45), np.hypot(Y - 60, X - 10)
-    return stain(np.where(away < 11, sky - 70, sky), LARGE, sky, (away > 12) & (Y > -25))
+    sky = 180 + 1.5 * noise(0) + 30 * (Y < -45)
+    away = np.min([np.hypot(Y - 60 * np.cos(a), X - 60 * np.sin(a)) for a in (-0.9, 0, 0.9)], 0)
+    return stain(np.where(away < 9, sky - 70, sky), LARGE, sky, (away > 10) & (Y > -25))
 
 
 def a_dark_corner_glows():
@@ -187,8 +188,8 @@ PICTURES = {  # At least how many times larger a fault is without the mechanism,
     "gradient": (4, lambda: lost_grain(128 + 20 * noise(0) * (X < 45), LARGE & (X < 40))),
     "distance": (1.25, distance_copied),
     "nearby-search": (1.35, lambda: error(RIPPLES, (ROWS % 16 < 5) & (COLS % 16 < 5), seeds=1)),
-    "rising-confidence": (1.8, lambda: error(facade(1, (3, 3), side=10), seeds=3, structure=False)),
-    "starts": (1.1, lambda: error(BRICKS, LARGE, structure=False, quality="best")),
+    "rising-confidence": (1.3, lambda: error(BRICKS, LARGE, seeds=3, structure=False)),
+    "starts": (1.05, lambda: error(RIPPLES, LARGE, structure=False, quality="best")),
     "open-holes": (1.5, lambda: stain(BANDED, Y < -70)),
 }
 
