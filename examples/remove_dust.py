@@ -12,5 +12,5 @@ for row, col, radius in (190, 290, 7), (270, 350, 5), (210, 420, 9), (170, 520, 
     light *= 1 - 0.1 * np.exp(-((np.hypot(rows - row, cols - col) / radius) ** 3))
 dusty = np.rint(photo.pixels * light[..., None]).astype(np.uint8)
 
-clean = heal(dusty, find_dust(dusty))
-write_image("no_dust.jpg", photo.with_pixels(clean))
+dust = find_dust(dusty)
+write_image("no_dust.jpg", photo.with_pixels(heal(dusty, dust), dust))

@@ -10,4 +10,4 @@ rows, cols = np.indices(photo.pixels.shape[:2])
 hole = np.hypot((rows - 560) / 100, (cols - 480) / 70) < 1
 depth = perspective_ramp(hole.shape, horizon=0.55)
 field = heal(photo.pixels, hole, regions=depth, method="harrison")
-write_image("field.jpg", photo.with_pixels(field))
+write_image("field.jpg", photo.with_pixels(field, hole))
