@@ -1,7 +1,8 @@
 """The flags with which Texweave finds a mask by itself: things that are pointed at, and dust."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -10,18 +11,19 @@ import numpy as np
 from texweave import files
 from texweave.core import find_dust
 from texweave.core.dust import SENSITIVITY
-from texweave.core.job import Job
+from texweave.core.job import Job, watch
 
-from . import flags
-from .console import UsageError
+from . import flags, interrupt
+from .console import UsageError, progress_bar
 from .inputs import box_mask
 from .parser import four_numbers, two_numbers
 
 FINDING_FLAGS = "--at X,Y, --around X,Y,W,H or --dust"
 
 
-def add_finding_flags(group: Any) -> None:
-    """Add `--at`, `--not-at`, `--around`, `--dust` and its `--sensitivity`."""
+def add_pointing_flags(group: Any) -> None:
+    """Add `--at`, `--not-at` and `--around`."""
+    group.set_defaults(dust=False)
     point: dict[str, Any] = {"type": two_numbers, "metavar": "X,Y"}
     group.add_argument(
         "--at", action="append", default=[], **point,
@@ -35,6 +37,11 @@ def add_finding_flags(group: Any) -> None:
         "--around", type=four_numbers, action="append", default=[], metavar="X,Y,W,H",
         help="the things inside this rectangle, without the ground between them",
     )  # fmt: skip
+
+
+def add_finding_flags(group: Any) -> None:
+    """Add the pointing flags, `--dust` and its `--sensitivity`."""
+    add_pointing_flags(group)
     group.add_argument(
         "--dust", action="store_true",
         help="sensor dust, and the specks and hairs of a film scan; this needs no model",
@@ -59,6 +66,13 @@ def check_finding_flags(args: argparse.Namespace) -> None:
         from texweave.vision import catalog, store
 
         store.require(catalog.SELECT, Job())
+
+
+@contextmanager
+def watched(args: argparse.Namespace) -> Iterator[Job]:
+    """The job of finding a mask, under a progress bar if there is anything to find."""
+    with progress_bar("select") if wants_finding(args) else nullcontext() as progress:
+        yield watch(progress, interrupt.requested)
 
 
 def find_masks(

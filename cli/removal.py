@@ -13,6 +13,7 @@ import numpy as np
 from texweave import core, files
 from texweave.core import ReferenceWarning, refine_mask
 from texweave.core.job import Job
+from texweave.core.limits import panorama_wrap
 from texweave.core.origins.sequence import SteadyHealer
 from texweave.files.masks import decode_mask
 
@@ -32,14 +33,12 @@ def prepare(
 
     `job` watches the finding of its mask, and `steady` holds the fills of the frames before it.
     """
-    picture, mask = _read_with_mask(args, path, note, job)
+    picture, mask = read_with_mask(args, path, note, job)
     if args.refine:
         mask = files.spare_no_data(refine_mask, picture)(
             picture.pixels, mask, alpha=not picture.cmyk
         )
-    keywords = flags.tool_keywords(args, "heal")
-    if picture.is_panorama:
-        keywords.setdefault("wrap", "across")
+    keywords = wrap_of(picture) | flags.tool_keywords(args, "heal")
     keywords["sample_from"] = inputs.read_sampling_area(args.sample_from, picture)
     if args.regions:
         (keywords["regions"],) = files.read_maps([args.regions], kind=args.map_kind)
@@ -57,7 +56,13 @@ def prepare(
     def ignored(index: int) -> None:
         note(f"{args.reference[index]} was ignored: it does not seem to show the scene of {path}")
 
-    return picture, references, partial(_naming_strangers, call, ignored)
+    marked = picture.with_pixels(picture.pixels, mask)
+    return marked, references, partial(_naming_strangers, call, ignored)
+
+
+def wrap_of(picture: files.Picture) -> dict[str, Any]:
+    """The `wrap` that a picture's metadata calls for, as a keyword."""
+    return {"wrap": panorama_wrap(picture.pixels.shape)} if picture.is_panorama else {}
 
 
 def _healer(args: argparse.Namespace) -> Callable[..., np.ndarray]:
@@ -68,7 +73,7 @@ def _healer(args: argparse.Namespace) -> Callable[..., np.ndarray]:
     return guessing.heal
 
 
-def _read_with_mask(
+def read_with_mask(
     args: argparse.Namespace, path: Path, note: Callable[[str], None], job: Job
 ) -> tuple[files.Picture, np.ndarray]:
     """The photo and its mask. The codecs let go of the GIL, so both files are decoded at once."""

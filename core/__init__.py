@@ -7,6 +7,7 @@ from .errors import (
     MissingLabelError,
     OptionError,
     ReferenceWarning,
+    ScarceLabelWarning,
     TexweaveError,
 )
 from .origins.sources import Sources
@@ -14,7 +15,9 @@ from .refine import refine_mask
 from .regions import find_regions, perspective_ramp
 from .tools.fill import fill
 from .tools.heal import heal
+from .tools.move import move
 from .tools.redraw import enlarge, style
+from .tools.straighten import straighten
 from .tools.synthesize import analyze, synthesize
 from .tools.tile import tile
 from .tools.transparency import heal_transparency
@@ -27,6 +30,7 @@ __all__ = [
     "MissingLabelError",
     "OptionError",
     "ReferenceWarning",
+    "ScarceLabelWarning",
     "Sources",
     "TextureModel",
     "TexweaveError",
@@ -37,8 +41,10 @@ __all__ = [
     "find_regions",
     "heal",
     "heal_transparency",
+    "move",
     "perspective_ramp",
     "refine_mask",
+    "straighten",
     "style",
     "synthesize",
     "tile",

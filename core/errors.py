@@ -46,5 +46,25 @@ class ReferenceWarning(UserWarning):
         return f"{name} was ignored: it does not seem to show the same scene"
 
 
+class ScarceLabelWarning(UserWarning):
+    """A region is painted far larger than the sample has it, so its texture will repeat.
+
+    Attributes
+    ----------
+    label : int
+        The region's label.
+    """
+
+    def __init__(self, label: int) -> None:
+        super().__init__(label)
+        self.label = label
+
+    def __str__(self) -> str:
+        return (
+            f"the sample has too little of label {self.label} (colour #{self.label:06x}) "
+            "for so large an area, so its texture will repeat"
+        )
+
+
 class Cancelled(TexweaveError):
     """The caller's `cancel` asked for the work to stop."""

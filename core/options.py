@@ -109,8 +109,9 @@ STRUCTURE = Option(
 )  # fmt: skip
 WRAP = Option(
     "wrap", "Wrap around", str, "none",
-    "which edges join: across joins left to right, as in a 360° panorama, down joins top to bottom",
-    choices=("none", "across", "down", "both"),
+    "which edges join: across joins left to right, down joins top to bottom, and sphere is for a "
+    "360° photo that reaches from the floor to the zenith",
+    choices=("none", "across", "down", "both", "sphere"),
 )  # fmt: skip
 TILE = Option("tile", "Tileable", bool, False, "make opposite edges of the result join")
 AXES = Option(
@@ -155,6 +156,22 @@ MATCH = Option(
     choices=("color", "brightness"),
 )  # fmt: skip
 FACTOR = Option("factor", "Factor", float, 2.0, "how many times wider and taller", 1, 8)
+ANGLE = Option(
+    "angle", "Angle", float, 0.0, "how many degrees to turn the picture, anticlockwise", -360, 360
+)
+CROP = Option("crop", "Crop the corners", bool, False, "crop the picture, in place of filling them")
+TRIM = Option(
+    "trim", "Leave the background", bool, True,
+    "leave the old background that is in the mask; turn it off if a part of the thing goes missing",
+)  # fmt: skip
+DUPLICATE = Option("duplicate", "Duplicate", bool, False, "leave the thing where it was, too")
+THING_FACTOR = Option(
+    "factor", "Size", float, 1.0, "how many times wider and taller the thing becomes", 0.05, 8
+)
+FLIP = Option(
+    "flip", "Flip", str, "none", "across exchanges its left and right, down turns it upside down",
+    choices=("none", "across", "down", "both"),
+)  # fmt: skip
 
 TOOL_OPTIONS: dict[str, tuple[Option, ...]] = {
     "heal": (CONTEXT, DIRECTION, STRUCTURE, WRAP),
@@ -165,5 +182,7 @@ TOOL_OPTIONS: dict[str, tuple[Option, ...]] = {
     "tile": (BAND, AXES, EVEN_LIGHT, FIT_PATTERN),
     "style": (STRENGTH, MATCH),
     "enlarge": (FACTOR,),
+    "move": (DUPLICATE, THING_FACTOR, FLIP, TRIM, WRAP),
+    "straighten": (CROP,),
 }
 """Each tool's own options, by the name of its function."""

@@ -9,6 +9,8 @@ COMMANDS = {  # name: (module, summary)
     "analyze": ("analyze", "train a wei-levoy model on a sample, for synth to use again"),
     "regions": ("regions", "make a map: split a picture into regions, or draw a perspective ramp"),
     "heal-transparency": ("presets", "fill the transparent and half-erased parts of a picture"),
+    "move": ("move", "move or duplicate a thing, and heal the place that it leaves"),
+    "straighten": ("straighten", "turn a picture, and fill or crop its corners"),
     "uncrop": ("uncrop", "extend a picture beyond its edges"),
     "tile": ("tile", "make a picture seamless, changing only a band at its edges"),
     "style": ("style", "redraw a picture in the texture of a sample"),

@@ -19,9 +19,9 @@ _EXAMPLES = {
 }
 
 
-def add_picture(parser: Parser, *examples: str) -> None:
-    """Declare the picture and the output."""
-    parser.explain("IMAGE -o OUT [OPTIONS]", *examples)
+def add_picture(parser: Parser, *examples: str, needs: str = "") -> None:
+    """Declare the picture and the output. The usage line shows what else the command `needs`."""
+    parser.explain(f"IMAGE {needs}-o OUT [OPTIONS]", *examples)
     parser.add_argument("image", type=Path, metavar="IMAGE", help="the picture")
     outputs.add_output(parser)
 

@@ -2,14 +2,12 @@
 
 import argparse
 import os
-from contextlib import nullcontext
 from pathlib import Path
 
 from texweave import files
-from texweave.core.job import watch
 
-from .. import finding, flags, inputs, interrupt, outputs, sketching
-from ..console import UsageError, progress_bar, tell, warn
+from .. import finding, flags, inputs, outputs, sketching
+from ..console import UsageError, tell, warn
 from ..parser import Once, Parser, count
 from ..removal import prepare
 from ..siblings import add_also
@@ -116,8 +114,7 @@ def run(args: argparse.Namespace) -> int:
         tell(f"texweave: skipped, since {args.output} exists")
         return 0
     outputs.check_outputs(args)
-    with progress_bar("select") if finding.wants_finding(args) else nullcontext() as progress:
-        job = watch(progress, interrupt.requested)
+    with finding.watched(args) as job:
         picture, references, heal = prepare(args, args.images[0], warn, job)
     deliver(args, heal, picture, [picture, *references])
     return 0

@@ -48,8 +48,6 @@ def without_outliers(
     raw: RawProblem, thickness: float, around: Surroundings, job: Job
 ) -> RawProblem:
     """The problem less its outliers. What the caller has chosen to copy stays usable."""
-    if not around.removes:
-        return raw
     keep_source = around.steered
     side = 1 << max(round(np.log2(max(thickness, 1) / _CELLS_ACROSS)), int(thickness > _BAND))
     colors, share = block_means(raw.target, raw.known, side, job)
@@ -63,7 +61,7 @@ def without_outliers(
         colors -= low
         colors *= gain
         np.clip(colors, -1e4, 1e4, out=colors)
-    scraps = _scraps(cells)
+    scraps = _scraps(cells) if around.removes else np.zeros_like(near)
     sketched = (
         colors[:0, 0]
         if raw.sketch is None

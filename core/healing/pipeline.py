@@ -15,6 +15,7 @@ from ..shared.threads import ahead
 from ..stating.call import Call
 from .context import Surroundings
 from .holes import SPECK, Batch, Hole
+from .poles import Pole, near_pole
 from .references import References
 from .repeats import copy_repeats
 from .rounds import rounds
@@ -34,6 +35,13 @@ def fill_holes(
     holes: list[Hole], around: Surroundings, references: Sequence[np.ndarray], call: Call
 ) -> None:
     """Fill the holes of `around.pixels` in place."""
+    for bottom in (False, True) if call.options.get("wrap") == "sphere" else ():
+        if batch := near_pole(holes, len(around.mask), bottom):
+            share = sum(hole.area for hole in batch) / sum(hole.area for hole in holes)
+            stage = Pole(bottom, references, fill_holes).heal
+            _run({"pole": stage}, batch, around, call.part(0, share))
+            around.finish(batch)
+            holes, call = around.unfilled(holes), call.part(share, 1)
     if references and holes:
         # What other shots show is true, so it goes into every hole first, for all fills to join.
         shots = References.place(references, around, call.part(0, _PLACING))

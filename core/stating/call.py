@@ -44,7 +44,7 @@ class Call:
         """Whether the top joins the bottom, and the left the right."""
         axes = self.options.get("axes") if self.options.get("tile", True) else None
         axes = self.options.get("wrap", axes)
-        return axes in ("both", "down"), axes in ("both", "across")
+        return axes in ("both", "down"), axes in ("both", "across", "sphere")
 
     def part(self, start: float, end: float) -> "Call":
         """The same call, for a step whose progress is `start`..`end` of the whole."""

@@ -65,8 +65,9 @@ def heal(
     structure : bool
         Whether "patch" carries lines and repeats on through a hole. Turn it off to remove one
         wire or window of several.
-    wrap : {"none", "across", "down", "both"}
+    wrap : {"none", "across", "down", "both", "sphere"}
         Which edges join: "across" for a 360° panorama. An object across a join is one hole.
+        "sphere" is for one that reaches both poles, near which holes are healed as seen head-on.
     seed : int
         Another seed gives another variation. One seed gives the same pixels on any number of
         threads.

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from ..errors import OptionError
+from ..framing.dark_edges import sound_box
 from ..healing.context import Steering
 from ..healing.sketches import check_sketch
 from ..job import Cancel, Progress
 from ..limits import uncrop_margin
 from ..options import METHOD, QUALITY, SEED
 from ..origins.sources import crop_record
-from ..shared.checks import check_image, check_shape
+from ..shared.checks import check_image, check_mask, check_shape
+from ..shared.masks import shift
 from ..stating.call import check_call
 from .heal import heal_holes
 
@@ -23,6 +25,7 @@ def uncrop(
     method: str = METHOD.default,
     quality: str = QUALITY.default,
     margins: tuple[int, int, int, int] | None = None,
+    sample_from: np.ndarray | None = None,
     sketch: np.ndarray | None = None,
     seed: int = SEED.default,
     progress: Progress | None = None,
@@ -37,6 +40,8 @@ def uncrop(
         As for `heal`.
     margins : (top, right, bottom, left), optional
         How many pixels to add on each side.
+    sample_from : ndarray, shape (rows, cols), optional
+        A mask of what may be copied.
     sketch : ndarray, optional
         As for `heal`. It covers the whole result, margins included.
     method, quality, seed, progress, cancel
@@ -48,7 +53,8 @@ def uncrop(
     Returns
     -------
     ndarray
-        A larger picture that holds `image` unchanged.
+        A larger picture that holds `image` unchanged, but for any dark last lines that a camera
+        or scanner left along a side that is extended. They are filled too.
 
     References
     ----------
@@ -77,8 +83,13 @@ def uncrop(
     shape = check_shape((top + rows + bottom, left + cols + right))
     inside = slice(top, top + rows), slice(left, left + cols)
     canvas, mask = np.zeros(shape + image.shape[2:], image.dtype), np.ones(shape, bool)
-    canvas[inside], mask[inside] = image, False
-    steering = Steering(sketch=None if sketch is None else check_sketch(sketch, canvas, call))
+    sound = sound_box(image, call.alpha, tuple(side > 0 for side in sides))
+    canvas[inside], mask[shift(sound, top, left)] = image, False
+    if sample_from is not None:
+        allowed = check_mask(sample_from, "sample_from", image.shape, "image") > 0
+        sample_from = np.pad(allowed, [(top, bottom), (left, right)])
+    drawn = None if sketch is None else check_sketch(sketch, canvas, call)
+    steering = Steering(sample_from, sketch=drawn)
     result = heal_holes(canvas, mask, call, steering=steering, removes=False)
     if call.sources is not None:
         crop_record(call.sources, top, left, image.shape)

@@ -1,0 +1,1 @@
+"""Mending a composition: moving a thing, turning a picture, and extending it."""

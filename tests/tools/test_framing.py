@@ -1,0 +1,144 @@
+"""Turning and extending a picture, and the poles of a sphere."""
+
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from texweave.core import OptionError, Sources, heal, straighten, uncrop
+from texweave.core.limits import aspect_margins
+
+ROWS, COLS = np.indices((180, 300))
+
+
+def noise(seed, sigma, shape=ROWS.shape):
+    values = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=shape), sigma)
+    return values / values.std()
+
+
+def sky(seed=0):
+    return np.rint(150 + ROWS / 6 + noise(seed, 0)).astype(np.uint8)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_turn_is_anticlockwise_about_the_centre(seed):
+    angle = np.random.default_rng(seed).uniform(-180, 180)
+    picture = 0.5 + 0.1 * noise(seed, 3, (270 + seed, 301))
+    cropped = straighten(picture, angle, crop=True)
+    assert len(cropped) / cropped.shape[1] == pytest.approx(len(picture) / 301, abs=0.01)
+    turn = np.radians(angle)
+    matrix = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
+    offset = (np.array(picture.shape) - 1 - matrix @ np.subtract(cropped.shape, 1)) / 2
+    expected = ndimage.affine_transform(picture, matrix, offset, cropped.shape, mode="nearest")
+    assert np.abs(cropped - expected).max() < 0.01
+
+
+def test_a_tilted_horizon_comes_out_level_with_its_corners_filled():
+    below = (ROWS - 89.5 - np.tan(np.radians(4)) * (COLS - 149.5) + 0.5).clip(0, 1)
+    photo = np.rint(200 - 140 * below + 3 * noise(0, 0)).astype(np.uint8)
+    level = straighten(photo, 4).astype(int)
+    assert level.shape == photo.shape
+    assert np.abs(level[:88] - 200).max() < 20 and np.abs(level[92:] - 60).max() < 20
+
+
+def test_grain_survives_a_turn():
+    photo = 0.5 + 0.05 * noise(0, 0.6)
+    assert straighten(photo, 3, crop=True).std() > 0.9 * photo.std()
+
+
+def test_a_highlight_gets_no_black_ring_and_hidden_colour_does_not_bleed():
+    scene = np.full(ROWS.shape, 0.2, np.float32)
+    scene[90, 150] = 5000
+    assert straighten(scene, 7, crop=True).min() == pytest.approx(0.2)
+    layer = np.where(COLS[..., None] < 150, (200, 255), (0, 0)).astype(np.uint8)
+    turned = straighten(layer, 7, crop=True)
+    assert np.abs(turned[turned[..., 1] > 20, 0].astype(int) - 200).max() <= 1
+
+
+def test_no_turn_changes_nothing_and_bad_input_is_named():
+    assert np.array_equal(straighten(sky(), 0), sky())
+    assert np.array_equal(straighten(sky(), 180), sky()[::-1, ::-1])
+    with pytest.raises(OptionError, match="angle must be"):
+        straighten(sky(), float("nan"))
+    with pytest.raises(OptionError, match="no sources"):
+        straighten(sky(), 2, sources=Sources())
+
+
+@pytest.mark.parametrize("drops", [(5,), (8, 4), (4, 4)])
+def test_dark_last_columns_become_no_line(drops):
+    photo = sky()
+    photo[:, : -len(drops) - 1 : -1] -= np.uint8(drops)
+    wider = uncrop(photo, margins=(0, 40, 0, 0))
+    assert np.abs(wider.mean(axis=0) - sky().mean()).max() < 1
+    assert np.array_equal(wider[:, :297], photo[:, :297])
+    assert np.array_equal(uncrop(photo, margins=(0, 0, 0, 9))[:, 9:], photo)
+    flat = straighten(photo, 3) - straighten(sky(), 3).astype(float)
+    assert np.abs(ndimage.uniform_filter(flat[20:-20, -12:], (9, 1))).max() < 2.5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_stripes_and_texture_are_not_dark_columns(seed):
+    stripes = sky(seed) - np.uint8(30) * (COLS % 8 == 3)
+    photo = stripes if seed % 2 else np.uint8(128 + 25 * noise(seed, (4, 1)))
+    assert np.array_equal(uncrop(photo, margins=(3, 3, 3, 3), quality="draft")[3:-3, 3:-3], photo)
+
+
+def test_the_sitter_is_not_planted_in_a_margin():
+    rows, cols = np.indices((300, 400))
+    light = 60 + 150 * np.exp(-((cols - 200) ** 2 + (rows - 130) ** 2) / 45000)
+    photo = light[..., None] + 4 * noise(0, 1, rows.shape)[..., None] + np.zeros(3)
+    sitter = np.hypot((rows - 300) / 1.8, cols - 200) < 110
+    photo[sitter] = ((40, 60, 120) + 12 * noise(1, 2, rows.shape)[..., None])[sitter]
+    uncrop(photo.clip(0, 255).astype(np.uint8), margins=(0, 120, 0, 120), sources=(s := Sources()))
+    margins = s.coordinates[:, np.r_[:120, -120:0]]
+    assert not sitter[margins[..., 1], margins[..., 2]].any()
+
+
+def test_a_margin_is_copied_only_from_where_it_may_be():
+    allowed = COLS < 150
+    uncrop(sky(), margins=(30, 0, 0, 0), sample_from=allowed, sources=(sources := Sources()))
+    assert sources.coordinates[:30, :, 2].max() < 150
+
+
+def test_margins_for_a_ratio():
+    assert aspect_margins((900, 1200), 16 / 9) == (0, 200, 0, 200)
+    assert aspect_margins((900, 1200), 4 / 5) == (300, 0, 300, 0)
+
+
+class TestSphere:
+    SHAPE = 192, 384
+    ROWS, COLS = np.indices(SHAPE)
+    REACH = 60 * np.tan((np.pi * (1 - (ROWS + 0.5) / 192)).clip(0, 1.45))
+    TURN = (COLS + 0.5) / 384 * 2 * np.pi
+    FLOOR = np.uint8(128 + 80 * np.sin(REACH * np.sin(TURN) / 2.5) + noise(0, 0, SHAPE))
+    TRIPOD = ROWS >= 170
+
+    def error(self, healed):
+        return np.abs(healed.astype(int) - self.FLOOR)[self.TRIPOD].mean()
+
+    @pytest.mark.parametrize("way", [1, -1], ids=["nadir", "zenith"])
+    def test_floorboards_run_straight_under_the_tripod(self, way):
+        photo, mask = np.where(self.TRIPOD, 0, self.FLOOR)[::way], self.TRIPOD[::way]
+        healed = heal(photo, mask, wrap="sphere")
+        assert np.array_equal(healed[~mask], photo[~mask])
+        assert self.error(healed[::way]) < 8 < self.error(heal(photo, mask, wrap="across")[::way])
+        assert np.array_equal(heal(self.FLOOR[::way], mask, wrap="sphere"), healed)
+
+    def test_a_hole_from_the_pole_to_the_horizon_is_all_filled_from_outside_it(self):
+        mask = self.TRIPOD | ((self.ROWS > 90) & (np.abs(self.COLS - 4) < 9))
+        photo = np.where(mask, 0, self.FLOOR)
+        healed = heal(photo, mask, wrap="sphere", sources=(sources := Sources()))
+        assert healed.min() > 30
+        assert not mask[sources.coordinates[..., 1], sources.coordinates[..., 2]].any()
+
+    def test_other_holes_are_healed_as_in_any_panorama(self):
+        mask = np.hypot(self.ROWS - 120, self.COLS) < 12
+        fills = [heal(self.FLOOR, mask, wrap=wrap) for wrap in ("sphere", "across")]
+        assert np.array_equal(*fills)
+
+    def test_a_second_sphere_shows_what_the_tripod_stood_on(self):
+        places = self.REACH * np.array([np.sin(self.TURN), np.cos(self.TURN)]) + 200
+        carpet = ndimage.map_coordinates(noise(1, 2, (400, 400)), places, mode="reflect")
+        carpet = np.uint8((128 + 35 * carpet).clip(0, 255))
+        other = np.roll(carpet, 5, axis=1)
+        healed = heal(np.where(self.TRIPOD, 0, carpet), self.TRIPOD, wrap="sphere", reference=other)
+        assert np.abs(healed.astype(int) - carpet)[self.TRIPOD].mean() < 5
