@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from texweave.core.errors import TexweaveError
-from texweave.core.shared.masks import Box, bounds, extent, widen
+from texweave.core.shared.masks import Box
 from texweave.core.shared.pixels import has_alpha
 
 from . import pixels
@@ -51,7 +51,7 @@ def answer(
         if message.get("also-laid"):
             made["laid"] = _laid(change, area, arrays, {"replace": message.get("replace")})
     if message.get("preview"):
-        made |= _preview(change, arrays, message)
+        made["after"] = _preview(change, arrays, message)
     return {name: pixels.to_block(array, blocks["image"].type) for name, array in made.items()}
 
 
@@ -70,15 +70,8 @@ def _over(old: np.ndarray, new: np.ndarray, weight: np.ndarray, locked: list[int
     return result
 
 
-def _preview(change: Change, arrays: Arrays, message: Mapping[str, Any]) -> dict[str, np.ndarray]:
-    """The changed part with some surroundings, before and after, small and with alpha."""
-    image = arrays["image"]
-    box = bounds(change.weight) or np.s_[0 : image.shape[0], 0 : image.shape[1]]
-    side = max(wire.PREVIEW_SIDE, max(extent(box)) * 3 // 2)
-    rows, cols = extent(box)
-    view = widen(box, ((side - rows) // 2, (side - cols) // 2), image.shape)
-    step = max(side // (2 * wire.PREVIEW_SIDE), 1)  # The dialog averages what is left over.
-    before, new, weight = (a[view][::step, ::step] for a in (image, change.pixels, change.weight))
+def _preview(change: Change, arrays: Arrays, message: Mapping[str, Any]) -> np.ndarray:
+    """All that was sent, as it will look."""
     onto_it = not message.get("new-layer") and "under" not in arrays
-    after = _over(before, new, weight, message.get("locked-channels", []) if onto_it else [])
-    return {"before": pixels.with_alpha(before, True), "after": pixels.with_alpha(after, True)}
+    locked = message.get("locked-channels", []) if onto_it else []
+    return _over(arrays["image"], change.pixels, change.weight, locked)

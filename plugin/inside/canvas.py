@@ -105,7 +105,9 @@ def all_layers(layers: list[Gimp.Layer]) -> list[Gimp.Layer]:
 def is_generated(drawable: Gimp.Drawable) -> bool:
     """Whether GIMP draws it from a text, a path or a linked file, which a write would cut off."""
     kinds = ("is_text_layer", "is_vector_layer", "is_link_layer")  # The last two came with 3.2.
-    return any(getattr(drawable, kind)() for kind in kinds if hasattr(drawable, kind))
+    if not any(getattr(drawable, kind)() for kind in kinds if hasattr(drawable, kind)):
+        return False
+    return not (hasattr(drawable, "is_rasterized") and drawable.is_rasterized())
 
 
 def read_pattern(pattern: Gimp.Pattern, like: Gimp.Drawable) -> Block:

@@ -47,11 +47,11 @@ def confirm(
     )
     scroller.add(rows)
     columns = Gtk.Box(spacing=6, visible=True)
-    columns.pack_start(scroller, True, True, 0)
+    columns.pack_start(scroller, make_preview is None, True, 0)
     if make_preview is not None:
-        columns.pack_start(make_preview(), False, False, 0)
+        columns.pack_start(make_preview(), True, True, 0)
     dialog.get_content_area().pack_start(columns, True, True, 0)
-    dialog.set_resizable(False)  # It then shrinks when rows are hidden.
+    dialog.set_resizable(make_preview is not None)  # A fixed one shrinks when rows are hidden.
     try:
         return dialog.run()
     finally:

@@ -63,6 +63,12 @@ def put(drawable: Gimp.Drawable, box: GimpRect, block: Block) -> None:
     drawable.update(*changed.relative_to(whole))
 
 
+def resize(layer: Gimp.Layer, box: GimpRect) -> None:
+    """Give a layer the bounds `box`, with its pixels where they are."""
+    old = canvas.box_of(layer).relative_to(box)
+    Gimp.Layer.resize(layer, box.width, box.height, old.x, old.y)  # A text layer has its own.
+
+
 def add_layer(
     beside: Gimp.Drawable, name: str, box: GimpRect, block: Block, on_top: bool
 ) -> Gimp.Layer:
@@ -114,8 +120,12 @@ def _save_for_undo(drawable: Gimp.Drawable, saved: GimpRect, rewritten: GimpRect
 
 @contextmanager
 def _selected_instead(image: Gimp.Image, box: GimpRect) -> Iterator[None]:
-    """Select `box` for a while. No selection can leave the canvas, so then nothing is selected."""
-    selection = Gimp.Selection.save(image)
+    """Select `box` for a while. No selection can leave the canvas, so then nothing is selected.
+
+    The old one is kept as pixels: undoing the use of a channel, GIMP 3.2 leaves no layer chosen.
+    """
+    selection, bounds = image.get_selection(), canvas.selection_of(image) or GimpRect(0, 0, 1, 1)
+    old = canvas.read(selection, bounds)
     if box.within(canvas.canvas_of(image)) == box:
         image.select_rectangle(Gimp.ChannelOps.REPLACE, *box)
     else:
@@ -123,8 +133,8 @@ def _selected_instead(image: Gimp.Image, box: GimpRect) -> Iterator[None]:
     try:
         yield
     finally:
-        image.select_item(Gimp.ChannelOps.REPLACE, selection)
-        image.remove_channel(selection)
+        Gimp.Selection.none(image)
+        put(selection, bounds, old)
 
 
 def _store(buffer: Gegl.Buffer, drawable: Gimp.Drawable, box: GimpRect, block: Block) -> None:

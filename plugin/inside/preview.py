@@ -1,6 +1,7 @@
 """A dialog's preview. It shows the very order that OK then writes, and never touches the image."""
 
 from collections.abc import Callable
+from functools import cache, partial
 
 import gi
 
@@ -12,10 +13,13 @@ from . import canvas  # noqa: E402
 from .bridge import Order, PlugInError  # noqa: E402
 from .call import Excerpt, GimpCall  # noqa: E402
 from .procedures import PREVIEWED  # noqa: E402
-from .wire import PREVIEW_SIDE, Block  # noqa: E402
+from .rect import GimpRect  # noqa: E402
+from .viewer import Scene, Viewer  # noqa: E402
+from .wire import Block  # noqa: E402
 
 _POLL_MS = 10  # An answer is then shown within a frame.
-_CHECKS = 8, 0x999999, 0x666666  # These are the side and shades of GIMP's own chequerboard.
+_TILED = "make-seamless"
+_COPIES = {"both": (3, 3), "across": (3, 1), "down": (1, 3)}
 
 
 class Preview(Gtk.Box):
@@ -24,10 +28,8 @@ class Preview(Gtk.Box):
     def __init__(self, config: Gimp.ProcedureConfig, make_call: Callable[[], GimpCall]) -> None:
         super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=6, margin=6)
         self._config, self._make_call = config, make_call
-        self._pictures: dict[str, GdkPixbuf.Pixbuf] = {}
-        self._order: Order | None = None
+        self._scenes: list[Callable[[], Scene]] = []  # the result's, and the original's
         self._excerpt: Excerpt | None = None  # It is kept for as long as only the seed changes.
-        self._format = canvas.SRGB
         self._timer, self._reading, self._stale, self._closed = 0, False, False, False
         self._lay_out()
         config.connect("notify", self._option_changed)
@@ -35,11 +37,14 @@ class Preview(Gtk.Box):
         self.connect("destroy", self._close)
 
     def _lay_out(self) -> None:
-        self._image = Gtk.Image(width_request=PREVIEW_SIDE, height_request=PREVIEW_SIDE)
+        self._viewer = Viewer()
         self._bar = Gtk.ProgressBar()
         self._words = Gtk.Label(wrap=True, max_width_chars=1, xalign=0)
         self._original = Gtk.CheckButton(label="Show ori_ginal", use_underline=True)
         self._original.connect("toggled", self._draw)
+        full_size = Gtk.CheckButton(label="_100%", use_underline=True)
+        full_size.set_tooltip_text("Show every pixel; drag the picture to see the rest")
+        full_size.connect("toggled", lambda box: self._viewer.set_full_size(box.get_active()))
         again = Gtk.Button(label="_Try again", use_underline=True)
         again.set_tooltip_text("Show another variation, from the next seed")
         again.connect("clicked", self._try_again)
@@ -47,8 +52,10 @@ class Preview(Gtk.Box):
         again.connect("mnemonic-activate", self._try_again)
         buttons = Gtk.Box(spacing=8)
         buttons.pack_start(self._original, False, False, 0)
+        buttons.pack_start(full_size, False, False, 0)
         buttons.pack_end(again, False, False, 0)
-        for widget in (Gtk.Frame(child=self._image), self._bar, buttons, self._words):
+        self.pack_start(Gtk.Frame(child=self._viewer), True, True, 0)
+        for widget in (self._bar, buttons, self._words):
             self.pack_start(widget, False, False, 0)
         self.show_all()
 
@@ -99,41 +106,39 @@ class Preview(Gtk.Box):
         self._reading, self._stale = True, False
         try:
             call = self._make_call()
-            self._format = canvas.format_of(call.drawable, alpha=True)
             with canvas.pausing(_handle_events):
                 excerpt = self._excerpt or PREVIEWED[call.tool](call)
             self._excerpt = None if self._stale else excerpt
-            self._order = call.submit(excerpt)
-            self._schedule(self._follow)
+            self._schedule(partial(self._follow, call.submit(excerpt), _staging(call, excerpt)))
         except PlugInError as error:
-            self._show({}, str(error))
+            self._show([], str(error))
         finally:
             self._reading = False
         if self._stale:
             self._update_soon()
 
-    def _follow(self) -> None:
-        order = self._order
-        assert order is not None
+    def _follow(self, order: Order, stage: Callable[[Block], Scene]) -> None:
         if order.done.is_set():
-            self._show(order.answer, order.error or " ".join(order.notes))
+            blocks = [order.answer["after"], order.blocks["image"]] if order.answer else []
+            scenes: list[Callable[[], Scene]] = [cache(partial(stage, each)) for each in blocks]
+            self._show(scenes, order.error or " ".join(order.notes))
             return
-        self._image.set_opacity(0.5)  # What is shown is no longer what OK would give.
+        self._viewer.set_opacity(0.5)  # What is shown is no longer what OK would give.
         self._bar.set_opacity(1)
         self._bar.set_fraction(order.progress)
-        self._schedule(self._follow, _POLL_MS)
+        self._schedule(partial(self._follow, order, stage), _POLL_MS)
 
-    def _show(self, answer: dict[str, Block], words: str) -> None:
-        names = [name for name in ("before", "after") if name in answer]
-        self._pictures = {name: _picture(answer[name], self._format) for name in names}
+    def _show(self, scenes: list[Callable[[], Scene]], words: str) -> None:
+        self._scenes = scenes
         self._words.set_text(words)
-        self._image.set_opacity(1)
+        self._viewer.set_opacity(1)
         self._bar.set_opacity(0)
         self._draw()
 
     def _draw(self, *_: object) -> None:
-        name = "before" if self._original.get_active() else "after"
-        self._image.set_from_pixbuf(self._pictures.get(name))
+        self._viewer.set_scene(
+            self._scenes[self._original.get_active()]() if self._scenes else None
+        )
 
 
 def _handle_events() -> None:
@@ -141,16 +146,23 @@ def _handle_events() -> None:
         Gtk.main_iteration_do(False)
 
 
-def _picture(block: Block, form: canvas.PixelFormat) -> GdkPixbuf.Pixbuf:
-    """The block in sRGB, fitted to the preview, over a chequerboard."""
+def _staging(call: GimpCall, excerpt: Excerpt) -> Callable[[Block], Scene]:
+    """How to show a block that covers all that was sent: tiled, or around the area that changes."""
+    whole, area = excerpt.sent.relative_to(excerpt.sent), excerpt.area.relative_to(excerpt.sent)
+    margin = max(area.width, area.height) // 4
+    focus, copies = area.grown(margin, margin, margin, margin).within(whole), (1, 1)
+    if call.tool == _TILED:
+        copies = _COPIES[call.options.get("axes", "both")]
+        focus = GimpRect(0, 0, whole.width * copies[0], whole.height * copies[1])
+    form = canvas.format_of(call.drawable, alpha=excerpt.blocks["image"].channels % 2 == 0)
+    return lambda block: Scene(_in_srgb(block, form), focus, copies)
+
+
+def _in_srgb(block: Block, form: canvas.PixelFormat) -> GdkPixbuf.Pixbuf:
     whole = Gegl.Rectangle.new(0, 0, block.width, block.height)
-    buffer = Gegl.Buffer.new("RGBA float", 0, 0, block.width, block.height)
+    buffer = Gegl.Buffer.new(canvas.SRGB.name, 0, 0, block.width, block.height)
     buffer.set(whole, form.name, block.data)
     data = GLib.Bytes.new(buffer.get(whole, 1.0, canvas.SRGB.name, Gegl.AbyssPolicy.NONE))
-    picture = GdkPixbuf.Pixbuf.new_from_bytes(
+    return GdkPixbuf.Pixbuf.new_from_bytes(
         data, GdkPixbuf.Colorspace.RGB, True, 8, block.width, block.height, 4 * block.width
     )
-    zoom = min(PREVIEW_SIDE / max(block.width, block.height), 1)
-    width, height = (max(round(side * zoom), 1) for side in (block.width, block.height))
-    smooth = GdkPixbuf.InterpType.BILINEAR
-    return picture.composite_color_simple(width, height, smooth, 255, *_CHECKS)

@@ -64,7 +64,9 @@ def through_filters(
     with _copy_of(layer) as twin:
         shown = _alone(twin)
         if grows:
-            twin.resize(box.width, box.height, own.x - box.x, own.y - box.y)
+            if canvas.is_generated(twin) and hasattr(twin, "rasterize"):
+                twin.rasterize()  # GIMP 3.2 will not resize what it draws from a path or a file.
+            output.resize(twin, box)
         before = canvas.read(shown, around, canvas.SRGB)
         output.put(twin, box, laid)
         changed = blocks.differing(before, canvas.read(shown, around, canvas.SRGB))

@@ -11,9 +11,6 @@ VERSION = 1
 MANIFEST = "texweave.json"
 """The file beside the plug-in that records the engine and declares the procedures."""
 
-PREVIEW_SIDE = 400
-"""The side of a dialog's preview, in pixels."""
-
 DELIVERED = "delivered"
 """In place of a tool: GIMP has the editor's picture."""
 

@@ -57,6 +57,19 @@ def add_text(image, words):
     return layer
 
 
+def add_shape(image):
+    """A vector layer, or None before GIMP 3.2."""
+    if not hasattr(Gimp, "VectorLayer"):
+        return None
+    path = Gimp.Path.new(image, "Ellipse")
+    path.bezier_stroke_new_ellipse(32, 24, 26, 18, 0)
+    image.insert_path(path, None, 0)
+    layer = Gimp.VectorLayer.new(image, path)
+    image.insert_layer(layer, None, 0)
+    layer.refresh()
+    return layer
+
+
 def select(image, array):
     """Select by an 8-bit mask of the canvas's size."""
     black = Gegl.Color.new("black")
