@@ -92,7 +92,8 @@ class Environment:
         say("Installing Texweave and its libraries. The first time takes a minute or two.")
         requirement = f"{project}[{','.join(extras)}]" if extras else str(project)
         pip = [str(self.python), "-I", "-m", "pip", "install", "--prefer-binary", "--no-input"]
+        wanted = [*system.qt_limits(), *(["-e"] if editable else []), requirement]
         require(
-            [*pip, "--disable-pip-version-check", *(["-e"] if editable else []), requirement],
+            [*pip, "--disable-pip-version-check", *wanted],
             "pip failed, for the reason above; check the network and the disk, and try again",
         )

@@ -1,6 +1,7 @@
 """What differs from one system to another: where things go, and how a program is started."""
 
 import os
+import platform
 import shlex
 import signal
 import subprocess
@@ -51,6 +52,18 @@ def check_python_can_install() -> None:
             "this Python is from the Microsoft Store, which hides what it installs from GIMP and "
             "the Start menu: install Python from python.org and run `py install.py`"
         )
+
+
+def qt_limits() -> list[str]:
+    """Requirements that keep pip to a Qt which this system can load.
+
+    Qt's wheels for macOS are tagged for an older system than their libraries need.
+    """
+    if sys.platform != "darwin":
+        return []
+    # An old Python reports every macOS since 11 as 10.16, so this goes by the kernel.
+    too_new = {"20": "6.8", "21": "6.10"}.get(platform.release().partition(".")[0])  # 11 and 12
+    return [f"{name}<{too_new}" for name in ("PyQt6", "PyQt6-Qt6") if too_new]
 
 
 def hand_over(command: list[str], variables: dict[str, str]) -> int:

@@ -16,16 +16,17 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - {os: ubuntu-latest, python: python3}
-          - {os: macos-latest, python: python3}
-          - {os: windows-latest, python: python}
+          - {os: ubuntu-latest, python: python3, version: "3.11"}
+          - {os: ubuntu-latest, python: python3, version: "3.x"}
+          - {os: macos-latest, python: python3, version: "3.x"}
+          - {os: windows-latest, python: python, version: "3.x"}
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.12"
+          python-version: ${{ matrix.version }}
       - name: Remove the kite from the sample photo
         run: ${{ matrix.python }} install.py run remove files/samples/sky.jpg --mask files/samples/sky.mask.png -o no-kite.jpg
       - name: Install Qt's system libraries

@@ -98,3 +98,18 @@ def test_waylands_libraries_are_needed_only_on_wayland(prerequisites, monkeypatc
     assert prerequisites.system.missing_qt_libraries() == []
     monkeypatch.setenv("WAYLAND_DISPLAY", "wayland-0")
     assert len(prerequisites.system.missing_qt_libraries()) == 2
+
+
+@pytest.mark.parametrize(
+    ("system", "kernel", "limits"),
+    [("darwin", "21.6.0", ["PyQt6<6.10", "PyQt6-Qt6<6.10"]), ("darwin", "22.1.0", []),
+     ("linux", "21.0", [])],
+)  # fmt: skip
+def test_an_old_mac_gets_a_qt_that_it_can_load(load, tmp_path, monkeypatch, system, kernel, limits):
+    environment, commands = load("environment"), []
+    monkeypatch.setattr(environment, "require", lambda command, _: commands.append(command))
+    monkeypatch.setattr(environment.system.platform, "release", lambda: kernel)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", system)
+        environment.Environment(tmp_path)._install(tmp_path, False, ())
+    assert [word for word in commands[0] if word.startswith("PyQt6")] == limits
