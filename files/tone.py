@@ -14,6 +14,7 @@ _PQ_WHITE, _HLG_WHITE = 203 / 10_000, 0.265
 _SHOULDER = 0.5  # Light above this is compressed, so that highlights keep some detail.
 _MIDDLE_GRAY = 0.18
 _USUAL_KEYS = (0.03, 0.5)  # A picture whose mean light lies between these is shown as exposed.
+_DIM = 0.02  # A picture within 0..1 is exposed only if it has no more light than this.
 _OVERSHOOT = 0.05  # Sharpening takes an ordinary float picture this far outside 0..1.
 _MOST_PROBES = 256  # Levels are measured on a grid of about this many pixels a side.
 
@@ -86,7 +87,7 @@ def choose_levels(picture: Picture) -> tuple[float, ...]:
     if not space.is_linear and (ordinary or color.shape[2] == 1):
         return () if ordinary or low == high else (low, high)
     key = float(np.exp(np.log(values[values > 0]).mean())) if high > 0 else _MIDDLE_GRAY
-    if _USUAL_KEYS[0] <= key <= _USUAL_KEYS[1] or (ordinary and high > _SHOULDER):
+    if _USUAL_KEYS[0] <= key <= _USUAL_KEYS[1] or (ordinary and high > _DIM):
         return () if ordinary else (0.0, 1.0)
     return 0.0, key / _MIDDLE_GRAY
 

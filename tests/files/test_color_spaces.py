@@ -188,3 +188,9 @@ def test_jpeg_xl_keeps_a_profile_byte_for_byte(tmp_path, noise, kind, vendor):
 @pytest.mark.parametrize("primaries", [(0,) * 8, (np.nan,) * 8, (0.3, 0.3) * 4, (1e30,) * 8])
 def test_impossible_primaries_are_taken_for_srgbs(primaries):
     assert spaces.linear_tags(primaries) == {"cicp": spaces.SCENE_LINEAR}
+
+
+def test_a_night_scene_stays_dark_through_a_format_of_light(tmp_path, photo):
+    night = Picture(photo // 4)
+    back = through(through(night, tmp_path / "a.exr"), tmp_path / "b.png")
+    assert np.abs(to_display(back.pixels, back)[..., :3] - night.pixels.astype(int)).max() <= 1
