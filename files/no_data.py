@@ -6,9 +6,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from texweave.core.framing.turning import Turn
+from texweave.core.job import Job
 from texweave.core.shared.checks import as_several
 from texweave.core.shared.masks import fill_nearest
 from texweave.core.shared.pixels import split_alpha, white
+from texweave.core.shared.strips import strips
 
 from .measurements import equals_no_data
 from .picture import Picture
@@ -67,14 +70,18 @@ def spare_no_data(tool: Tool, *pictures: Picture) -> Tool:
         arguments[0], voids = bridge_voids(given[0], pictures[0])
         if voids is None:
             return tool(*arguments, **keywords)
-        if name == "heal":
+        if name in ("heal", "uncrop"):
             keywords["sample_from"] = _outside(voids, keywords.get("sample_from"))
         result = tool(*arguments, **keywords)
         if name == "analyze":
             return result
         if name == "refine_mask":
             return np.where(voids, given[1], result).astype(result.dtype)
-        if name in ("heal", "fill"):
+        if name == "straighten":
+            return _with_turned_voids(result, given[0], voids, keywords.get("angle", given[-1]))
+        if name == "move":  # The thing may have been laid over one.
+            voids &= (np.atleast_3d(result) == np.atleast_3d(arguments[0])).all(axis=2)
+        if name in ("heal", "fill", "move"):
             voids &= np.asarray(given[1]) == 0
         return _with_voids(result, given[0], voids, name, keywords.get("margins"))
 
@@ -149,4 +156,16 @@ def _with_voids(
         top, left = margins[0], margins[3]
     middle = np.atleast_3d(result)[top : top + len(voids), left : left + voids.shape[1]]
     middle[voids] = np.atleast_3d(old)[voids][:, : middle.shape[2]]
+    return result
+
+
+def _with_turned_voids(
+    result: np.ndarray, old: np.ndarray, voids: np.ndarray, angle: float
+) -> np.ndarray:
+    """Put a void wherever the nearest old pixel is one."""
+    turn = Turn((len(old), old.shape[1]), (len(result), result.shape[1]), angle)
+    for part in strips(result.shape, Job()):
+        places = np.rint(turn.origins(*np.mgrid[part, : result.shape[1]])).astype(np.intp)
+        rows, cols = (at.clip(0, side - 1) for at, side in zip(places, voids.shape, strict=True))
+        result[part][voids[rows, cols]] = old[rows, cols][voids[rows, cols]]
     return result

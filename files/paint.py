@@ -12,6 +12,7 @@ from texweave.core.shared.masks import Box, bounds, extent, widen
 from texweave.core.shared.pixels import visible
 
 from .color import profile_of, to_display
+from .corners import turned_corners
 from .picture import Picture
 from .pixels import to_depth, to_rgb
 
@@ -43,6 +44,7 @@ def mask_from_color(picture: Picture, color: str) -> np.ndarray:
 
     The mask takes in the fringe that a soft brush or JPEG leaves around the paint, and follows
     a tapering stroke to its tip. Things in the photo that merely have a like colour are left out.
+    The flat corners of a straightened picture are followed to their tips too.
 
     Parameters
     ----------
@@ -67,6 +69,18 @@ def mask_from_color(picture: Picture, color: str) -> np.ndarray:
     """
     paint = _parse_color(color)
     pixels, distance = _nearest_reading(picture, paint)
+    corners = turned_corners(distance)
+    if corners is None:
+        return _painted(picture, pixels, distance, paint)
+    if picture.encoding.lossy and max(paint) - min(paint) < _VIVID:
+        return corners  # Any more black or white is the photo's own shadow or sky.
+    distance[corners] = 255
+    return corners | _painted(picture, pixels, distance, paint)
+
+
+def _painted(
+    picture: Picture, pixels: np.ndarray, distance: np.ndarray, paint: tuple[int, ...]
+) -> np.ndarray:
     solid = None if picture.encoding.lossy else _exact_paint(distance)
     lossy = solid is None or not solid.any()  # With no exact match, it may once have been a JPEG.
     if solid is None or lossy:

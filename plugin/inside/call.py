@@ -79,9 +79,9 @@ class GimpCall:
         near, wrap = box.with_context(self.options.get("context")), self.options.get("wrap")
         if self.previewed:  # A narrow sampling width would leave little to judge the result by.
             near = max(near, box.with_context(None), key=lambda rect: rect.width)
-        if wrap in ("across", "both"):
+        if wrap in ("across", "both", "sphere"):
             near = near._replace(x=bounds.x, width=bounds.width)
-        if wrap in ("down", "both"):
+        if wrap in ("down", "both", "sphere"):
             near = near._replace(y=bounds.y, height=bounds.height)
         return near.within(bounds)
 
