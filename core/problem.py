@@ -35,6 +35,9 @@ class Guide:
     labelled: bool
     strength: float  # It multiplies the map's share of a distance, and is 1 by default.
     layout: Layout | None = None  # A method may also follow this, within each label.
+    cell: np.ndarray | None = None
+    """If the maps are the cosine and sine of each phase of a pattern: the (2, directions) rows and
+    columns that one cycle of each spans."""
 
 
 @dataclass(frozen=True)

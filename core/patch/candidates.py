@@ -30,7 +30,7 @@ def propose(field: PatchField, iteration: int, confidence: np.ndarray | None) ->
         here = grid.positions @ (field.source_width, 1)
         columns.append(_random_search(field, here, np.array(_NEARBY_RADII) * field.size))
     count = min(field.schedule.brute_force_pairs // grid.count, _MOST_DRAWN)
-    if guidance is not None:
+    if guidance is not None and not guidance.periodic:
         count = max(count, _FEWEST_DRAWN)
         if guidance.labelled and (iteration == 0 or field.level.number == 0):
             columns.append(guidance.of_own_label(field.random_sources(_MOST_DRAWN // 2), field.rng))

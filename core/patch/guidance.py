@@ -37,6 +37,7 @@ class Guidance:
         cost = min(coarsest, finest * 2**level.number) * guide.strength
         cost *= level.source.reshape(level.usable.size, -1)[some].var(axis=0).sum() + 1e-4
         self.labelled, self.scale = guide.labelled, np.float32(np.sqrt(cost))
+        self.periodic = guide.cell is not None
         self._maps = guide.source.shape[2]  # So many channels come before the layout's.
 
         # These two are not yet multiplied by `scale`, so that one-hot labels stay small.

@@ -153,6 +153,10 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
         schedule, levels=levels, bias_limit=_SAMPLE_BIAS, seam_width=0, starts=1, follows_rim=False,
         shuns_rare=False,
     )  # fmt: skip
+    if problem.guide.cell is not None:
+        # Matches come down in phase, so one search trues them. Only reuse tells cells apart.
+        touch_up = replace(schedule.touch_up, iterations=max(schedule.touch_up.iterations - 1, 1))
+        return replace(schedule, touch_up=touch_up, reuse_penalty=2)
     if problem.guide.layout is None:
         return schedule
     # A layout pulls neighbours toward different sources. Coherence keeps the copies large, so that

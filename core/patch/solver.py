@@ -14,6 +14,7 @@ from .blending import light_slope
 from .creases import iron_creases
 from .field import PatchField
 from .levels import Level, build_pyramid
+from .phases import put_in_phase
 from .priors import Prior, structure_priors
 from .quilting import quilt
 from .schedule import LevelSchedule, Schedule, choose_schedule, is_inpainting
@@ -115,6 +116,8 @@ class _CoarseToFine:
             self._initialize(field)
         else:
             field.upsample(coarse)
+            if self.problem.guide is not None and self.problem.guide.cell is not None:
+                put_in_phase(field, self.problem.guide.cell)
             vote(field)
         # No finer level will true a reduced problem's lines, so they get a second search.
         is_last_chance = bool(field.lines) and self.problem.reduction > 1

@@ -31,6 +31,7 @@ class RawProblem:
     reduction: int = 1
     in_place: bool = False
     sketch: Sketch | None = None  # Its colours are float64, in the units of the pixels.
+    cell: np.ndarray | None = None  # As in a Guide.
 
     @classmethod
     def in_one_picture(
@@ -60,7 +61,7 @@ def encode(raw: RawProblem, call: Call) -> tuple[Problem, Coding]:
     if raw.source_map is not None and raw.target_map is not None:
         weight = call.options["map_weight"]
         guide = make_guide(raw.source_map, raw.usable, raw.target_map, raw.mask, weight, call.job)
-        guide = guide and replace(guide, layout=raw.layout)
+        guide = guide and replace(guide, layout=raw.layout, cell=raw.cell)
     sketch = raw.sketch and replace(
         raw.sketch, colors=coding.encode(raw.sketch.colors, raw.sketch.weight > 0)
     )
