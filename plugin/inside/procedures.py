@@ -120,10 +120,10 @@ def generate_texture(call: GimpCall) -> Gimp.Drawable:
     return call.change(Excerpt(call.read(area), area, area))
 
 
-def make_seamless(call: GimpCall) -> Gimp.Drawable:
-    """Send the whole layer, whatever is selected."""
+def read_for_tiling(call: GimpCall) -> Excerpt:
+    """The whole layer, whatever is selected."""
     whole = call.layer_box
-    return call.change(Excerpt(call.read(whole, selection=False), whole, whole))
+    return Excerpt(call.read(whole, selection=False), whole, whole)
 
 
 def edit(call: GimpCall) -> Gimp.Drawable:
@@ -228,9 +228,9 @@ def _regrow(call: GimpCall, box: GimpRect, result: Block) -> Gimp.Drawable:
     """Put a result that is larger than the layer in `box`."""
     if call.new_layer:
         return call.add_layer(box, result)
-    old, mask = call.layer_box.relative_to(box), call.drawable.get_mask()
+    mask = call.drawable.get_mask()
     wider_mask = canvas.read_extended(mask, box) if mask else None
-    call.drawable.resize(box.width, box.height, old.x, old.y)
+    output.resize(call.drawable, box)
     if wider_mask:  # GIMP's own would hide the new edges.
         output.put(mask, box, wider_mask)
     output.overwrite(call.drawable, box, result)
@@ -286,6 +286,7 @@ PREVIEWED: dict[str, Callable[[GimpCall], Excerpt]] = {
     "heal-selection": read_for_healing,
     "fill-with-texture": read_for_filling,
     "resynthesize": read_for_filling,
+    "make-seamless": read_for_tiling,
 }
 """How to read for each procedure whose dialog shows a preview."""
 
@@ -299,7 +300,6 @@ PROCEDURES: dict[str, Callable[[GimpCall], Gimp.Drawable]] = {
     "heal-transparency": heal_transparency,
     "uncrop": uncrop,
     "render-texture": render_texture,
-    "make-seamless": make_seamless,
     "map-style": map_style,
     "enlarge": enlarge,
     "generate-texture": generate_texture,

@@ -147,6 +147,30 @@ def test_a_text_layer_stays_text(gimp, picture, disc, tool):
     assert_array_equal(gimp.pixels(text), before)
 
 
+@pytest.fixture(params=["text", "shape"])
+def drawn(request, gimp, picture):
+    image, _ = gimp.open(picture())
+    layer = gimp.add_text(image, "MWM") if request.param == "text" else gimp.add_shape(image)
+    return layer or pytest.skip("vector layers came with GIMP 3.2")
+
+
+def test_a_drawn_layer_with_a_live_filter_can_be_uncropped(gimp, drawn):
+    gimp.add_filter(drawn, *EXPOSURE)
+    before = gimp.pixels(drawn)
+    result = gimp.apply("uncrop", drawn)
+    assert result != drawn and result.get_height() > drawn.get_height()
+    assert_array_equal(gimp.pixels(drawn), before)
+
+
+@pytest.mark.parametrize("tool", ["generate-texture", "uncrop"])
+def test_a_rasterized_layer_is_an_ordinary_one(gimp, drawn, tool):
+    if gimp.api.version().startswith("3.0"):
+        pytest.skip("Rasterize came with GIMP 3.2")
+    drawn.rasterize()
+    before = gimp.pixels(drawn)
+    assert gimp.apply(tool, drawn) == drawn and not np.array_equal(gimp.pixels(drawn), before)
+
+
 @pytest.mark.parametrize("merged", [False, True])
 @pytest.mark.parametrize("output", ["layer", "new-layer"])
 def test_refining_reaches_beyond_the_selection(gimp, picture, output, merged):

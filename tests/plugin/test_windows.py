@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shutil
 import signal
 import sys
@@ -24,6 +25,7 @@ SHORTCUTS = """(file-version 1)
 (action "texweave-render-texture" "F7")
 (action "texweave-make-seamless" "F2")
 (action "texweave-resynthesize" "F12")
+(action "texweave-generate-texture" "<Shift>F2")
 (action "texweave-edit" "F4")
 (action "texweave-select-object" "<Shift>F5")
 (action "image-rotate-90" "F3")
@@ -196,18 +198,43 @@ def test_a_fills_preview_follows_its_source(user, picture, disc, key, title):
     assert not image.is_dirty()
 
 
-def test_painting_while_a_filter_runs_is_kept(user, asked, picture, disc):
+def test_painting_while_a_filter_runs_is_kept(user, asked, picture):
     gimp, painted = user.gimp, picture()
-    _, layer = user.show(picture(), disc())
-    user.press("F2")
-    user.press("alt+o", window="^Make Seamless$")
+    _, layer = user.show(picture())
+    user.press("shift+F2")
+    user.press("alt+o", window="^Generate Texture$")
     user.wait_for(asked, "the engine")
     painted[:30, 1:4] = 255
     gimp.store(layer, painted, "R'G'B' u8")
     (gimp.folder / "hold").unlink()
-    expected = core.tile(picture())
+    user.waits_for_the_plug_in()
+    result = gimp.pixels(layer)
+    expected = gimp.pixels(gimp.apply("generate-texture", gimp.open(picture())[1])).copy()
     expected[:30, 1:4] = 255
-    user.sees(layer, expected)
+    assert_array_equal(result, expected)
+
+
+def test_make_seamless_shows_nine_copies_in_a_preview_that_grows(user, picture):
+    pixels, dialog = picture(150, 160), "^Make Seamless$"
+    tiled = core.tile(pixels)
+    nine, (_, layer) = np.tile(tiled, (3, 3, 1)), user.show(pixels)
+    user.press("F2")
+    window = user.desktop.focus(dialog)
+    user.wait_for(lambda: user.desktop.do("getactivewindow") == window, "the dialog")
+    user.press("alt+1", window=dialog)
+    user.previews(nine[:300, :320])  # At 100%, four copies meet in the middle.
+    assert not on_screen(user.desktop, nine[-390:, -390:])
+    x, y = (
+        int(each) for each in re.findall(r"\d+", user.desktop.do("getwindowgeometry", window))[-2:]
+    )
+    drag = "mousedown", 1, "mousemove_relative", "--", -90, -90, "mouseup", 1
+    user.desktop.do("mousemove", "--window", window, x - 150, 200, *drag)
+    user.previews(nine[-390:, -390:])
+    user.press("alt+1", window=dialog)
+    user.desktop.do("windowmove", window, 0, 30, "windowsize", window, x + 120, y + 100)
+    user.previews(nine)
+    user.press("alt+o", window=dialog)
+    user.sees(layer, tiled)
 
 
 def test_repeat_last_remembers_the_source(user, picture):
@@ -244,7 +271,8 @@ def test_one_undo_takes_it_all_back(user, picture, disc, tool, arguments):
     image, layer = user.show(pixels, disc())
     before = gimp.state(image)
     result = gimp.apply(tool, layer, **arguments)
-    made = gimp.pixels(result)
+    made, selected = gimp.pixels(result), gimp.state(image)["selection"]
+    assert not gimp.invoke(gimp.api, "Selection.is_empty", image)
     gimp.api.displays_flush()
     user.press("ctrl+z")
     user.wait_for(lambda: not image.is_dirty(), "the undo")
@@ -253,6 +281,7 @@ def test_one_undo_takes_it_all_back(user, picture, disc, tool, arguments):
     user.press("ctrl+y")
     user.wait_for(image.is_dirty, "the redo")
     assert_array_equal(gimp.pixels(result), made)
+    assert gimp.state(image)["selection"] == selected
 
 
 def linger(gimp):
