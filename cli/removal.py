@@ -20,6 +20,16 @@ from texweave.files.masks import decode_mask
 from . import finding, flags, inputs, sketching
 from .console import CommandError
 from .outputs import identity
+from .parser import Parser
+
+
+def add_refine(parser: Parser, verb: str) -> None:
+    """Add `--refine`, to a command that does `verb` to what is masked."""
+    parser.add_argument(
+        "--refine", action="store_true",
+        help=f"also {verb} what the mask missed of its object: gaps, bits that stick out, "
+        "its fringe",
+    )  # fmt: skip
 
 
 def prepare(
@@ -34,10 +44,6 @@ def prepare(
     `job` watches the finding of its mask, and `steady` holds the fills of the frames before it.
     """
     picture, mask = read_with_mask(args, path, note, job)
-    if args.refine:
-        mask = files.spare_no_data(refine_mask, picture)(
-            picture.pixels, mask, alpha=not picture.cmyk
-        )
     keywords = wrap_of(picture) | flags.tool_keywords(args, "heal")
     keywords["sample_from"] = inputs.read_sampling_area(args.sample_from, picture)
     if args.regions:
@@ -86,7 +92,12 @@ def read_with_mask(
         note(f"{path}: {text}")
 
     found = finding.find_masks(args, picture, named, job)
-    return picture, inputs.build_mask(args, picture, named, painted, found)
+    mask = inputs.build_mask(args, picture, named, painted, found)
+    if args.refine:
+        mask = files.spare_no_data(refine_mask, picture)(
+            picture.pixels, mask, alpha=not picture.cmyk
+        )
+    return picture, mask
 
 
 def _naming_strangers(

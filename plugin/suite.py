@@ -8,6 +8,10 @@ from texweave.core.dust import SENSITIVITY
 from texweave.core.methods import METHOD_OPTIONS
 from texweave.core.options import (
     KEEP_PATTERN,
+    DUPLICATE,
+    FLIP,
+    THING_FACTOR,
+    TRIM,
     MAP_WEIGHT,
     METHOD,
     QUALITY,
@@ -75,6 +79,8 @@ ONLY_SELECT = Option(
 JOIN = Option(
     "join", "Join the surroundings", bool, True, "match the fill to the pixels around the selection"
 )
+RIGHT = Option("right", "Right", int, 100, "in pixels; negative goes left", -_MAX_SIDE, _MAX_SIDE)
+DOWN = Option("down", "Down", int, 0, "in pixels; negative goes up", -_MAX_SIDE, _MAX_SIDE)
 RATIO = Option("ratio", "Size ratio", float, 2.0, "how many times the sample's size", 0.1, 32)
 WIDTH = Option("width", "Width", int, None, "in pixels, in place of the ratio", 1, _MAX_SIDE)
 HEIGHT = replace(WIDTH, name="height", label="Height")
@@ -147,6 +153,11 @@ def declare_suite() -> list[Declaration]:
             "generate-texture", "Generate Texture", "Filters/Render",
             "Fill the selection or the layer from a texture model, with no sample",
             _models() + output,
+        ),
+        _procedure(
+            "move", "Move", "Filters/Enhance",
+            "Move the selected thing, and heal the place that it leaves",
+            _arguments([RIGHT, DOWN, DUPLICATE, THING_FACTOR, FLIP, TRIM]) + output + methods,
         ),
         _procedure(
             "remove-dust", "Remove Dust", "Filters/Enhance",

@@ -100,13 +100,21 @@ def fill(request: GimpRequest) -> Change:
     return Change(core.fill(image, mask, sample, **options), _firm(coverage))
 
 
+def move(request: GimpRequest) -> Change:
+    """Move what is selected. The thing's outline is its own, so feathering counts for nothing."""
+    options = dict(request.options)
+    offset = options.pop("right"), options.pop("down")
+    moved = core.move(request.image, _selected(request) > 0, offset, **options)
+    return Change(moved, _differs(moved, request.image))
+
+
 def uncrop(request: GimpRequest) -> Change:
     """Add the margins that GIMP asks for."""
     top, _, _, left = request.options["margins"]
     wider = core.uncrop(request.image, **request.options)
     border = np.ones(wider.shape[:2], bool)
-    rows, cols = request.image.shape[:2]
-    border[top : top + rows, left : left + cols] = False
+    inside = np.s_[top : top + len(request.image), left : left + request.image.shape[1]]
+    border[inside] = _differs(wider[inside], request.image)  # A dark last line is filled too.
     return Change(wider, border)
 
 
@@ -231,6 +239,7 @@ TOOLS: dict[str, Callable[[GimpRequest], Change | NewSelection | None]] = {
     "heal-selection": heal_selection,
     "heal-transparency": heal_transparency,
     "fill-with-texture": fill,
+    "move": move,
     "uncrop": uncrop,
     "render-texture": render_texture,
     "make-seamless": make_seamless,

@@ -8,7 +8,7 @@ from texweave import core, files
 from .. import finding, flags, inputs, outputs
 from ..console import warn
 from ..parser import Parser, two_numbers
-from ..removal import read_with_mask, wrap_of
+from ..removal import add_refine, read_with_mask, wrap_of
 from ..siblings import add_also
 from ..work import deliver
 from .presets import add_picture
@@ -29,6 +29,7 @@ def configure(parser: Parser) -> None:
     )  # fmt: skip
     group = inputs.add_mask_flags(parser, "a picture that is white over the thing")
     finding.add_pointing_flags(group)
+    add_refine(parser, "move")
     add_also(parser)
     flags.add_tool_options(parser, "move")
 

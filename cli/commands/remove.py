@@ -9,7 +9,7 @@ from texweave import files
 from .. import finding, flags, inputs, outputs, sketching
 from ..console import UsageError, tell, warn
 from ..parser import Once, Parser, count
-from ..removal import prepare
+from ..removal import add_refine, prepare
 from ..siblings import add_also
 from ..wildcards import expand_wildcards
 from ..work import deliver
@@ -39,10 +39,7 @@ def configure(parser: Parser) -> None:
         parser, "a picture that is white where to fill, or a folder of them named after the photos"
     )
     finding.add_finding_flags(group)
-    parser.add_argument(
-        "--refine", action="store_true",
-        help="also fill what the mask missed of its object: gaps, bits that stick out, its fringe",
-    )  # fmt: skip
+    add_refine(parser, "fill")
     group = parser.add_argument_group("where to copy from")
     group.add_argument(
         "--sample-from",

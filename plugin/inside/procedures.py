@@ -7,7 +7,7 @@ from gi.repository import Gimp
 from . import canvas, output, rendering, selecting
 from .bridge import PlugInError
 from .call import Excerpt, GimpCall, Outdated
-from .limits import uncrop_margin
+from .limits import FRINGE, heal_reach, uncrop_margin
 from .rect import GimpRect
 from .wire import Block
 
@@ -20,7 +20,7 @@ def check_start(tool: str, image: Gimp.Image, drawables: list[Gimp.Drawable]) ->
         raise PlugInError("An indexed image cannot be used: choose Image › Mode › RGB first.")
     if tool == "heal-selection" and not canvas.selection_of(image):
         raise PlugInError("Nothing is selected: select what should go, then try again.")
-    if tool == "select-object" and not canvas.selection_of(image):
+    if tool in ("select-object", "move") and not canvas.selection_of(image):
         raise PlugInError("Nothing is selected: select roughly around the thing, then try again.")
     if tool == "heal-transparency" and not drawables[0].has_alpha():
         raise PlugInError(
@@ -78,6 +78,17 @@ def _sketch(call: GimpCall, box: GimpRect) -> dict[str, Block]:
     if drawn.get_image() != call.image:
         box = _placed_on(drawn, call.drawable, box, "sketch")
     return {"sketch": call.read_other(drawn, box, alpha=True)}
+
+
+def read_for_moving(call: GimpCall) -> Excerpt:
+    """One box round the selection, its surroundings and the place that it goes to."""
+    old, options = call.selected_box(), call.options
+    across, down = (round(side * max(options["factor"] - 1, 0) / 2) + 1 for side in old[2:])
+    right, lower = options["right"], options["down"]
+    both = old.grown(down - min(lower, 0), across + max(right, 0), down + max(lower, 0), across - min(right, 0))
+    margin = heal_reach((old.width + 2 * FRINGE, old.height + 2 * FRINGE), None) + FRINGE
+    sent = both.grown(*[margin] * 4).within(call.layer_box)
+    return Excerpt(call.read(sent), sent, both.grown(*[FRINGE] * 4).within(call.layer_box))
 
 
 def heal_transparency(call: GimpCall) -> Gimp.Drawable:
@@ -286,7 +297,11 @@ PREVIEWED: dict[str, Callable[[GimpCall], Excerpt]] = {
     "heal-selection": read_for_healing,
     "fill-with-texture": read_for_filling,
     "resynthesize": read_for_filling,
+<<<<<<< ours
     "make-seamless": read_for_tiling,
+=======
+    "move": read_for_moving,
+>>>>>>> theirs
 }
 """How to read for each procedure whose dialog shows a preview."""
 
