@@ -7,17 +7,17 @@ from typing import Any
 from texweave.core.dust import SENSITIVITY
 from texweave.core.methods import METHOD_OPTIONS
 from texweave.core.options import (
-    KEEP_PATTERN,
     DUPLICATE,
     FLIP,
-    THING_FACTOR,
-    TRIM,
+    KEEP_PATTERN,
     MAP_WEIGHT,
     METHOD,
     QUALITY,
     SAMPLE_OPTIONS,
     SEED,
+    THING_FACTOR,
     TOOL_OPTIONS,
+    TRIM,
     Option,
 )
 

@@ -10,7 +10,6 @@ from texweave.core.job import Cancel, Job, Progress, watch
 from texweave.core.shared.checks import check_finite, check_image, check_mask
 from texweave.core.shared.masks import Box, extent, fill_nearest, widen
 from texweave.core.shared.pixels import split_alpha, white, without_inks
-from texweave.core.shared.poisson import membrane
 from texweave.core.shared.pyramid import block_means
 from texweave.core.shared.resize import centres, resize, scale_map
 from texweave.core.shared.sketching import smoothed

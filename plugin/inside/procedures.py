@@ -85,7 +85,9 @@ def read_for_moving(call: GimpCall) -> Excerpt:
     old, options = call.selected_box(), call.options
     across, down = (round(side * max(options["factor"] - 1, 0) / 2) + 1 for side in old[2:])
     right, lower = options["right"], options["down"]
-    both = old.grown(down - min(lower, 0), across + max(right, 0), down + max(lower, 0), across - min(right, 0))
+    both = old.grown(
+        down - min(lower, 0), across + max(right, 0), down + max(lower, 0), across - min(right, 0)
+    )
     margin = heal_reach((old.width + 2 * FRINGE, old.height + 2 * FRINGE), None) + FRINGE
     sent = both.grown(*[margin] * 4).within(call.layer_box)
     return Excerpt(call.read(sent), sent, both.grown(*[FRINGE] * 4).within(call.layer_box))
@@ -297,11 +299,8 @@ PREVIEWED: dict[str, Callable[[GimpCall], Excerpt]] = {
     "heal-selection": read_for_healing,
     "fill-with-texture": read_for_filling,
     "resynthesize": read_for_filling,
-<<<<<<< ours
     "make-seamless": read_for_tiling,
-=======
     "move": read_for_moving,
->>>>>>> theirs
 }
 """How to read for each procedure whose dialog shows a preview."""
 
