@@ -6,7 +6,8 @@ import numpy as np
 
 from texweave.core.shared.pixels import white
 
-from . import color, geometry, icc, tone
+from . import geometry
+from .color_fitting import fit_color, fit_light
 from .encoding import STRAIGHT, CodecSettings, Encoding
 from .errors import Refusal
 from .formats import TURNED_BY_CONTAINER, Format
@@ -15,7 +16,6 @@ from .metadata.directory import Directory
 from .picture import Picture, list_names, split_picture
 from .pixels import channels, join_alpha, over_white, to_depth, to_rgb, turn_back
 from .scrubbing import without_hidden_pictures
-from .spaces import HLG, PQ, SCENE_LINEAR
 
 _KEPT_ELSEWHERE = {exif.ORIENTATION, *exif.RESOLUTION}  # Losing only these is no loss of EXIF.
 
@@ -26,7 +26,7 @@ def fit(picture: Picture, format: Format) -> tuple[Picture, list[str]]:
     picture = picture.with_pixels(_checked(picture.pixels))
     check_shape(picture.pixels.shape, format)
     picture = without_hidden_pictures(picture, notes)
-    for step in (_fit_light, _fit_color, _fit_alpha, _fit_depth, _fit_metadata):
+    for step in (fit_light, fit_color, _fit_alpha, _fit_depth, _fit_metadata):
         picture = step(picture, format, notes)
     return picture, notes
 
@@ -47,92 +47,6 @@ def _checked(pixels: np.ndarray) -> np.ndarray:
     if pixels.dtype not in (np.uint8, np.uint16) and pixels.dtype.kind != "f":
         raise Refusal(f"pixels must be uint8, uint16 or float, not {pixels.dtype}")
     return join_alpha(pixels, None)
-
-
-def _fit_light(picture: Picture, format: Format, notes: list[str]) -> Picture:
-    """Make all colours linear for a format of light, and tone-map HDR for one that has no such.
-
-    Floats that are not known to be colours, such as heights, keep their values.
-    """
-    space, floating = picture.space, picture.pixels.dtype.kind == "f"
-    if picture.icc and not icc.fits(picture.icc, space.channels):
-        notes.append("the colour profile does not suit these channels, so it was left out")
-        picture = replace(picture, icc=None)
-    if format.linear:
-        if floating and (space.is_linear or (space.is_plain and not picture.cmyk)):
-            return picture
-        if picture.cmyk or color.profile_of(picture):
-            lost = "CMYK" if picture.cmyk else "a colour profile"
-            notes.append(f"{format.name} cannot hold {lost}, so the colours became linear sRGB")
-        return _converted(picture, color.linearized(picture), SCENE_LINEAR)
-    if not tone.is_light(picture) or (floating and format.bits > 16 and not _is_coded(picture)):
-        return picture
-    if _holds_cicp(picture, format) and (_is_coded(picture) or not floating):
-        return picture
-    if space.is_linear and not floating and _holds_icc(picture, format) and format.bits > 8:
-        return picture
-    mapped = _is_coded(picture) or picture.encoding.levels
-    notes.append(
-        f"{format.name} cannot hold {'HDR' if mapped else 'linear light'}, so it was "
-        + ("tone-mapped as it is shown" if mapped else "converted to sRGB")
-    )
-    pixels = color.as_shown(picture, np.uint16 if format.bits > 8 else np.uint8)
-    return replace(_converted(picture, pixels), icc=space.profile)
-
-
-def _is_coded(picture: Picture) -> bool:
-    """Whether the picture is HDR by a curve, which only CICP can name."""
-    return picture.space.transfer in (PQ, HLG)
-
-
-def _holds_icc(picture: Picture, format: Format) -> bool:
-    encoding = picture.encoding
-    if "own icc" in format.holds:  # Few programs read a GIF's, so only one that had it keeps it.
-        return format.name == encoding.format
-    if "lossless icc" in format.holds:
-        return picture.pixels.dtype.kind == "f" or not (encoding.lossy or encoding.quality)
-    return "icc" in format.holds
-
-
-def _holds_cicp(picture: Picture, format: Format) -> bool:
-    if not picture.cicp or "cicp" not in format.holds:
-        return False
-    return picture.cicp in getattr(format.codec, "CICP_CODES", [picture.cicp])
-
-
-def _converted(
-    picture: Picture, pixels: np.ndarray, cicp: tuple[int, int] | None = None
-) -> Picture:
-    """The picture with `pixels` in sRGB's primaries, and with no tag of its old colours."""
-    encoding = replace(picture.encoding, levels=())
-    tags = exif.load(picture.exif)
-    block = exif.dump(tags) if tags and exif.forget_color_space(tags) else picture.exif
-    return replace(
-        picture, pixels=pixels, icc=None, cmyk=False, cicp=cicp, exif=block, encoding=encoding
-    )
-
-
-def _fit_color(picture: Picture, format: Format, notes: list[str]) -> Picture:
-    """Describe the colours in a way that the format can hold, or else convert them to sRGB."""
-    encoding, space = picture.encoding, picture.space
-    if format.linear:
-        return picture
-    native = format.name == encoding.format
-    if native and picture.icc and picture.icc == encoding.implied_icc:
-        return replace(picture, icc=None)  # The fields that it was made from go back instead.
-    if picture.cicp and not _holds_cicp(picture, format):
-        picture = replace(picture, icc=picture.icc or space.as_profile(), cicp=None)
-    if picture.cmyk and not format.cmyk:
-        lost = "CMYK"
-    elif picture.icc and not _holds_icc(picture, format):
-        lost = "a colour profile"
-    elif picture.icc and space.channels == 1 and not format.gray:
-        lost = "a grey profile"
-    else:
-        return picture
-    if picture.cmyk or color.profile_of(picture):
-        notes.append(f"{format.name} cannot hold {lost}, so the colours were converted to sRGB")
-    return _converted(picture, color.to_srgb(picture))
 
 
 def _fit_alpha(picture: Picture, format: Format, notes: list[str]) -> Picture:

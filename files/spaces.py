@@ -52,9 +52,14 @@ class ColorSpace:
         return self.transfer == LINEAR
 
     @property
+    def needs_cicp(self) -> bool:
+        """Whether it is PQ or HLG, which no profile describes."""
+        return self.transfer in (PQ, HLG)
+
+    @property
     def is_hdr(self) -> bool:
-        """Whether the numbers can stand for more than white, which no profile can describe."""
-        return self.transfer in (LINEAR, PQ, HLG)
+        """Whether the numbers can stand for more than white."""
+        return self.is_linear or self.needs_cicp
 
     @property
     def is_plain(self) -> bool:
@@ -62,7 +67,7 @@ class ColorSpace:
         return self == ColorSpace(channels=self.channels)
 
     def as_profile(self) -> bytes | None:
-        """The profile that says the same, or None if it is plain. PQ and HLG have none."""
+        """The profile that says the same, or None if it is plain. It must not need CICP."""
         if self.profile or self.is_plain:
             return self.profile
         gamma = 1.0 if self.is_linear else GAMMAS.get(self.transfer)

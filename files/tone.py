@@ -74,7 +74,7 @@ def choose_levels(picture: Picture) -> tuple[float, ...]:
     color, space = split_picture(picture)[0], picture.space
     is_raster = picture.no_data is not None or picture.encoding.sample_type.startswith("int")
     is_deep = color.dtype.kind == "f" or (is_raster and color.dtype == np.uint16)
-    if picture.cmyk or not is_deep or space.transfer in (PQ, HLG):
+    if picture.cmyk or not is_deep or space.needs_cicp:
         return ()
     probes = color[:: len(color) // _MOST_PROBES + 1, :: color.shape[1] // _MOST_PROBES + 1]
     finite = probes[np.isfinite(probes)]
@@ -114,7 +114,7 @@ def shown(color: np.ndarray, picture: Picture) -> np.ndarray:
             return values.clip(0, 1)
         own = space if space.is_hdr else ColorSpace(space.primaries, LINEAR)
         light = np.nan_to_num(to_light(values, own)).clip(0)
-        if levels or space.transfer in (PQ, HLG):
+        if levels or space.needs_cicp:
             room = 1 - _SHOULDER
             light = np.where(light > _SHOULDER, 1 - room**2 / (light - _SHOULDER + room), light)
         return (light if space.profile else to_srgb_curve(light)).clip(0, 1)

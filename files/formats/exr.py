@@ -15,7 +15,7 @@ from texweave.files.encoding import CodecSettings, Encoding, Extra, saved_as
 from texweave.files.errors import Refusal
 from texweave.files.measurements import holds_labels
 from texweave.files.metadata import photoshop, xmp
-from texweave.files.metadata.previews import holds_picture
+from texweave.files.metadata.previews import SMALLEST, holds_picture
 from texweave.files.picture import (
     Picture,
     check_size,
@@ -38,10 +38,10 @@ _ABOUT_STORAGE = (
 _ONE = struct.pack("<f", 1)
 _DEFAULTS = {"pixelAspectRatio": _ONE, "screenWindowCenter": bytes(8), "screenWindowWidth": _ONE}
 _PLACED = ("envmap", "worldToNDC", "originalDataWindow", "screenWindowCenter", "screenWindowWidth")
-# An attribute of any other type may hold a copy of the picture in some program's own way.
+# A large attribute of any other type may hold a copy of the picture in some program's own way.
 _STANDARD_TYPE = re.compile(
     rb"box2[if]|v[23][ifd]|m(?:33|44)[fd]|int|float|double|rational|string|(?:string|float)vector"
-    rb"|chromaticities|envmap|keycode|timecode|deepImageState|idmanifest|compression|lineOrder"
+    rb"|chromaticities|envmap|keycode|timecode|deepImageState|idmanifest|iccprofile"
 )
 _PRIMARIES = "chromaticities"
 # Cryptomatte's layers, and the passes that renderers call objectId, IndexOB, mat_id and the like.
@@ -131,7 +131,7 @@ def _sort_out(attributes: list[Attribute]) -> tuple[list[Attribute], list[str]]:
         is_default = _DEFAULTS.get(each.name) == each.value
         if each.name in _ABOUT_STORAGE or is_default or each.kind == b"preview":
             continue
-        known = bool(_STANDARD_TYPE.fullmatch(each.kind))
+        known = bool(_STANDARD_TYPE.fullmatch(each.kind)) or len(each.value) < SMALLEST
         if each.value.startswith(photoshop.SIGNATURES):
             each, known = each._replace(value=photoshop.without_pictures(each.value)), True
         elif each.kind == b"string" and b"<rdf:RDF" in each.value:

@@ -23,7 +23,6 @@ from texweave.files.pixels import (
     turn_upright,
     widen,
 )
-from texweave.files.spaces import HLG, PQ
 
 from . import boxes, budget, jpeg, jxl_header, jxl_profile
 from .jxl_header import ALPHA, BLACK, SRGB
@@ -107,7 +106,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
         stored = np.ascontiguousarray(narrow(pixels, bits) if bits else pixels)
         coded = _lossless(stored, bits, notes)
         coded = jxl_header.with_premultiplied_alpha(coded) if premultiplied else coded
-        if picture.icc and cicp[1] not in (PQ, HLG) and color.is_sound(picture):
+        if picture.icc and not picture.space.needs_cicp and color.is_sound(picture):
             coded = jxl_header.with_profile(coded, jxl_profile.fields(picture.icc))
         else:
             coded = jxl_header.with_colors(coded, cicp)

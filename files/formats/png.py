@@ -17,7 +17,7 @@ from texweave.files.palette import restore_one_bit, restore_palette
 from texweave.files.picture import Picture, check_size, frames_note
 from texweave.files.pixels import join_alpha
 
-from . import pillow, png_metadata
+from . import pillow, png_colors, png_metadata
 from .png_metadata import Chunks, PngSettings, chunk
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -45,7 +45,7 @@ def read(stream: BinaryIO) -> Picture:
         (kind.decode(), first[kind]) for kind in png_metadata.COLOR_CHUNKS if kind in first
     )
     fields, extras, notes = png_metadata.sort_out(ancillary, faults, bytes([bits, color_type]))
-    implied = b"" if fields["icc"] else png_metadata.implied_profile(first, color_type in (0, 4))
+    implied = b"" if fields["icc"] else png_colors.implied_profile(first, color_type in (0, 4))
     fields["icc"] = fields["icc"] or implied
     settings = replace(picture.encoding.settings_of(PngSettings), color_chunks=colors)
     return replace(

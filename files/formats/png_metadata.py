@@ -6,11 +6,12 @@ import zlib
 from dataclasses import dataclass
 from typing import Any
 
-from texweave.files import icc as profiles
 from texweave.files.encoding import CodecSettings, Extra, saved_as
 from texweave.files.metadata import photoshop
 from texweave.files.picture import CREDENTIALS_NOTE, INCH, Picture, list_names, unsaved_note
-from texweave.files.spaces import REC_709, matrix_profile, unusual_cicp
+from texweave.files.spaces import unusual_cicp
+
+from .png_colors import marks_data
 
 Chunks = list[tuple[bytes, memoryview]]
 
@@ -41,12 +42,7 @@ _PLACED = {
     b"npTc": "the nine-patch layout",
 }
 _BY_LAYOUT = (b"bKGD", b"sBIT", b"pCAL")  # These are true only for one depth and colour type.
-_SRGB_LIKE = {
-    b"gAMA": (45455,),
-    b"cHRM": (31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000),
-}
 _LIGHT_LEVELS = {b"mDCV": "the mastering display", b"cLLI": "the content's light level"}
-_GAMMAS = range(10_000, 1_000_000)  # gAMA holds 100,000 over the gamma. Others are mistakes.
 _XMP_KEYWORD = "XML:com.adobe.xmp"
 _RAW_PROFILE = "Raw profile type "  # ImageMagick and GIMP store EXIF and IPTC so, in hex.
 _RAW_KINDS = ("exif", "app1", "xmp", "icc", "icm", "iptc", "8bim")
@@ -99,22 +95,12 @@ def sort_out(
         elif kind not in _UNDERSTOOD and kind != b"caBX":
             lost.append(f"the chunk {kind.decode('latin-1')}")
     extras += [Extra(name) for kind, name in _LIGHT_LEVELS.items() if kind in first]
+    if marks_data(first):
+        extras.append(Extra("the gamma"))
     if first.get(b"cICP", b"")[3:] == b"\0":
         extras.append(Extra("the narrow range of its values"))
     notes = (CREDENTIALS_NOTE,) if b"caBX" in first else ()
     return fields, tuple(extras), notes + unsaved_note(lost)
-
-
-def implied_profile(first: dict[bytes, bytes], gray: bool) -> bytes:
-    """A profile for what gAMA and cHRM say, unless that is sRGB or another chunk overrules them."""
-    if b"sRGB" in first or b"cICP" in first:
-        return b""
-    gamma = next((1e5 / each for each in _unlike_srgb(b"gAMA", first) if each in _GAMMAS), None)
-    points = tuple(each / 1e5 for each in _unlike_srgb(b"cHRM", first))
-    primaries = points[2:] + points[:2]  # The white comes first.
-    if gray or not primaries or not profiles.is_sound(primaries):
-        return matrix_profile(None if gray else REC_709, gamma) if gamma else b""
-    return matrix_profile(primaries, gamma)
 
 
 def chunks(picture: Picture, layout: bytes, notes: list[str]) -> tuple[list[bytes], list[bytes]]:
@@ -168,13 +154,6 @@ class _Inflater:
             return None
         self._room = max(self._room - len(content), 0)
         return content if stream.eof else None
-
-
-def _unlike_srgb(kind: bytes, first: dict[bytes, bytes]) -> tuple[int, ...]:
-    """The numbers of gAMA or cHRM, if it is there and says something other than sRGB."""
-    data, usual = first.get(kind, b""), _SRGB_LIKE[kind]
-    values = struct.unpack(f">{len(usual)}I", data) if len(data) == 4 * len(usual) else usual
-    return values if any(abs(a - b) > 100 for a, b in zip(values, usual, strict=True)) else ()
 
 
 def _texts(

@@ -43,8 +43,6 @@ TEXT_TAGS = {"Description": 270, "Software": 305, "Author": 315, "Copyright": 33
 _MOVABLE_NOTES = (b"Nikon\0\2", b"OLYMPUS\0", b"OM SYSTEM", b"FUJIFILM", b"Apple iOS", b"PENTAX \0")
 _COLOR_SPACE, _SRGB, _INTEROP_INDEX = 40961, 1, 1
 _WHITE_POINT, _PRIMARIES, _GAMMA = 318, 319, 42240
-# Other binary values of this size may be a picture in some program's own form, as a mask is.
-_SMALLEST_PICTURE = 4096
 _KNOWN_BINARY = frozenset({tags.MAKER_NOTE, _USER_COMMENT, 34856, *range(40091, 40096), 50341})
 
 
@@ -84,7 +82,7 @@ def remove_hidden_pictures(directory: Directory) -> list[str]:
     names = []
     for tag, (kind, data, _) in list(directory.values.items()):
         opaque = kind in (tags.BYTE, tags.UNDEFINED) and tag not in _KNOWN_BINARY
-        large = opaque and len(data) - data.count(0) >= _SMALLEST_PICTURE
+        large = opaque and len(data) - data.count(0) >= previews.SMALLEST
         if large or (tag != tags.MAKER_NOTE and previews.holds_picture(data)):
             del directory.values[tag]
             names.append(f"the tag {tag}")

@@ -2,6 +2,9 @@
 
 import re
 
+SMALLEST = 4096
+"""Unknown data of so many bytes may be a picture in some program's own form."""
+
 # Minolta and Sony overwrite the first byte of their previews, so more of the rest must match.
 _JPEG = re.compile(
     rb"\xff\xd8\xff[\xc0\xc4\xdb\xe0-\xef\xfe]"

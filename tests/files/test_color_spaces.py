@@ -194,3 +194,10 @@ def test_a_night_scene_stays_dark_through_a_format_of_light(tmp_path, photo):
     night = Picture(photo // 4)
     back = through(through(night, tmp_path / "a.exr"), tmp_path / "b.png")
     assert np.abs(to_display(back.pixels, back)[..., :3] - night.pixels.astype(int)).max() <= 1
+
+
+def test_a_png_of_data_keeps_its_numbers(tmp_path, photo, again):
+    data = (path := tagged(photo)(tmp_path)).read_bytes()
+    path.write_bytes(data[:33] + chunk(b"gAMA", struct.pack(">I", 100_000)) + data[33:])
+    written, (note,) = again(path, ".tga")
+    assert "the gamma" in note and np.array_equal(read_image(written).pixels, photo)

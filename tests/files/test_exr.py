@@ -21,12 +21,13 @@ def save(path, header=None, **planes):
 
 
 @pytest.mark.parametrize("tiled", [False, True])
-def test_any_standard_attribute_comes_back_byte_for_byte(tmp_path, again, tiled):
+def test_an_odd_attribute_comes_back_byte_for_byte(tmp_path, again, tiled):
     header = {"type": OpenEXR.tiledimage, "tiles": OpenEXR.TileDescription()} if tiled else {}
     data = (path := save(tmp_path / "a.exr", header)).read_bytes()
     odd = [
         Attribute("owner", b"string", b"J\xf6rg"),
         Attribute("views", b"stringvector", b""),
+        Attribute("layer", b"adobe_psd", b"MIB8"),
         Attribute("a long n\xe4me" * 5, b"floatvector", bytes(8)),
     ]
     path.write_bytes(

@@ -42,10 +42,8 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     """A picture that was no JPEG gets quality 95 and no subsampling."""
     source = picture.encoding.source
     found, end = segments.split(source)
-    changed = coding.changed_blocks(picture) if source else None
-    coded = coding.encode(
-        picture, b"" if segments.lacks_scans(found) else source[:end], changed, notes
-    )
+    sound = b"" if segments.lacks_scans(found) else source[:end]
+    coded, changed = coding.encode(picture, sound, notes)
     gain = b""
     if any(name == gain_map.NAME for name, _, _ in picture.encoding.extras):
         old = multi_picture.find(source, found, end).gain_map

@@ -5,7 +5,7 @@ import ctypes
 import io
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from subprocess import DEVNULL, PIPE, Popen
 
 import numpy as np
@@ -26,11 +26,19 @@ _DCT = np.cos((2 * _position + 1) * _frequency * np.pi / 16) * np.where(_frequen
 _BLOCK_DCT = np.kron(_DCT, _DCT).T.astype(np.float32)  # It transforms a block's 64 samples at once.
 
 
-def opened(data: bytes) -> JpegImageFile:
-    """A file opened by Pillow, without the metadata, of which an odd value would stop Pillow."""
+Copier = Callable[[np.ndarray, np.ndarray], bytes | None]
+"""Gives the file with the changed blocks coded from the pixels, or None if it cannot."""
+
+
+def opened(data: bytes, *, whole: bool = True) -> JpegImageFile:
+    """A file opened by Pillow, without the metadata, of which an odd value would stop Pillow.
+
+    If not `whole`, it can be described but not decoded.
+    """
     jfif = segments.contents(segments.split(data, whole=False)[0], segments.APP0, segments.JFIF)
     head = [segments.pack(segments.APP0, segments.JFIF + bytes(9))] if jfif else []
-    parts = [b"\xff\xd8", *head, *segments.without_metadata(data)]
+    *tables, scans = segments.without_metadata(data)
+    parts = [b"\xff\xd8", *head, *tables, scans if whole else scans[: segments.LONGEST]]
     return JpegImageFile(io.BytesIO(b"".join(parts)))
 
 
@@ -67,27 +75,46 @@ def library() -> tuple[str, int] | None:
     return None
 
 
-def replaced(source: bytes, pixels: np.ndarray, changed: np.ndarray) -> bytes | None:
-    """`source` with the `changed` blocks coded from `pixels`, or None if that cannot be done."""
-    if not changed.any():
-        return source
-    if (found := library()) is None:
-        return None
-    image, coding = opened(source), coding_of(source)
-    command = [sys.executable, "-I", "-S", transcoder.__file__, *map(str, found), coding]
+@contextlib.contextmanager
+def copier(source: bytes) -> Iterator[Copier]:
+    """A child process unpacks `source` from now on, while the caller finds what has changed."""
+    if not source or (found := library()) is None:
+        yield lambda *_: None
+        return
+
+    def replaced(pixels: np.ndarray, changed: np.ndarray) -> bytes | None:
+        if child is None:
+            return None
+        runs = [
+            *_runs(opened(source, whole=False), pixels, changed),
+            transcoder.RUN.pack(0, 0, 0, 0),
+        ]
+        coded = child.communicate(b"".join(runs))[0]
+        return None if child.returncode else coded
+
     _release_free_memory()
+    child = _start([*map(str, found), coding_of(source)], source)
     try:
-        with Popen(
+        yield replaced
+    finally:
+        if child is not None and child.returncode is None:
+            child.kill()
+            child.communicate()
+
+
+def _start(arguments: list[str], source: bytes) -> Popen[bytes] | None:
+    command = [sys.executable, "-I", "-S", transcoder.__file__, *arguments]
+    try:
+        child = Popen(
             command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=_HUGE_PAGES | os.environ
-        ) as child:
-            assert child.stdin
-            child.stdin.writelines([transcoder.LENGTH.pack(len(source)), source])
-            child.stdin.flush()
-            runs = b"".join([*_runs(image, pixels, changed), transcoder.RUN.pack(0, 0, 0, 0)])
-            coded = child.communicate(runs)[0]
+        )
     except OSError:
         return None
-    return None if child.returncode else coded
+    assert child.stdin
+    with contextlib.suppress(OSError):  # Its status will tell that it has failed.
+        child.stdin.writelines([transcoder.LENGTH.pack(len(source)), source])
+        child.stdin.flush()
+    return child
 
 
 def coding_of(source: bytes) -> str:

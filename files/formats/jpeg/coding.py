@@ -88,10 +88,12 @@ def _settings(image: JpegImageFile) -> JpegSettings:
     )
 
 
-def changed_blocks(picture: Picture) -> np.ndarray | None:
+def _changed_blocks(picture: Picture) -> np.ndarray | None:
     """Which blocks were edited, or None if the channels are not the same."""
     encoding = picture.encoding
-    if len(blocks.opened(encoding.source).layer) != channels(picture.pixels):
+    if not encoding.source or len(blocks.opened(encoding.source, whole=False).layer) != channels(
+        picture.pixels
+    ):
         return None
     new = blocks.digests(picture.pixels)
     old = np.frombuffer(encoding.settings_of(JpegSettings).digests, np.uint64)
@@ -100,17 +102,34 @@ def changed_blocks(picture: Picture) -> np.ndarray | None:
     return changed if picture.edited is None else changed | block_any(picture.edited, 8)
 
 
-def encode(picture: Picture, source: bytes, changed: np.ndarray | None, notes: list[str]) -> bytes:
-    """A JPEG file of the pixels, with any metadata. `source` is empty if it cannot be copied."""
-    settings, quality = picture.encoding.settings_of(JpegSettings), picture.encoding.quality
-    if changed is not None and not changed.all() and settings.tables and not quality:
-        for copier in (blocks, splicing) if source else ():
-            if coded := copier.replaced(source, picture.pixels, changed):
-                return coded
-        cause = "this file's blocks cannot be copied"
-        if source and not (blocks.library() or splicing.transcoder()):
-            cause = "on this system, copying a JPEG's blocks needs Python 3.12 or later"
-        notes.append(f"{cause}, so the whole picture was coded again and changed slightly")
+def encode(picture: Picture, source: bytes, notes: list[str]) -> tuple[bytes, np.ndarray | None]:
+    """A JPEG file of the pixels, with any metadata, and which blocks were edited, if that is known.
+
+    `source` is the old file to copy the others from, and is empty if it cannot be copied.
+    """
+    copying = picture.encoding.settings_of(JpegSettings).tables and not picture.encoding.quality
+    with blocks.copier(source if copying else b"") as copy:
+        changed = _changed_blocks(picture)
+        if copying and changed is not None and not changed.all():
+            if source and (coded := _copied(source, picture.pixels, changed, copy)):
+                return coded, changed
+            cause = "this file's blocks cannot be copied"
+            if source and not (blocks.library() or splicing.transcoder()):
+                cause = "on this system, copying a JPEG's blocks needs Python 3.12 or later"
+            notes.append(f"{cause}, so the whole picture was coded again and changed slightly")
+    return _encode_whole(picture, notes), changed
+
+
+def _copied(
+    source: bytes, pixels: np.ndarray, changed: np.ndarray, copy: blocks.Copier
+) -> bytes | None:
+    if not changed.any():
+        return source
+    return copy(pixels, changed) or splicing.replaced(source, pixels, changed)
+
+
+def _encode_whole(picture: Picture, notes: list[str]) -> bytes:
+    settings = picture.encoding.settings_of(JpegSettings)
     options, wanted = _compression(picture, notes), settings.subsampling
     if not subsampling.needs_stand_in(picture.pixels, wanted):
         return _save(pillow.to_image(picture.pixels, picture.cmyk), options).getvalue()

@@ -32,7 +32,7 @@ def healed(old: bytes, pixels: np.ndarray, changed: np.ndarray | None, notes: li
         notes.append(f"{NAME} no longer fits the picture, so it was left out")
         return b""
     gain = gain.with_pixels(join_alpha(np.dstack(planes), None))
-    coded = coding.encode(gain, old, coding.changed_blocks(gain), [])
+    coded = coding.encode(gain, old, [])[0]
     own = (segments.pack(each.marker, data) for each in found if (data := _kept(each)))
     return b"".join([b"\xff\xd8", *own, *segments.without_metadata(coded)])
 

@@ -41,7 +41,7 @@ def replaced(source: bytes, pixels: np.ndarray, changed: np.ndarray) -> bytes | 
     """`source` with the units of the `changed` blocks coded from `pixels`, or None if it fails."""
     if (transcode := transcoder()) is None:
         return None
-    image = blocks.opened(source)
+    image = blocks.opened(source, whole=False)
     down, across = blocks.unit_of(image)
     touched = blocks.coarser(changed, (down, across))
     width, height = 8 * across, 8 * down

@@ -113,6 +113,7 @@ def main(path: str, version: str, coding: str) -> None:
     library.jpeg_mem_src(source, file, c_ulong(len(file)))
     library.jpeg_read_header(source, 1)
     components = library.jpeg_read_coefficients(source)
+    del file  # libjpeg has read all of it, and the result will need as much memory.
     while (run := RUN.unpack(_take(RUN.size)))[3]:
         component, row, column, count = run
         data = _take(count * _BLOCK_BYTES)
