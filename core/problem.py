@@ -8,6 +8,7 @@ import numpy as np
 
 from .job import Job
 from .options import Option
+from .shared.resize import scale_map
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,14 @@ class Layout:
     source: np.ndarray  # float32 (any rows, any cols, k); the variance of the colours is 1
     target: np.ndarray  # float32 (other rows, other cols, k)
     weight: np.ndarray  # float32 (other rows, other cols), from 0 to 1
+
+    def units(self, problem: "Problem") -> tuple[np.ndarray, float] | None:
+        """The colour of a look of zero, and the step in colour of a look of one."""
+        shape = self.source.shape
+        colors = scale_map(problem.source, shape)[scale_map(problem.usable, shape)]
+        if not len(colors):
+            return None
+        return colors.mean(axis=0), float(np.sqrt(colors.var(axis=0).sum())) + 1e-9
 
 
 @dataclass(frozen=True)

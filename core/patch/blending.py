@@ -37,6 +37,9 @@ def fit_biases(field: PatchField, weights: np.ndarray, totals: np.ndarray, steps
     limit = _bias_limit(field)
     biases = field.biases.clip(-limit, limit)
     differences[:, -1] = biases[:, -1] = 0  # The gradient magnitude takes no bias.
+    if field.outlines is not None:  # Across an outline, a difference is of shape and not of light.
+        cut = field.outlines.cut_patches(field.nnf)
+        differences[cut] = biases[cut] = 0
     gradient = np.square(copied[:, -1:])
     textured = gradient / (gradient + schedule.smooth_gradient**2)
     anchor = _ANCHOR * (1 - textured)

@@ -9,6 +9,7 @@ from ..shared.windows import Windows, whole_windows, window_means
 from .grid import PatchGrid
 from .guidance import Guidance
 from .levels import Level
+from .outlines import Outlines
 from .priors import Prior, composite
 from .quantized import QuantizedSearch
 from .rarity import rarity_penalties
@@ -33,6 +34,9 @@ class PatchField:
         self.guidance = (
             Guidance(level.guide, level, grid, problem.usable.shape) if level.guide else None
         )
+        self.outlines = None
+        if level.guide and level.guide.layout:
+            self.outlines = Outlines(level.guide, level, grid)
         job.check()
 
         self.source_width, self.features = level.source.shape[1:]

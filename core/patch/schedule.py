@@ -161,11 +161,12 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
         return schedule
     # A layout pulls neighbours toward different sources. Coherence keeps the copies large, so that
     # voting does not blur them, and freer biases hide the joins between them in a sky.
+    # A whole picture may have its sun again, but a part of one must not get a second.
     bias_limit = _SAMPLE_BIAS if problem.known.any() else 0.2  # A rim must not recolour the sample.
     return replace(
         schedule, coherence=0.6, gradient_weight=1.5, mean_gradient_weight=15,
         contrast_gains=(1.5, 1.5), bias_limit=bias_limit, smooth_gradient=0.03, stiffness=0.5,
-        bias_steps=(2, 8),
+        bias_steps=(2, 8), shuns_rare=bool(problem.known.any()),
     )  # fmt: skip
 
 

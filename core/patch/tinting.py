@@ -15,13 +15,11 @@ _SHARE = 0.8  # The layout is only a guess, so some of the colour that was copie
 def tint(picture: np.ndarray, problem: Problem, layout: Layout, job: Job) -> None:
     """Move the broad colour of `picture` toward the layout's in place. It fades out at the rim."""
     shape, colors = layout.weight.shape, picture.shape[2]
-    usable = scale_map(problem.usable, layout.source.shape)
-    if not usable.any():
+    if (units := layout.units(problem)) is None:
         return
-    source = scale_map(problem.source, layout.source.shape)[usable]
-    if colors in (2, 4) and np.ptp(source[:, -1]) > 0:
+    if colors in (2, 4) and np.ptp(problem.source[problem.usable, -1]) > 0:
         return  # The last channel may be opacity, and a tint would fog the gaps of a cut-out.
-    wanted = source.mean(axis=0) + layout.target[..., :colors] * np.sqrt(source.var(axis=0).sum())
+    wanted = units[0] + layout.target[..., :colors] * units[1]
     mask = scale_map(problem.mask, shape)
     sigma = _WIDTH * np.sqrt(mask.size)
     modes = ["wrap" if wraps else "nearest" for wraps in problem.wrap]

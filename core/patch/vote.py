@@ -31,10 +31,14 @@ def vote(field: PatchField, final: bool = False) -> None:
     parts = even_chunks(len(votes), _VALUES_AT_ONCE // (grid.size**2 * field.features))
 
     def average(part: slice) -> None:
-        np.matmul(grid.shares[part, None], field.source_cells[sources[part]], out=votes[part, None])
+        blocks = field.source_cells[sources[part]]
+        np.matmul(grid.shares[part, None], blocks, out=votes[part, None])
+        if field.outlines is not None:
+            cells, shares = field.outlines.sharpen(sources[part], grid.shares[part, :, None], part)
+            votes[part][cells] = _mix(blocks[cells], shares)
 
     def render(part: slice) -> None:
-        votes[part] = _render(field, field.source_cells[sources[part]], part)
+        votes[part] = _render(field, sources[part], part)
 
     steps = schedule.bias_steps[final] * field.adapts
     if steps or not final:
@@ -64,8 +68,11 @@ def vote(field: PatchField, final: bool = False) -> None:
 def strongest_sources(field: PatchField) -> np.ndarray:
     """For each pixel of the level, the flat index of the source pixel that weighs most in it."""
     grid, steps = field.grid, np.arange(field.grid.stride)
+    sources = _voted_sources(field)
     strongest = (grid.shares[:, None] * _tents(grid.size, grid.stride).T).argmax(axis=2)
-    sources = np.take_along_axis(_voted_sources(field), strongest, axis=1)
+    if field.outlines is not None:
+        strongest = _final_weights(field, sources, slice(None)).argmax(axis=1)
+    sources = np.take_along_axis(sources, strongest, axis=1)
     sources += (steps[:, None] * field.source_width + steps).ravel()
     canvas, picture = np.zeros((*grid.free.shape, 1), np.int32), np.zeros(grid.shape, np.int32)
     Windows(canvas, grid.stride)[grid.cell_indices] = sources.astype(np.int32)
@@ -80,12 +87,27 @@ def _voted_sources(field: PatchField) -> np.ndarray:
     return field.nnf.take(grid.voters) + steps
 
 
-def _render(field: PatchField, blocks: np.ndarray, part: slice) -> np.ndarray:
-    """The final pixels of some cells, from their (cells, voters, pixels * features) blocks."""
-    grid, shares = field.grid, field.grid.shares[part]
-    weights = shares[..., None] * _tents(grid.size, grid.stride)
+def _final_weights(field: PatchField, sources: np.ndarray, part: slice) -> np.ndarray:
+    """(cells, voters, pixels): what each voter counts in the final pixels of some cells."""
+    weights = field.grid.shares[part, :, None] * _tents(field.size, field.grid.stride)
     weights /= np.einsum("cvp->cp", weights)[:, None]
-    mixed = np.einsum("cvd,cvd->cd", blocks, weights.repeat(field.features, axis=2))
+    if field.outlines is not None:
+        cells, sharper = field.outlines.sharpen(sources, weights, part)
+        weights[cells] = sharper
+    return weights
+
+
+def _mix(blocks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The weighted sum of (cells, voters, pixels * features) blocks."""
+    features = blocks.shape[2] // weights.shape[2]
+    return np.einsum("cvd,cvd->cd", blocks, weights.repeat(features, axis=2))
+
+
+def _render(field: PatchField, sources: np.ndarray, part: slice) -> np.ndarray:
+    """The final pixels of some cells, from the (cells, voters) sources that are voted."""
+    grid, shares = field.grid, field.grid.shares[part]
+    blocks, weights = field.source_cells[sources], _final_weights(field, sources, part)
+    mixed = _mix(blocks, weights)
     # Contrast cancels where the blocks disagree, so it is put back, in each band apart.
     bands = _bands(grid.stride, field.features)  # A small cell has fewer bands.
     for band, restored in zip(bands, field.schedule.contrast_gains, strict=False):

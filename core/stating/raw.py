@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..problem import Layout, Problem, Sketch
+from ..problem import Layout, Problem, Sketch, Solution
+from ..regions.painting import Painter
+from ..regions.strokes import without_slivers
 from ..shared.masks import bounds
 from ..shared.pixels import has_alpha
 from .call import Call
@@ -32,6 +34,7 @@ class RawProblem:
     in_place: bool = False
     sketch: Sketch | None = None  # Its colours are float64, in the units of the pixels.
     cell: np.ndarray | None = None  # As in a Guide.
+    old_map: np.ndarray | None = None  # The labels that the target has now, under the mask too.
 
     @classmethod
     def in_one_picture(
@@ -85,7 +88,10 @@ def solve(
 
     `top_left` is where the raw lies in the result. Without one there are no previews.
     They are of `shown`, if `raw` is a smaller copy of that.
+    With an `old_map`, a pixel that was kept has the index -1.
     """
+    if raw.old_map is not None and raw.target_map is not None:
+        raw = replace(raw, target_map=without_slivers(raw.old_map, raw.target_map, raw.mask))
     problem, coding = encode(raw, call)
     job = call.job
     if call.preview is not None and top_left is not None:
@@ -93,7 +99,21 @@ def solve(
             job, show_draft=lambda rough: _show(rough, shown or raw, coding, call, top_left)
         )
     job.report(0)
-    solution = call.method.solve(problem, job)
+    if problem.guide is None or problem.guide.layout is None:
+        return _decoded(call.method.solve(problem, job), raw, coding)
+    assert raw.source_map is not None and raw.target_map is not None
+    solid = not coding.alpha or coding.lowest[-1] == coding.highest[-1]  # A tint would fog gaps.
+    tints = solid and job.options.get("adapt_color", True)
+    painter = Painter(call.method, raw.source_map, raw.target_map, coding.alpha, tints)
+    if raw.old_map is None:
+        return _decoded(painter.paint(problem, job), raw, coding)
+    old = coding.encode(raw.target, raw.known | raw.mask)
+    solution, changed = painter.repaint(problem, old, raw.old_map, job)
+    pixels, origins = _decoded(solution, raw, coding)
+    return np.where(changed[raw.mask][:, None], pixels, raw.target[raw.mask]), origins
+
+
+def _decoded(solution: Solution, raw: RawProblem, coding: Coding) -> tuple[np.ndarray, np.ndarray]:
     indices = np.flatnonzero(raw.mask)
     origins = solution.origins.take(indices)
     if solution.verbatim:  # Decoding would round floats, and lose the colour of clear pixels.
