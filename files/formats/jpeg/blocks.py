@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from subprocess import DEVNULL, PIPE, Popen
 
 import numpy as np
@@ -16,6 +17,7 @@ from . import segments, transcoder
 from .subsampling import YCBCR
 
 _SIDE = 8
+_BAND = 2  # So many rows of blocks are hashed at once: they fit the cache, and spare the GIL.
 _MOST_AC = 1023  # Huffman coding has ten bits for a coefficient's size.
 _STANDARD_AC_COUNTS = bytes([0, 2, 1, 3, 3, 2, 4, 3, 5, 5, 4, 4, 0, 0, 1, 0x7D])  # T.81, K.3.3.2
 # A photo's coefficients take over 100 MB. Mapping that in small pages is a third of the work.
@@ -52,14 +54,22 @@ def digests(pixels: np.ndarray) -> np.ndarray:
     height, width, count = pixels.shape
     rows, cols, words = -(-height // _SIDE), -(-width // _SIDE), 2 * count
     weights = np.random.default_rng(0).integers(0, 2**64, (_SIDE, words), np.uint64)
-    band = np.zeros((_SIDE, cols * _SIDE, count), np.uint8)
-    in_words = band.reshape(_SIDE, -1).view(np.uint32)
     tiled = np.tile(weights, cols)
     result = np.empty((rows, cols), np.uint64)
-    for row in range(rows):
-        part = pixels[row * _SIDE : (row + 1) * _SIDE]
-        band[: len(part), :width], band[len(part) :] = part, 0
-        result[row] = (in_words * tiled).sum(axis=0).reshape(cols, words).sum(axis=1)
+
+    def hash_rows(first: int, end: int) -> None:
+        band = np.zeros((_BAND * _SIDE, cols * _SIDE, count), np.uint8)
+        in_words = band.reshape(_BAND, _SIDE, -1).view(np.uint32)
+        for row in range(first, end, _BAND):
+            part = pixels[row * _SIDE : min(row + _BAND, end) * _SIDE]
+            band[: len(part), :width], band[len(part) :] = part, 0
+            sums = (in_words * tiled).sum(axis=1).reshape(_BAND, cols, words).sum(axis=2)
+            result[row : min(row + _BAND, end)] = sums[: end - row]
+
+    with ThreadPoolExecutor(1) as pool:
+        upper = pool.submit(hash_rows, 0, rows // 2)
+        hash_rows(rows // 2, rows)
+        upper.result()
     return result
 
 

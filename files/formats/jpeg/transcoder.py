@@ -13,6 +13,7 @@ few milliseconds.
 """
 
 import ctypes
+import mmap
 import struct
 import sys
 from ctypes import CFUNCTYPE, POINTER, c_double, c_int, c_size_t, c_uint, c_ulong, c_void_p
@@ -109,11 +110,13 @@ def main(path: str, version: str, coding: str) -> None:
     reader = _create(library, int(version), "jpeg_CreateDecompress")
     writer = _create(library, int(version), "jpeg_CreateCompress")
     source, target = ctypes.byref(reader), ctypes.byref(writer)
-    file = _take(*LENGTH.unpack(_take(LENGTH.size)))
-    library.jpeg_mem_src(source, file, c_ulong(len(file)))
+    (length,) = LENGTH.unpack(_take(LENGTH.size))
+    memory = mmap.mmap(-1, 2 * length)  # It holds the file, and later the result.
+    sys.stdin.buffer.readinto(memoryview(memory)[:length])  # type: ignore[union-attr]
+    start = ctypes.addressof(ctypes.c_char.from_buffer(memory))
+    library.jpeg_mem_src(source, c_void_p(start), c_ulong(length))
     library.jpeg_read_header(source, 1)
     components = library.jpeg_read_coefficients(source)
-    del file  # libjpeg has read all of it, and the result will need as much memory.
     while (run := RUN.unpack(_take(RUN.size)))[3]:
         component, row, column, count = run
         data = _take(count * _BLOCK_BYTES)
@@ -125,7 +128,7 @@ def main(path: str, version: str, coding: str) -> None:
     writer.optimize_coding = coding != "standard" or reader.err.contents.num_warnings > 0
     if coding == "progressive":
         library.jpeg_simple_progression(target)
-    result, size = c_void_p(), c_ulong()
+    result, size = c_void_p(start), c_ulong(len(memory))  # libjpeg moves on if it needs more.
     library.jpeg_mem_dest(target, ctypes.byref(result), ctypes.byref(size))
     library.jpeg_write_coefficients(target, components)
     library.jpeg_finish_compress(target)
