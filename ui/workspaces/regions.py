@@ -19,7 +19,7 @@ from ..canvas.content import (
 )
 from ..model.choices import Choices
 from ..model.document.image import NamedImage
-from ..model.document.state import LABELS, RAMP, Layer, State
+from ..model.document.state import LABELS, MASK, RAMP, Layer, State
 from ..model.editor import Editor
 from ..model.edits.photo_map import RESULT, SAMPLE
 from ..model.jobs import painting, regions
@@ -100,6 +100,7 @@ class PaintByRegions(Tab):
     layers: ClassVar = {
         "sample_labels": Layer("sample's regions", LABELS, SAMPLE),
         "sample_ramp": Layer("sample's ramp", RAMP, SAMPLE),
+        "sample_barred": Layer("part that is never copied", MASK, SAMPLE, color=0xE5242B),
         "target_labels": Layer("target's regions", LABELS, RESULT),
         "target_ramp": Layer("target's ramp", RAMP, RESULT),
     }
