@@ -80,7 +80,7 @@ def test_a_key_steps_to_a_part_before_the_click_or_after_it(picker):
     [
         ([(30, 30), (120, 110), (230, 180)], [1, 1, 1, 0]),
         ([(170, 70), (230, 70), (230, 130), (170, 130), (171, 75)], [0, 0, 1, 0]),
-        ([(240, 10), (290, 60)], [0, 0, 0, 0]),
+        ([(240, 10), (290, 60)], [0, 0, 0, 1]),  # Plain ground is taken as it is drawn.
         ([(-14, -3), (-2, 60)], [0, 0, 0, 0]),
     ],
 )
@@ -88,6 +88,13 @@ def test_a_drag_takes_what_its_box_or_its_loop_encloses(picker, path, expected):
     picker.drag(*path)
     assert held(picker) == expected and not picker.read("selection")[:, 100:175].any()
     assert any(expected) or (not picker.steps and "found no thing" in picker.notes[-1])
+
+
+def test_the_same_key_takes_a_box_as_it_is_drawn(picker):
+    picker.drag((170, 70), (230, 130))
+    for corner in (255, 0):
+        picker.key("X")
+        assert picker.read("selection")[72, 172] == corner and picker.steps == ["Select object"]
 
 
 def test_the_user_goes_on_while_the_model_works(user, scene, color_model):

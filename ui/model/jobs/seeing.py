@@ -129,8 +129,6 @@ def clicked(
 def enclosed(views: Views, image: NamedImage, loop: Mark, task: Task) -> Thing | None:
     """All that lies in a box or a loop."""
     rect, coverage = loop
-    if rect.empty:
-        return None
     view = views.of(image, Rect.of(frame_for(image.raster.size, rect.slices)), task)
     return thing_in(view, MaskPart(rect.slices, coverage > 0), cancel=task.cancel)
 

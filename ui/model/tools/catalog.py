@@ -68,9 +68,13 @@ def _drag_hint(_: Kit, state: State) -> str:
 
 
 def _object_hint(kit: Kit, _: State) -> str | None:
-    return (
-        "Tracing its edge. You can go on clicking, or press Enter." if kit.picking.waiting else None
-    )
+    if kit.picking.waiting:
+        return "Tracing its edge. You can go on clicking, or press Enter."
+    if (last := kit.picking.last) is None:
+        return None
+    other = "steps through its parts" if last.loop is None else "takes the area as drawn"
+    other = "goes back to the things in it" if last.loop is not None and last.rank % 2 else other
+    return f"Click to add more, or Alt-click to take away. {STEP_KEY} {other}. Then press Enter."
 
 
 def _dust_hint(kit: Kit, _: State) -> str | None:

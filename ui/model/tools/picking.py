@@ -19,11 +19,15 @@ if TYPE_CHECKING:
     from ..jobs.seeing import Views
 
 STEP_KEY = "X"
+_STRAY = 40  # A pointer within so many screen pixels of the last loop is still about that.
 
 
 @dataclass(frozen=True, eq=False)
 class Pick:
-    """A click, which means the thing of some `rank` there, or else a closed `loop` of (x, y)."""
+    """A click, which means the thing of some `rank` there, or else a closed `loop` of (x, y).
+
+    A loop means the things in it, or with an odd rank all of its inside.
+    """
 
     press: Press
     loop: np.ndarray | None = None
@@ -38,16 +42,20 @@ def _picked(
     from ..jobs import seeing
 
     title, name, ink, pointer = pick.press
-    image, thing = LAYERS[name].image, None
+    image, thing, mark = LAYERS[name].image, None, None
     erased = layer if ink.mode == SUBTRACT and ink.kind == MASK else None
-    if image in state and pick.loop is not None:
-        loop = polygon_coverage(pick.loop, layer.rect)
-        thing = seeing.enclosed(views, state.image(image), loop, task)
-    elif image in state and layer.rect.holds(pointer.pixel):
+    drawn = None if pick.loop is None else polygon_coverage(pick.loop, layer.rect)
+    if drawn and not drawn[0].empty:
+        mark = drawn
+        if image in state and pick.rank % 2 == 0:
+            thing = seeing.enclosed(views, state.image(image), drawn, task)
+            if thing is None:
+                task.notes.append(f"{title} found no thing in there, and took it as you drew it.")
+    elif not drawn and image in state and layer.rect.holds(pointer.pixel):
         click = seeing.Click(pointer.pixel[::-1], seen, pick.rank)
         thing = seeing.clicked(views, state.image(image), click, erased, task)
-    if thing is None or not (mark := seeing.traced(thing, name == "selection", erased, task)):
-        task.notes.append(f"{title} changed nothing: it found no thing there. Use the brush.")
+    if not (mark := seeing.traced(thing, name == "selection", erased, task) if thing else mark):
+        task.notes.append(f"{title} changed nothing: it found no thing there. Drag round it.")
         return state
     rect, coverage = mark
     new = marked(state, name, layer, ink, lambda onto, own: own.put(onto, rect, coverage))
@@ -63,9 +71,14 @@ class Picking:
     def __init__(self, session: Session, marking: Marking, pointing: Pointing) -> None:
         self._session, self._marking, self._pointing = session, marking, pointing
         self.waiting: deque[Pick] = deque()
-        self._last: tuple[Pick, State] | None = None  # The last click made this state.
+        self._last: tuple[Pick, State] | None = None  # The last pick made this state.
         session.scheduler.cancelled.connect(self.waiting.clear)
         session.document.replaced.connect(self._forget)
+
+    @property
+    def last(self) -> Pick | None:
+        """The pick that the last step of the history was."""
+        return self._last[0] if self._last and self._last[1] is self._session.state else None
 
     def begin(self, press: Press) -> Gesture:
         layer, pixel, pointing = press.layer, press.pointer.pixel, self._pointing
@@ -77,16 +90,24 @@ class Picking:
         )
 
     def step(self) -> None:
-        """Step between a whole and its parts: for the last click, or else under the pointer."""
-        session, (last, made) = self._session, self._last or (None, None)
-        shown = last and self._pointing.outlined(last.press.layer)
-        if last and made is session.state and (not shown or shown.holds(last.press.pointer.pixel)):
+        """Step between a whole and its parts: for the last pick, or else under the pointer."""
+        session = self._session
+        if (last := self.last) and self._still_at(last):
             session.document.undo()
             self._pointing.step()
-            shown = self._pointing.outlined(last.press.layer)
+            shown = self._pointing.outlined(last.press.layer) if last.loop is None else None
             self._add(replace(last, rank=last.rank + 1, silhouette=shown))
         elif not self._pointing.step():
             session.noted.emit("Point at a thing that has parts, and then press that key.")
+
+    def _still_at(self, pick: Pick) -> bool:
+        """Whether the pointer has not gone on to another thing."""
+        layer, pointer = pick.press.layer, pick.press.pointer
+        if pick.loop is None:
+            shown = self._pointing.outlined(layer)
+            return shown is None or shown.holds(pointer.pixel)
+        pixel = self._pointing.pixel_on(layer)
+        return pixel is None or Rect.around(pick.loop, _STRAY / pointer.scale).holds(pixel)
 
     def _forget(self) -> None:
         self._last = None
@@ -108,7 +129,7 @@ class Picking:
 
         def ended() -> None:
             self.waiting.popleft()
-            self._last = (pick, self._session.state) if made and pick.loop is None else None
+            self._last = (pick, self._session.state) if made else None
             if self.waiting:
                 self._start()
 

@@ -84,10 +84,13 @@ class Pointing(QObject):
         whole, look = self._session.state[layer].rect, self._looks.get(LAYERS[layer].image)
         return look.seen.overlap(whole) if look and not look.seen.overlap(whole).empty else whole
 
+    def pixel_on(self, layer: str) -> tuple[int, int] | None:
+        """The row and column under the pointer, if that is on the canvas of `layer`."""
+        return look.pixel if (look := self._look) and look.layer == layer else None
+
     def outlined(self, layer: str) -> Silhouette | None:
-        """What a click on the canvas of `layer` would take."""
-        look = self._look
-        if not (self._things and look and look.pixel and look.layer == layer):
+        """What a click there would take."""
+        if not (self._things and self.pixel_on(layer)):
             return None
         return self._things[self._rank % len(self._things)]
 
