@@ -105,7 +105,7 @@ class Bench:
         angles = np.linspace(0, 2 * np.pi, count)
         xs = self.canvas.width() * (0.5 + reach / 2 * np.sin(angles))
         ys = self.canvas.height() * (0.5 + reach / 2 * np.sin(2 * angles))
-        kinds = [PRESS, *[MOVE] * (count - 2), RELEASE]
+        kinds = [MOVE] * count if button == NONE else [PRESS, *[MOVE] * (count - 2), RELEASE]
         steps = zip(kinds, map(QPointF, xs, ys), strict=True)
         return self.frames(partial(self.mouse, kind, at, button) for kind, at in steps)
 
@@ -216,6 +216,20 @@ def measure_retouching(bench: Bench, count: int) -> None:
     bench.settle()
 
 
+def measure_selecting(bench: Bench, photo: Path, count: int) -> None:
+    """Select object. It needs the model."""
+    bench.editor.storage.open(photo)
+    bench.settle()
+    bench.editor.toolbox.set_tool("object")
+    report("event loop held, encoding", bench.settle())
+    report("frame, pointing", bench.drag(count, NONE, 0.7))
+    bench.settle()
+    for kind in (PRESS, RELEASE):
+        bench.mouse(kind, QPointF(bench.canvas.rect().center()), LEFT)
+    report("event loop held, tracing", bench.settle())
+    bench.editor.toolbox.set_tool("brush")
+
+
 def measure_drafts(bench: Bench, strokes: int, title: str) -> float:
     """The median wait for a draft. Each stroke's width is a fixed share of the target's."""
     session, live = bench.session, bench.editor.live
@@ -270,7 +284,8 @@ def main() -> None:
     parser.add_argument("--frames", type=int, default=200, help="frames in each drag")
     parser.add_argument("--strokes", type=int, default=12, help="strokes in Paint by regions")
     parser.add_argument("--edits", type=int, default=200, help="edits in the list")
-    parser.add_argument("--only", choices=("tools", "edits", "regions"), help="measure one part")
+    parts = "tools", "edits", "select", "regions"
+    parser.add_argument("--only", choices=parts, help="measure one part")
     arguments = parser.parse_args()
     application()
     with tempfile.TemporaryDirectory() as settings:
@@ -282,6 +297,8 @@ def main() -> None:
                 measure_retouching(bench, frames)
             if arguments.only in (None, "edits"):
                 measure_edits(bench, arguments.photo, max(arguments.edits, 1), frames)
+            if arguments.only in (None, "select") and bench.editor.models.has("select"):
+                measure_selecting(bench, arguments.photo, frames)
             if arguments.only in (None, "regions"):
                 measure_painting(bench, arguments.photo, max(arguments.strokes, 1))
         bench.editor.close()

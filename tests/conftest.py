@@ -30,9 +30,6 @@ def select_model(need_model):
 
 @pytest.fixture
 def no_models(tmp_path, monkeypatch):
-    """An empty folder for the models, in a process that has not loaded any."""
-    from texweave.vision import view
-
+    """An empty folder for the models."""
     monkeypatch.setenv("TEXWEAVE_MODELS", str(tmp_path / "models"))
-    monkeypatch.setattr(view, "_loaded", [])
     return tmp_path / "models"

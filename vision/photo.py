@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from texweave.core.shared.masks import Box, extent
-from texweave.core.shared.pixels import split_alpha, to_unit
+from texweave.core.shared.pixels import split_alpha, to_unit, without_inks
 from texweave.core.shared.resize import resize
 
 Show = Callable[[np.ndarray], np.ndarray]
@@ -59,8 +59,7 @@ class ShownPhoto:
         with np.errstate(over="ignore", invalid="ignore"):
             unit = to_unit(self._show(block) if self._show else block)
             color, opacity = split_alpha(unit, self._alpha)
-            if color.shape[2] == 4:
-                color = (1 - color[..., :3]) * (1 - color[..., 3:])
+            color = without_inks(color) if color.shape[2] == 4 else color
         return color[..., :1] if color.shape[2] == 2 else color, opacity
 
     def _develop(self, block: np.ndarray) -> np.ndarray:

@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from threading import Lock
 
 import numpy as np
 
 from texweave.core.job import Cancel, Job, Progress, watch
 from texweave.core.shared.masks import Box, extent
 
-from . import store
 from .catalog import SELECT
 from .decoder import Decoded, MaskDecoder, Role
 from .hiera import Embedding, Hiera
+from .loading import load
 from .photo import ShownPhoto
 
 SIDE = 768
@@ -24,9 +23,6 @@ _MARGIN = 0.3  # A frame adds at least this share of a thing's longer side all r
 _MOST_ZOOM = 6  # It has the model's own SIDE in pixels, unless that is over so many such sides.
 _LEAST_FRAME = 96  # pixels
 _LOADING = 0.1  # The share of the progress that the first use gives to reading the model.
-
-_loaded: list[tuple[Hiera, MaskDecoder]] = []
-_loading = Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +94,4 @@ def _centred(on: slice, length: int, limit: int) -> slice:
 
 def networks(job: Job) -> tuple[Hiera, MaskDecoder]:
     """The encoder and the decoder, which are read once and then kept."""
-    with _loading:
-        if not _loaded:
-            with store.open_weights(SELECT, job) as weights:
-                _loaded.append((Hiera(weights), MaskDecoder(weights)))
-        return _loaded[0]
+    return load(SELECT, lambda weights: (Hiera(weights), MaskDecoder(weights)), job)

@@ -1,4 +1,6 @@
-"""Make the screenshots in docs/editor.md, by doing each workspace in a real window.
+"""Make the screenshots of the editor, by doing each workspace in a real window.
+
+It needs the selecting model.
 
 xvfb-run -s "-screen 0 1366x768x24" python docs/scripts/editor_screenshots.py [FOLDER]
 """
@@ -7,11 +9,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QAbstractButton, QApplication
 
-from texweave.files import sample_path
+from texweave.files import Picture, read_image, sample_path
 from texweave.ui.model.storage.settings import Settings
 from texweave.ui.panels.edits import EditsView
 from texweave.ui.window.application import application
@@ -19,6 +22,7 @@ from texweave.ui.window.main_window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
 FIR = ((764, 280), (740, 345), (720, 455), (750, 425), (796, 364), (785, 330), (764, 280))
+OTHER_TREE = 880, 380
 
 
 class Tour:
@@ -63,8 +67,9 @@ class Tour:
         self.window.editor.storage.open_example(workspace)
         self.settle()
 
-    def shoot(self, name: str) -> None:
-        QApplication.sendEvent(self.window.canvases.main, QEvent(QEvent.Type.Leave))
+    def shoot(self, name: str, pointing: bool = False) -> None:
+        if not pointing:
+            QApplication.sendEvent(self.window.canvases.main, QEvent(QEvent.Type.Leave))
         self.window.grab().save(str(self.folder / f"{name}.jpg"), quality=82)
 
 
@@ -78,6 +83,30 @@ def remove(tour: Tour) -> None:
     tour.press(Qt.Key.Key_Return)
     tour.click("Compare")
     tour.shoot("editor-review")
+
+
+def select(tour: Tour) -> None:
+    tour.start("fill", "light")
+    tour.window.editor.set_workspace("remove")
+    tour.press(Qt.Key.Key_S)
+    tour.drag((757, 370))
+    canvas = tour.window.canvases.main
+    QTest.mouseMove(canvas, canvas.view.to_screen(*OTHER_TREE).toPoint())
+    tour.settle()
+    tour.shoot("editor-select", pointing=True)
+    tour.press(Qt.Key.Key_B)
+
+
+def sketch(tour: Tour) -> None:
+    tour.start("fill", "dark")
+    tour.window.editor.set_workspace("remove")
+    tour.click("Lasso")
+    tour.drag((230, 230), (470, 230), (470, 400), (230, 400))
+    tour.press(Qt.Key.Key_I)
+    tour.session.choose("brush", "size", 60)
+    tour.drag((170, 335), (300, 320), (400, 290))
+    tour.click("Show it over the result")
+    tour.shoot("editor-sketch")
 
 
 def folder(tour: Tour) -> None:
@@ -147,7 +176,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as settings:
         tour = Tour(images, Path(settings))
         tour.shoot("editor-start")
-        for workspace in (remove, folder, fill, regions, texture):
+        for workspace in (remove, select, folder, fill, regions, texture, sketch):
             workspace(tour)
         tour.window.editor.close()
 

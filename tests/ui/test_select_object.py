@@ -91,9 +91,10 @@ def test_a_drag_takes_what_its_box_or_its_loop_encloses(picker, path, expected):
 
 
 def test_the_same_key_takes_a_box_as_it_is_drawn(picker):
-    picker.drag((170, 70), (230, 130))
-    for corner in (255, 0):
-        picker.key("X")
+    picker.drag((170, 70), (230, 130), wait=False)
+    for corner, pointer in ((255, SHIRT), (0, BAG)):  # At first, the hand has gone on meanwhile.
+        picker.key("X", wait=False)
+        outlined(picker, pointer)
         assert picker.read("selection")[72, 172] == corner and picker.steps == ["Select object"]
 
 

@@ -7,7 +7,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from ..model.editor import Editor
-from ..model.jobs.dust import Ring
+from ..model.jobs.dust import DustRing
 from ..model.tools.dusting import LEAST_RING
 from ..model.tools.gestures import Pointer
 from .content import Content
@@ -53,7 +53,7 @@ class ToolPainter:
             line = QPolygonF([self._view.to_screen(x, y) for x, y in points.tolist()])
             draw_outlined(painter, lambda: painter.drawPolyline(line))
 
-    def _draw_rings(self, painter: QPainter, rings: list[Ring], pen: QPen) -> None:
+    def _draw_rings(self, painter: QPainter, rings: list[DustRing], pen: QPen) -> None:
         view, screen = self._view, QRectF(QPointF(), self._view.window)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for ring in rings:

@@ -99,7 +99,8 @@ class Choices:
     @property
     def wraps(self) -> tuple[bool, bool]:
         """Whether a removal joins the picture's top to its bottom, and its left to its right."""
-        return self["heal", "wrap"] in ("down", "both"), self["heal", "wrap"] in ("across", "both")
+        wrap = self["heal", "wrap"]
+        return wrap in ("down", "both"), wrap in ("across", "both", "sphere")
 
     def with_personal(self, other: "Choices") -> "Choices":
         """These choices, with the user's own groups taken from `other`."""

@@ -19,11 +19,11 @@ from ..document.raster import Raster, Rect, Size
 from .cloning import bridged
 from .worker import Task
 
-_known: WeakKeyDictionary[Raster, list["Ring"]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Raster, list["DustRing"]] = WeakKeyDictionary()
 _finding = threading.Lock()  # A job waits for the canvas's answer, and does not race it.
 
 
-class Ring(NamedTuple):
+class DustRing(NamedTuple):
     """A spot, and the circle round it in the picture's pixels."""
 
     spot: DustSpot
@@ -32,11 +32,11 @@ class Ring(NamedTuple):
     radius: float
 
     @classmethod
-    def around(cls, spot: DustSpot) -> "Ring":
+    def around(cls, spot: DustSpot) -> "DustRing":
         return cls(spot, *spot.centre, spot.radius)
 
     @classmethod
-    def drawn(cls, x: float, y: float, radius: float, size: Size) -> "Ring":
+    def drawn(cls, x: float, y: float, radius: float, size: Size) -> "DustRing":
         """A disc about a point of a picture of this `size`."""
         rect = Rect.around(np.array([(x, y)]), radius).overlap(Rect.whole(size))
         rows, cols = np.ogrid[rect.slices]
@@ -47,7 +47,7 @@ class Ring(NamedTuple):
         return math.hypot(x - self.x, y - self.y)
 
 
-def rings_of(image: NamedImage, task: Task) -> list[Ring]:
+def rings_of(image: NamedImage, task: Task) -> list[DustRing]:
     """Every spot that the highest sensitivity finds, so that the slider needs no other search."""
     with _finding:
         if image.raster not in _known:
@@ -58,7 +58,7 @@ def rings_of(image: NamedImage, task: Task) -> list[Ring]:
             )  # fmt: skip
             if (voids := find_voids(pixels, image.format)) is not None:
                 spots = [spot for spot in spots if not voids[spot.box][spot.mask].any()]
-            _known[image.raster] = [*map(Ring.around, spots)]
+            _known[image.raster] = [*map(DustRing.around, spots)]
         return _known[image.raster]
 
 
@@ -68,5 +68,5 @@ def revealed(image: NamedImage, task: Task) -> NamedImage:
     return NamedImage("dust", Raster.image(grey), Picture(grey))
 
 
-def mask_of(rings: Iterable[Ring], size: Size) -> Raster:
+def mask_of(rings: Iterable[DustRing], size: Size) -> Raster:
     return Raster.layer(mask_bytes(dust.mask_of_spots((ring.spot for ring in rings), size)))

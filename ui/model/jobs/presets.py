@@ -12,6 +12,7 @@ from texweave.files import spare_no_data
 from ..choices import Choices
 from ..document.raster import Raster
 from ..document.state import State
+from ..edits.extract import changed_area
 from ..edits.laying import Made
 from .filling import sample_like_picture
 from .operations import call_keywords, previewer
@@ -71,5 +72,6 @@ def make(tool: str, state: State, choices: Choices, _: Mapping[str, Any], task: 
     if tool != "uncrop":
         return Made(made, covered, frame=frame.resampled(made.size))
     wider = frame.padded_to(made.size)
-    margin = covered.write(picture.rect.moved(*frame.shift_to(wider)), np.zeros(picture.size, "u1"))
-    return Made(made, margin, frame=wider)
+    old = picture.rect.moved(*frame.shift_to(wider))
+    mended = changed_area(picture, Raster.image(result[old.slices]))  # It may have dark last lines.
+    return Made(made, covered.write(old, mended.read()), frame=wider)

@@ -20,6 +20,8 @@ from .refining import missed_by_selection
 from .sketches import sketch_for
 from .worker import Task
 
+_POLAR = 1 / 6  # This share of a sphere's height, at each end, is healed as seen head-on.
+
 
 def _steering(state: State) -> str | None:
     """The layer that steers a removal, if one is painted."""
@@ -55,6 +57,9 @@ def _heal(holes: Raster, state: State, choices: Choices, task: Task, anew: bool 
         rect = rect._replace(top=0, bottom=picture.size[0])
     if choices.wraps[1]:
         rect = rect._replace(left=0, right=picture.size[1])
+    if keywords.get("wrap") == "sphere":
+        near_pole = min(inner.top, picture.size[0] - inner.bottom) <= _POLAR * picture.size[0]
+        rect, keywords["wrap"] = (picture.rect, "sphere") if near_pole else (rect, "across")
     if "reference" in state:
         keywords["reference"] = convert_like(state.picture("reference"), state.formats["picture"])
     if steering or sampling or keywords.keys() & {"direction", "reference"}:

@@ -30,7 +30,7 @@ Mark = tuple[Rect, np.ndarray]
 """A rectangle of an image, and the coverage in it."""
 
 
-class _Tiles:
+class _SlicedRaster:
     """A raster that can be sliced as an array is, so that no view holds a copy of the picture."""
 
     def __init__(self, raster: Raster) -> None:
@@ -42,7 +42,9 @@ class _Tiles:
 
 
 def _shown(image: NamedImage) -> ShownPhoto:
-    return ShownPhoto(_Tiles(image.raster), show=lambda block: to_display(block, image.format))
+    return ShownPhoto(
+        _SlicedRaster(image.raster), show=lambda block: to_display(block, image.format)
+    )
 
 
 def _span(rect: Rect) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 
 from PyQt6.QtCore import QObject, pyqtSlot
 
-from texweave.core.errors import Cancelled, ReferenceWarning, TexweaveError
+from texweave.core.errors import Cancelled, ReferenceWarning, ScarceLabelWarning, TexweaveError
 
 from ..signals import signal
 
@@ -67,7 +67,7 @@ class _WarningRouter:
     def __call__(self, message: Warning | str, *more: Any, **keywords: Any) -> None:
         if isinstance(message, ReferenceWarning) and hasattr(_on_thread, "task"):
             _on_thread.task.notes.append(_IGNORED_REFERENCE)
-        else:
+        elif not isinstance(message, ScarceLabelWarning):  # The palette names that region.
             self._show(message, *more, **keywords)
 
     @classmethod

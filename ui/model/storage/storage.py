@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from texweave import files
+from texweave.core.limits import panorama_wrap
 from texweave.files import Picture
 
 from ..choices import Choices
@@ -141,7 +142,7 @@ class Storage:
         else:
             state = with_sample(State(), str(workspace.sample), picture)
         choices = self._session.choices.with_value("common", "seed", 0)
-        wrap = "across" if picture.is_panorama else "none"
+        wrap = panorama_wrap(picture.pixels.shape) if picture.is_panorama else "none"
         return Snapshot(state, choices.with_value("heal", "wrap", wrap), workspace.name)
 
     def adopt(

@@ -13,7 +13,7 @@ from ..document.raster import Raster, Rect
 from ..document.state import State
 from ..edits import making
 from ..jobs import dust
-from ..jobs.dust import Ring
+from ..jobs.dust import DustRing
 from ..jobs.operations import Operation
 from ..jobs.review import Reviewer
 from ..jobs.worker import Task, explain
@@ -32,10 +32,10 @@ class Dusting(QObject):
         super().__init__()
         self._session, self._reviewer, self._in_hand = session, reviewer, in_hand
         self._picture: Raster | None = None  # `_found` and `_revealed` are of this one.
-        self._found: list[Ring] | None = None
+        self._found: list[DustRing] | None = None
         self._revealed: NamedImage | None = None
-        self._dropped: list[Ring] = []  # What is found there again stays dropped.
-        self._added: list[Ring] = []
+        self._dropped: list[DustRing] = []  # What is found there again stays dropped.
+        self._added: list[DustRing] = []
         self._marked_on: State | None = None
         session.changed.connect(self._update)
         session.document.replaced.connect(self._forget)
@@ -54,11 +54,11 @@ class Dusting(QObject):
         return self._revealed if self.showing and self._session.choices["view", "reveal"] else None
 
     @property
-    def kept(self) -> list[Ring]:
+    def kept(self) -> list[DustRing]:
         return self._kept(self._found or [], self._dropped, self._added, self._session.choices)
 
     @property
-    def dropped(self) -> list[Ring]:
+    def dropped(self) -> list[DustRing]:
         return self._dropped
 
     @property
@@ -90,8 +90,8 @@ class Dusting(QObject):
 
     @staticmethod
     def _kept(
-        found: list[Ring], dropped: list[Ring], added: list[Ring], choices: Choices
-    ) -> list[Ring]:
+        found: list[DustRing], dropped: list[DustRing], added: list[DustRing], choices: Choices
+    ) -> list[DustRing]:
         most, gone = choices[DUST, "sensitivity"], {ring[1:3] for ring in dropped}
         return [r for r in found if r.spot.sensitivity <= most and r[1:3] not in gone] + added
 
@@ -110,7 +110,7 @@ class Dusting(QObject):
         elif picture.rect.holds(at.pixel):
             radii = [ring.radius for ring in kept] or [max(picture.size) / _USUAL_RINGS]
             radius = max(radius or statistics.median(radii), 1)
-            self._added = [*self._added, Ring.drawn(*at.point, radius, picture.size)]
+            self._added = [*self._added, DustRing.drawn(*at.point, radius, picture.size)]
 
     def _forget(self) -> None:
         self._dropped, self._added, self._marked_on = [], [], None
@@ -122,7 +122,7 @@ class Dusting(QObject):
             self._forget()
         elif last and last["picture"] is not state["picture"]:
 
-            def stands(ring: Ring) -> bool:
+            def stands(ring: DustRing) -> bool:
                 old, new = (each["picture"].read(Rect.of(ring.spot.box)) for each in (last, state))
                 return np.array_equal(old, new)
 

@@ -72,6 +72,7 @@ class Picking:
         self._session, self._marking, self._pointing = session, marking, pointing
         self.waiting: deque[Pick] = deque()
         self._last: tuple[Pick, State] | None = None  # The last pick made this state.
+        self._awaited = False  # Keys were pressed while it was traced, and so were about it.
         session.scheduler.cancelled.connect(self.waiting.clear)
         session.document.replaced.connect(self._forget)
 
@@ -92,7 +93,7 @@ class Picking:
     def step(self) -> None:
         """Step between a whole and its parts: for the last pick, or else under the pointer."""
         session = self._session
-        if (last := self.last) and self._still_at(last):
+        if (last := self.last) and (self._awaited or self._still_at(last)):
             session.document.undo()
             self._pointing.step()
             shown = self._pointing.outlined(last.press.layer) if last.loop is None else None
@@ -130,6 +131,7 @@ class Picking:
         def ended() -> None:
             self.waiting.popleft()
             self._last = (pick, self._session.state) if made else None
+            self._awaited = self._session.scheduler.queued
             if self.waiting:
                 self._start()
 

@@ -41,7 +41,7 @@ class Silhouette(NamedTuple):
         return bool(self.sampled(*np.reshape(pixel, (2, 1)))[0, 0])
 
 
-class Look(NamedTuple):
+class Sight(NamedTuple):
     """A canvas shows the part `seen` of a layer. The pointer is at a `pixel`, if it is on that."""
 
     layer: str
@@ -57,11 +57,11 @@ class Pointing(QObject):
         super().__init__()
         self._session, self._models, self._in_hand = session, models, in_hand
         self._views: Views | None = None
-        self._looks: dict[str, Look] = {}  # They go by the name of the image.
+        self._looks: dict[str, Sight] = {}  # They go by the name of the image.
         self._things: list[Silhouette] = []
         self._asked: tuple[object, ...] = ()  # `_things` answers this, or is about to.
         self._asking, self._rank = False, 0
-        self._resting: Look | None = None  # A pointer left lying here must not hide a new result.
+        self._resting: Sight | None = None  # A pointer left lying here must not hide a new result.
         self._soon, self._settle = (single_shot(self._update, self) for _ in range(2))
         session.changed.connect(self._update_soon)
         session.document.replaced.connect(self._forget)
@@ -107,7 +107,7 @@ class Pointing(QObject):
     def show(self, layer: str, seen: Rect, pointer: Pointer | None, erases: bool) -> None:
         """A canvas calls this whenever it or its pointer may have moved."""
         image, on_image = LAYERS[layer].image, pointer is not None and seen.holds(pointer.pixel)
-        look = Look(layer, seen, pointer.pixel if pointer and on_image else None, erases)
+        look = Sight(layer, seen, pointer.pixel if pointer and on_image else None, erases)
         if look != (last := self._looks.get(image)):
             self._looks[image] = look
             self._soon.start(0)
@@ -115,7 +115,7 @@ class Pointing(QObject):
                 self._settle.start(_SETTLE_MS)
 
     @property
-    def _look(self) -> Look | None:
+    def _look(self) -> Sight | None:
         """That of the canvas under the pointer, or else of the last, which shows any sample."""
         state = self._session.state
         images = dict.fromkeys(LAYERS[name].image for name in self._session.paintable)
@@ -150,7 +150,7 @@ class Pointing(QObject):
             scheduler.derive(self, (image.raster, look.seen), task)
         self._ask(look, image.raster)
 
-    def _ask(self, look: Look, image: Raster) -> None:
+    def _ask(self, look: Sight, image: Raster) -> None:
         """One question is asked at a time, and the next is about wherever the pointer is then."""
         from ..jobs.seeing import things_for
 
