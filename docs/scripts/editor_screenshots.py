@@ -9,12 +9,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
 from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QAbstractButton, QApplication
 
-from texweave.files import Picture, read_image, sample_path
+from texweave.files import sample_path
 from texweave.ui.model.storage.settings import Settings
 from texweave.ui.panels.edits import EditsView
 from texweave.ui.window.application import application

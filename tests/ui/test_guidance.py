@@ -30,13 +30,19 @@ def test_the_switch_turns_structure_off(user, photo):
 def test_a_full_panorama_wraps_and_the_next_photo_does_not(user, photo):
     wide = np.pad(photo, ((0, 200), (0, 500), (0, 0)), "reflect")
     user.open(Picture(wide, xmp=PANORAMA), brush=30)
-    assert user.find("Wrap around").currentData() == "across"
+    assert user.find("Wrap around").currentData() == "sphere"
     user.drag((4, 150))
     assert user.editor.sampling.current.value_at((150, 790))
     mask = core.refine_mask(wide, user.read("selection") > 0)
     user.key("Return")
     np.testing.assert_array_equal(user.read(), core.heal(wide, mask, wrap="across"))
     assert not np.array_equal(user.read(), core.heal(wide, mask))
+    user.key("Return")
+    user.click("Refine the selection")
+    user.drag((400, 395))  # The floor is healed as it is seen from above.
+    mask, before = user.read("selection") > 0, user.read()
+    user.key("Return")
+    np.testing.assert_array_equal(user.read(), core.heal(before, mask, wrap="sphere"))
     user.will_answer("Discard")
     user.open(photo, "flat.png")
     assert user.session.choices["heal", "wrap"] == "none"

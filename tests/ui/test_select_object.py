@@ -92,10 +92,12 @@ def test_a_drag_takes_what_its_box_or_its_loop_encloses(picker, path, expected):
 
 def test_the_same_key_takes_a_box_as_it_is_drawn(picker):
     picker.drag((170, 70), (230, 130), wait=False)
-    for corner, pointer in ((255, SHIRT), (0, BAG)):  # At first, the hand has gone on meanwhile.
-        picker.key("X", wait=False)
-        outlined(picker, pointer)
-        assert picker.read("selection")[72, 172] == corner and picker.steps == ["Select object"]
+    picker.key("X", wait=False)
+    outlined(picker, SHIRT)  # The hand goes on before the key has had its turn.
+    assert picker.read("selection")[72, 172]
+    outlined(picker, BAG)
+    picker.key("X")
+    assert not picker.read("selection")[72, 172] and picker.steps == ["Select object"]
 
 
 def test_the_user_goes_on_while_the_model_works(user, scene, color_model):
