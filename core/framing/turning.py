@@ -6,6 +6,7 @@ A shear moves a whole line by one amount, so it needs no lookup for each pixel.
 from dataclasses import dataclass
 from functools import reduce
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -48,6 +49,10 @@ class Turn:
             first, last = np.maximum(first, ends[0]), np.minimum(last, ends[1])
         cols = np.arange(width, dtype=np.float32)
         return (cols >= first[:, None].astype("f4")) & (cols <= last[:, None].astype("f4"))
+
+    def part(self, image: Any, box: Box, alpha: bool) -> np.ndarray:
+        """One `box` of what `of` gives, for up to 45 degrees. The image is only ever sliced."""
+        return _turned_tile(image, self.shape, box, np.radians(self.angle), alpha)
 
     def of(self, image: np.ndarray, alpha: bool, job: Job) -> np.ndarray:
         """The turned (rows, cols, channels) picture. Its edges run on into the frame's corners."""
@@ -106,7 +111,7 @@ def _at(span: slice) -> np.ndarray:
 
 def _read(image: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
     """(channels, rows, cols) at runs of lines, which are held at the picture's edges."""
-    rows, cols = rows.clip(0, len(image) - 1), cols.clip(0, image.shape[1] - 1)
+    rows, cols = rows.clip(0, image.shape[0] - 1), cols.clip(0, image.shape[1] - 1)
     block = np.moveaxis(image[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1], 2, 0)
     if block.shape[1:] == (len(rows), len(cols)):
         return block
