@@ -10,7 +10,7 @@ from ..jobs import cloning, filling, painting, presets, removal
 from ..jobs.worker import Task
 from .edit import Edit
 from .laying import Made
-from .photo_map import MAPS, RESHAPE
+from .photo_map import OWN_LAYERS, RESHAPE
 from .reshaped import RESHAPE_GROUPS
 
 Maker = Callable[[State, Choices, Mapping[str, Any], Task], Made]
@@ -63,7 +63,7 @@ KINDS = {
     "restore": EditKind("Restore", "history", cloning.restore),
     "drag": EditKind("Drag to source", "arrow-all", cloning.drag_to_source),
     RESHAPE: EditKind(
-        "Reshape", "palette-outline", painting.reshape, RESHAPE_GROUPS, tuple(MAPS), "regions",
+        "Reshape", "palette-outline", painting.reshape, RESHAPE_GROUPS, OWN_LAYERS, "regions",
     ),
     **{
         tool: EditKind(

@@ -11,13 +11,16 @@ RESHAPE = "reshape"
 RESULT, SAMPLE = "region_result", "region_sample"
 MAPS = {"sample_labels": "target_labels", "sample_ramp": "target_ramp"}
 """Each of the sample's own maps, and the map that says what is wanted in its place."""
+BARRED = "sample_barred"
+OWN_LAYERS = (*MAPS, BARRED)
+"""All that is painted on the sample: its maps, and what must never be copied."""
 
 
 def _with_strokes(own: Raster, name: str, edit: Edit, state: State, undone: bool = False) -> Raster:
     """A map with what `edit` painted on it, or else with what was there before."""
     recipe, frame = edit.recipe, state.stack.frame
     before = recipe.inputs.get(name)
-    if recipe.kind != RESHAPE or recipe.frame.grid != frame.grid:
+    if name not in MAPS or recipe.kind != RESHAPE or recipe.frame.grid != frame.grid:
         return own
     if recipe.mask is None or not isinstance(before, Raster):
         return own
@@ -45,7 +48,8 @@ def _own_map(name: str, old: State, new: State) -> Raster:
 def with_picture_as_sample(state: State, maps: dict[str, Raster]) -> State:
     """Reshape the picture as it now is, with `maps` as its own. The next stroke starts an edit."""
     picture, fmt = state["picture"], state.formats["picture"]
-    both = maps | {MAPS[name]: layer for name, layer in maps.items()}
+    wanted = {new: maps[own] for own, new in MAPS.items()}
+    both = {BARRED: Raster.blank(picture.size)} | maps | wanted
     state = state.with_rasters(both | {SAMPLE: picture, RESULT: picture})
     return replace(
         state,
@@ -61,4 +65,4 @@ def following(old: State, new: State) -> State:
     """`new`, whose edits are not those of `old`, with its picture as the one to be reshaped."""
     if not new.reshaping:
         return new
-    return with_picture_as_sample(new, {name: _own_map(name, old, new) for name in MAPS})
+    return with_picture_as_sample(new, {name: _own_map(name, old, new) for name in OWN_LAYERS})

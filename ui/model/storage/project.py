@@ -15,7 +15,7 @@ from ..choices import PERSONAL, Choices
 from ..document.raster import Raster
 from ..document.state import IMAGES, LAYERS, MAX_LABELS, Label, Rough, State
 from ..edits import reshaped
-from ..edits.photo_map import MAPS, RESULT, SAMPLE, with_picture_as_sample
+from ..edits.photo_map import OWN_LAYERS, RESULT, SAMPLE, with_picture_as_sample
 from ..jobs import regions
 from . import older_projects
 from .saved_edits import EditReader, EditWriter
@@ -131,7 +131,7 @@ def _reshaping(state: State, number: Any, arrays: dict[str, np.ndarray]) -> Stat
     if (edit := state.edit(number)) is not None:
         return reshaped.reopened(state, edit)
     blank = Raster.blank(state["picture"].size)
-    maps = {name: _layer(arrays[name], name, blank) if name in arrays else blank for name in MAPS}
+    maps = {n: _layer(arrays[n], n, blank) if n in arrays else blank for n in OWN_LAYERS}
     return with_picture_as_sample(state, maps)
 
 
