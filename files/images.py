@@ -11,10 +11,11 @@ from . import disk, fitting, formats, tone
 from .disk import StrPath
 from .errors import FileError
 from .metadata import exif, photoshop, xmp
+from .metadata.directory import Directory
 from .picture import CREDENTIALS_NOTE, INCH, VIDEO_NOTE, Picture, unsaved_note
 from .pixels import turn_upright
 from .quiet import quiet_codecs
-from .spaces import ADOBE_RGB, matrix_profile, unusual_cicp
+from .spaces import ADOBE_RGB, ColorSpace, matrix_profile, unusual_cicp
 
 READ_EXTENSIONS = tuple(extension for format in formats.FORMATS for extension in format.extensions)
 """The usual extensions of the files that `read_image` takes, in lower case and with the dot."""
@@ -150,11 +151,7 @@ def tidy(stored: Picture) -> Picture:
     """Turn the pixels upright, make the metadata say so, and drop its previews."""
     stored = _with_blocks_of_exif(stored)
     tags, notes = exif.load(stored.exif), stored.notes + _left_out(stored)
-    if exif.says_adobe_rgb(tags) and stored.space.is_plain and stored.space.channels == 3:
-        profile = matrix_profile(ADOBE_RGB, _ADOBE_GAMMA)
-        stored = replace(
-            stored, icc=profile, encoding=replace(stored.encoding, implied_icc=profile)
-        )
+    stored = _with_cameras_profile(stored, tags)
     turn = stored.encoding.orientation
     if stored.encoding.format not in formats.TURNED_BY_CONTAINER:
         turn = exif.orientation(tags) or xmp.orientation(stored.xmp) or 1
@@ -203,6 +200,15 @@ def _with_blocks_of_exif(stored: Picture) -> Picture:
             lost.append(f"the second {name} inside its EXIF")
     notes = unsaved_note(lost) + (CREDENTIALS_NOTE,) * (exif.CREDENTIALS in blocks)
     return replace(stored, notes=stored.notes + notes, **fields)
+
+
+def _with_cameras_profile(stored: Picture, tags: Directory | None) -> Picture:
+    """A camera that is set to Adobe RGB says so only in the EXIF of its JPEG or TIFF."""
+    untagged = stored.encoding.format in ("JPEG", "TIFF") and stored.space == ColorSpace()
+    if not (untagged and exif.says_adobe_rgb(tags)):
+        return stored
+    profile = matrix_profile(ADOBE_RGB, _ADOBE_GAMMA)
+    return replace(stored, icc=profile, encoding=replace(stored.encoding, implied_icc=profile))
 
 
 def _left_out(stored: Picture) -> tuple[str, ...]:

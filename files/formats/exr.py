@@ -97,7 +97,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
         attributes, names = exr_header.parse(old)[0][0], {name for name, _, _ in encoding.extras}
         kept = [each for each in _sort_out(attributes)[0] if _title(each) in names]
         values = {each.name: each.value for each in attributes}
-        if (compression := values["compression"][0]) < len(_LOSSLESS):
+        if (compression := values.get("compression", b"\3")[0]) < len(_LOSSLESS):
             header["compression"] = getattr(OpenEXR, f"{_LOSSLESS[compression]}_COMPRESSION")
         if encoding.source:
             source = _open(encoding.source)
