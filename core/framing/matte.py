@@ -5,8 +5,7 @@ cut (Boykov and Jolly 2001) finds its outline, on a copy reduced to cells.
 """
 
 import numpy as np
-from scipy import ndimage, sparse
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+from scipy import ndimage
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
@@ -15,6 +14,7 @@ from ..shared.masks import block_any
 from ..shared.pyramid import block_means
 from ..shared.windows import dilate
 from ..stating.coding import usual_range
+from .graph import CellGraph
 from .outline import ThingCells, part_outline
 
 # Colour differences are in 8-bit levels, as the root mean square over the channels.
@@ -24,6 +24,7 @@ _CELLS = 9000  # A mask has at most about so many, which bounds the time.
 _BAND = 10  # The surroundings are this many cells wide.
 _LEVELS_PER_CELL = 0.4  # A like colour says less, the further away it lies.
 _NOVEL = 6  # A colour that is further than this from the surroundings' is the thing's.
+_FENCE = 0.2  # Background runs on into a mask, so this share of the edges on the way counts too.
 _TYPICAL = 0.5  # It stands for the thing if it is this share of the median such distance off.
 _TIE = 10  # Colours that are much nearer than this to both sides speak for neither.
 _MARGIN = 0.3  # This quantile of the distances from the rim to novel colours is the mask's margin.
@@ -34,11 +35,8 @@ _SHAPE, _STEEPNESS, _MIDWAY = (
     0.4,
 )  # The weight of depth in the mask, which counts in margins.
 _FAIR_SHARE, _WITNESSES = 0.08, 150  # A colour is common if this share of so many cells is near it.
-_BEYOND_DOUBT = 0.7  # With more evidence than this, a rare colour is the thing's all the same.
+_BEYOND_DOUBT = 14  # A colour so far from the surroundings' is the thing's, however rare in it.
 _SECOND_SHAPE = 0.35  # Depth counts for this much of its weight in the second cut.
-_PULL = 0.2  # The weight of a cell's own evidence, against 1 for a neighbour of the same colour.
-_EDGE = 14  # Parting two cells costs a quarter across a step of this size.
-_UNIT = 300  # Capacities must be whole numbers, so they are this many times their weights.
 _LEAST_SHARE = 0.04  # An island with less of the thing's area is a speck of the background.
 
 
@@ -77,6 +75,8 @@ def _cells_of_thing(colors: np.ndarray, inside: np.ndarray, outside: np.ndarray)
     ground = outside & ~dilate(inside, 1)  # A mask often misses a little of its thing.
     ground = ground if ground.any() else outside
     theirs = _unlikeness(colors, inside, ground)
+    links = CellGraph.of(colors, inside)
+    theirs = np.maximum(theirs, _FENCE * links.fences())
     novel = np.zeros_like(inside)
     novel[inside] = theirs > _NOVEL
     if not (novel := _without_specks(novel)).any():
@@ -84,13 +84,14 @@ def _cells_of_thing(colors: np.ndarray, inside: np.ndarray, outside: np.ndarray)
     by_shape, kept = _by_shape(inside, outside, novel), inside.copy()
     typical = novel.copy()  # Grain, and cells that the outline crosses, are only faintly novel.
     typical[inside] &= theirs >= _TYPICAL * np.median(theirs[novel[inside]])
-    by_color = _evidence(theirs, _unlikeness(colors, inside, typical))
-    kept[inside] = _cut(colors, inside, by_color + by_shape)
+    sure = theirs > _BEYOND_DOUBT
+    by_color = _evidence(theirs, _unlikeness(colors, inside, typical) * ~sure)
+    kept[inside] = links.cut(by_color + by_shape)
     if kept.any():
         # Pockets of background are left. Their colours are common outside, and rare in the thing.
         rarities = (_rarity(colors, inside, each) for each in (ground | (inside & ~kept), kept))
-        by_rarity = np.where(by_color > _BEYOND_DOUBT, by_color, _evidence(*rarities))
-        kept[inside] &= _cut(colors, inside, by_rarity + _SECOND_SHAPE * by_shape)
+        by_rarity = np.where(sure, by_color, _evidence(*rarities))
+        kept[inside] &= links.cut(by_rarity + _SECOND_SHAPE * by_shape)
     kept = _without_specks(ndimage.binary_fill_holes(kept) & inside)
     return kept if kept.any() else inside
 
@@ -134,27 +135,3 @@ def _without_specks(cells: np.ndarray) -> np.ndarray:
     islands = ndimage.label(cells, np.ones((3, 3)))[0]
     sizes = np.bincount(islands[cells], minlength=1)
     return cells & (sizes >= _LEAST_SHARE * sizes.sum())[islands]
-
-
-def _cut(colors: np.ndarray, inside: np.ndarray, lean: np.ndarray) -> np.ndarray:
-    """The cells `inside` that lie on the thing's side of the cheapest cut.
-
-    It costs to part like neighbours, and to put a cell on the side that it does not `lean` to.
-    """
-    cells = np.arange(len(lean))
-    source, sink = len(cells), len(cells) + 1
-    nodes = np.full(inside.shape, sink)
-    nodes[inside] = cells
-    starts, ends = [np.where(lean > 0, source, cells)], [np.where(lean > 0, cells, sink)]
-    weights = [_PULL * np.abs(lean)]
-    for one, other in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
-        linked = inside[one] | inside[other]
-        steps = (colors[one][linked] - colors[other][linked]).astype(np.float64) / _EDGE
-        starts += [nodes[one][linked], nodes[other][linked]]
-        ends += [nodes[other][linked], nodes[one][linked]]
-        weights += [1 / np.square(1 + np.vecdot(steps, steps))] * 2
-    capacities = np.rint(_UNIT * np.concatenate(weights)).astype(np.int32)
-    places = tuple(np.concatenate(each).astype(np.int32) for each in (starts, ends))
-    graph = sparse.csr_array((capacities, places), shape=(sink + 1,) * 2)
-    spare = graph - maximum_flow(graph, source, sink).flow
-    return np.isin(cells, breadth_first_order(spare > 0, source, return_predecessors=False))

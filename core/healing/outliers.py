@@ -22,6 +22,7 @@ from .context import Surroundings
 
 # Colour differences are in 8-bit levels, as the root mean square over the channels.
 _CELLS_ACROSS = 10  # A hole is about this many cells thick, so the cost hardly grows with its size.
+_FINER_AT_MARGINS = 4  # A margin's rim must be thin, or a subject near the edge would lie on it.
 _BAND = 5  # A scrap lies within this many cells of the hole; a band as wide beyond is trusted.
 _LEAST_CONTRAST = 7  # A fainter scrap cannot be told from noise, and its tint does not show.
 _TEXTURE_CONTRAST = 2.5  # In texture, a scrap must also stand out by this many typical steps.
@@ -49,6 +50,7 @@ def without_outliers(
 ) -> RawProblem:
     """The problem less its outliers. What the caller has chosen to copy stays usable."""
     keep_source = around.steered
+    thickness /= 1 if around.removes else _FINER_AT_MARGINS
     side = 1 << max(round(np.log2(max(thickness, 1) / _CELLS_ACROSS)), int(thickness > _BAND))
     colors, share = block_means(raw.target, raw.known, side, job)
     cells = _Reduced(colors, share > 0, block_any(raw.mask, side))

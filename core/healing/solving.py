@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..job import Job
 from ..problem import Sketch
 from ..shared.atlas import Atlas
 from ..shared.outcomes import Outcome, Transfer
@@ -11,6 +10,7 @@ from ..stating.raw import RawProblem, solve
 from .context import Surroundings, margin_around
 from .halving import doubled, halved
 from .holes import Batch, Hole
+from .margins import with_outward_sketch
 from .outliers import without_outliers
 from .plain import plain_surface
 
@@ -28,7 +28,7 @@ def _solve_alone(hole: Hole, around: Surroundings, call: Call) -> Transfer:
     raw, box = around.problem(hole, margin_around(hole, around.context))
     top, left = box[0].start, box[1].start
     half = halved(raw, hole.thickness, around.alpha, call)
-    clean = _cleaned(half or raw, hole.thickness / (half or raw).reduction, around, call.job)
+    clean = _cleaned(half or raw, hole.thickness / (half or raw).reduction, around, call)
     pixels, origins = solve(clean, call, (top, left), raw)
     if half is not None:
         pixels, origins = doubled(raw, half, pixels, origins, call.job)
@@ -37,12 +37,15 @@ def _solve_alone(hole: Hole, around: Surroundings, call: Call) -> Transfer:
     return Transfer(hole.mask, pixels, copied, top_left=hole.top_left)
 
 
-def _cleaned(raw: RawProblem, thickness: float, around: Surroundings, job: Job) -> RawProblem:
+def _cleaned(raw: RawProblem, thickness: float, around: Surroundings, call: Call) -> RawProblem:
     """The problem, less whatever its hole should neither join nor copy."""
-    clean = without_outliers(raw, thickness, around, job)
+    clean = without_outliers(raw, thickness, around, call.job)
     if around.steered or raw.sketch is not None:  # The caller may ask for more than the rim shows.
         return clean
-    return plain_surface(clean, thickness, job) or clean
+    if (plain := plain_surface(clean, thickness, call.job)) is not None:
+        return plain
+    is_margin = not around.removes and call.method.follows_sketch
+    return (is_margin and with_outward_sketch(clean, thickness, call.job)) or clean
 
 
 def _solve_crowd(specks: Batch, around: Surroundings, call: Call) -> list[Transfer]:

@@ -82,15 +82,45 @@ def test_stripes_and_texture_are_not_dark_columns(seed):
     assert np.array_equal(uncrop(photo, margins=(3, 3, 3, 3), quality="draft")[3:-3, 3:-3], photo)
 
 
-def test_the_sitter_is_not_planted_in_a_margin():
-    rows, cols = np.indices((300, 400))
-    light = 60 + 150 * np.exp(-((cols - 200) ** 2 + (rows - 130) ** 2) / 45000)
-    photo = light[..., None] + 4 * noise(0, 1, rows.shape)[..., None] + np.zeros(3)
-    sitter = np.hypot((rows - 300) / 1.8, cols - 200) < 110
-    photo[sitter] = ((40, 60, 120) + 12 * noise(1, 2, rows.shape)[..., None])[sitter]
-    uncrop(photo.clip(0, 255).astype(np.uint8), margins=(0, 120, 0, 120), sources=(s := Sources()))
-    margins = s.coordinates[:, np.r_[:120, -120:0]]
-    assert not sitter[margins[..., 1], margins[..., 2]].any()
+@pytest.mark.parametrize("method", ["patch", "harrison"])
+def test_a_sitter_near_the_edge_is_not_planted_in_a_margin(method):
+    photo = ((120, 110, 90) + 25 * noise(0, 1.5)[..., None])[:120, :140]
+    sitter = (np.hypot((ROWS - 70) / 2.2, COLS - 108) < 22)[:120, :140]
+    photo[sitter] += (-70, 0, 90)
+    photo, sources = photo.clip(0, 255).astype(np.uint8), Sources()
+    uncrop(photo, margins=(0, 50, 0, 0), method=method, sources=sources)
+    copied = sources.coordinates[:, 140:]
+    assert not ndimage.binary_erosion(sitter)[copied[..., 1], copied[..., 2]].any()
+
+
+def seascape(vignette):
+    """Sky, sea and sand, which darken toward the right."""
+    rows, cols = np.indices((420, 320))
+    bands = np.array([(150, 170, 210), (60, 140, 130), (220, 190, 150)])[rows // 150]
+    grain = np.where(rows < 150, 1, 9) * noise(0, (0.7, 2), rows.shape)
+    light = 1 - vignette * (np.hypot(rows - 300, cols) / 440) ** 2
+    return ((bands + grain[..., None]) * light[..., None]).astype(np.uint8)
+
+
+def test_a_margin_keeps_the_layout_of_its_edge():
+    wider = uncrop(photo := seascape(0.6), margins=(0, 130, 0, 0)).astype(float)
+    edge = photo[:, -8:].mean(axis=1, keepdims=True)
+    assert np.abs(ndimage.gaussian_filter(wider[:, 320:] - edge, (5, 5, 0))).max() < 12
+
+
+def test_a_slanting_edge_runs_on_into_a_margin():
+    rows, cols = np.indices((300, 360))
+    truth = 200 - 130 * (rows - 0.6 * cols + 30).clip(0, 1) + 2 * noise(0, 0, rows.shape)
+    wider = uncrop(np.uint8(truth[:, :300]), margins=(0, 60, 0, 0))
+    assert np.mean(np.abs(wider - truth)[:, 300:] > 40) < 0.02
+
+
+def test_a_faint_slope_of_haze_does_not_stop_a_horizon():
+    rows, cols = np.indices((300, 420))
+    haze = 14 * np.tanh((cols - rows - 190) / 4)
+    truth = np.where(rows < 150, 170 + haze, 60) + noise(0, 0, rows.shape)
+    healed = heal(np.uint8(truth), cols >= 300)
+    assert np.mean(np.abs(healed - truth)[:, 300:] > 50) < 0.005
 
 
 def test_a_margin_is_copied_only_from_where_it_may_be():

@@ -53,12 +53,30 @@ def test_a_soft_outline_brings_none_of_the_old_background():
     assert (moved[..., 1] <= moved[..., 0] + 0.02)[COLS > 170].all()
 
 
-def test_a_dark_figures_foot_comes_too_from_dark_ground():
-    figure = (AWAY < 25) | ((np.abs(COLS - 70) < 9) & (ROWS > 80) & (ROWS < 145))
-    grain = 2 * np.random.default_rng(0).normal(size=AWAY.shape)
-    photo = np.where(figure, 20, np.where((ROWS > 120) & (COLS < 160), 24, 170)) + grain
-    moved = move(np.uint8(photo), ndimage.binary_dilation(figure, iterations=4), (STEP, 0))
-    assert moved[arrived(ndimage.binary_erosion(figure, iterations=6))].max() < 40
+def test_a_dark_figure_comes_whole_from_beside_a_dark_bush():
+    figure = (AWAY < 25) | ((np.abs(COLS - 70) < 9) & (ROWS > 80) & (ROWS < 150))
+    bush = (ROWS > 110) & (np.abs(COLS - 92) < 9)
+    photo = np.where(figure & (ROWS < 90), 240, np.where(figure | bush, 20, 150)).astype(np.uint8)
+    moved = move(photo, ndimage.binary_dilation(figure, iterations=4), (STEP, 0))
+    core = ndimage.binary_erosion(figure, iterations=3)
+    assert np.array_equal(moved[arrived(core)], photo[core])
+
+
+def test_the_masks_shape_brings_a_foot_that_is_like_the_ground():
+    figure = (AWAY < 25) | ((np.abs(COLS - 70) < 16) & (ROWS > 80) & (ROWS < 156))
+    photo = np.where(figure & (ROWS < 105), 33, np.where(COLS < 160, 20, 170))
+    photo = np.uint8(photo + np.random.default_rng(0).normal(size=AWAY.shape))
+    moved = move(photo, ndimage.binary_dilation(figure, iterations=2), (STEP, 0))
+    assert moved[arrived(ndimage.binary_erosion(figure, iterations=10))].max() < 60
+
+
+def test_a_small_bright_hat_and_a_thin_dark_border_come_too():
+    hat, border = np.hypot(ROWS - 52, COLS - 70) < 5, (AWAY > 22) & (AWAY < 25)
+    photo = np.where(border[..., None], np.uint8(0), PHOTO)
+    photo[hat] = 90, 190, 80
+    moved = move(photo, AWAY < 40, (STEP, 0))
+    assert off(moved[arrived(border & ~hat)], 0) < 10
+    assert off(moved[arrived(ndimage.binary_erosion(hat))], (90, 190, 80)) < 10
 
 
 def test_untrimmed_it_brings_what_looks_like_ground():
@@ -67,12 +85,12 @@ def test_untrimmed_it_brings_what_looks_like_ground():
 
 
 def test_a_pocket_of_sky_between_two_limbs_stays_behind():
-    sky = np.where(COLS < 160, 150 + 0.25 * ROWS, 250) + 9 * np.exp(-((AWAY / 16) ** 2))
     across = np.abs(COLS - 70)
-    cup = (across < 30) & (np.abs(ROWS - 85) < 35) & ((across > 16) | (ROWS > 95))
-    photo = np.where(cup, 20, sky).astype(np.uint8)
+    cup = (across < 30) & (np.abs(ROWS - 85) < 35) & ((across > 6) | (ROWS > 72))
+    sky = np.where(COLS < 160, 150, 250) + 11 * ((across < 7) & (np.abs(ROWS - 65) < 13))
+    photo = np.where(cup, 126, sky).astype(np.uint8)
     moved = move(photo, (across < 35) & (np.abs(ROWS - 85) < 40), (STEP, 0))
-    assert moved[arrived(~ndimage.binary_dilation(cup, iterations=2)) & (COLS > 170)].min() > 240
+    assert moved[arrived(~ndimage.binary_dilation(cup, iterations=4)) & (COLS > 170)].min() > 240
 
 
 def test_a_patch_of_plain_ground_is_moved_as_it_is():

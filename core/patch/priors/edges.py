@@ -38,6 +38,7 @@ _LEAST_SUPPORT = 0.25  # With less at its far end, a course is only a ray.
 _LINK_SUPPORT, _RAY_SUPPORT = 0.53, 0.66  # Blurred noise seldom has so much, as a mean of the ends.
 _MAY_CROSS = 0.75  # So likely a link crosses others, as the joints of tiles do.
 _CROSSING = 0.25  # The sine of the least angle at which two courses cross, and are not one.
+_FAINTER = 0.3  # A ray with less of another's contrast does not stop it, as haze stops no horizon.
 _LEAST_INSIDE = 0.7  # A link with less of its length in the hole runs along the rim instead.
 _MOST_SHARED = 0.25  # Lines that converge may share this much of their length.
 _TIP = 6  # So many points at each end of a course lie outside the hole.
@@ -66,7 +67,7 @@ def link_edges(levels: list[Level], reduction: int, agreement: Agreement, job: J
     through = measure(replace(rays.links, seen=np.ones_like(guesses.seen)), level, lengths)
     courses = _Courses(level)
     courses.add_links(through.links, _link_chances(through, costs))
-    courses.add_rays(rays.links, rays.unbroken_support)
+    courses.add_rays(rays)
     if not courses.links:
         return []
     links, lines = follow_links(
@@ -166,8 +167,9 @@ class _Courses:
             if spans and not _doubles(along) and (chances[at] > _MAY_CROSS or not across.any()):
                 self._accept(links[np.array([at])], *path)
 
-    def add_rays(self, links: Links, support: np.ndarray) -> None:
+    def add_rays(self, measured: Measured) -> None:
         """Carry each edge that is left over straight on, until it fades or meets another."""
+        links, support = measured.links, measured.unbroken_support
         order = np.flatnonzero(~links.seen[:, 1] & (support > _RAY_SUPPORT))
         order, found = order[np.argsort(-support[order], kind="stable")], []
         for at, (points, headings) in zip(order, links[order].paths(), strict=True):
@@ -179,7 +181,10 @@ class _Courses:
         if not found:
             return
         chosen, starts, stops = map(np.array, zip(*found, strict=True))
-        rays = Links.between(starts, _first_meetings(starts, stops), np.zeros(len(starts)))
+        contrasts = np.abs(np.diff(measured.profiles[chosen, 0], axis=1)).max(axis=(1, 2))
+        rays = Links.between(
+            starts, _first_meetings(starts, stops, contrasts), np.zeros(len(starts))
+        )
         rays.seen[:, 1] = False
         distances = np.abs(rays.half)[:, None] * (0.2, 2)
         rays.confidence[:] = _ray_confidence(support[chosen, None], distances)
@@ -207,11 +212,12 @@ def _doubles(along: np.ndarray) -> bool:
     )
 
 
-def _first_meetings(starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+def _first_meetings(starts: np.ndarray, stops: np.ndarray, contrasts: np.ndarray) -> np.ndarray:
     """Where each ray first meets another, as at a corner, or else its stop."""
     spans, apart = stops - starts, starts - starts[:, None]
     sines = (spans[:, None].conj() * spans).imag
     crossing = np.abs(sines) > _CROSSING * np.abs(spans[:, None] * spans)
     shares = (apart.conj() * spans).imag / np.where(crossing, sines, 1)  # Of the row's own ray.
+    crossing &= contrasts > _FAINTER * contrasts[:, None]
     within = (shares > 0.05) & (shares < 1)
     return starts + spans * np.where(crossing & within & within.T, shares, 1).min(axis=1)

@@ -1,0 +1,41 @@
+"""A margin has no far rim to hold its layout, so the colours along its near rim are its sketch.
+
+Otherwise each patch strays a little from the last, until the sea lies above the horizon.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from ..job import Job
+from ..problem import Sketch
+from ..shared.masks import fill_nearest
+from ..shared.pyramid import block_means
+from ..shared.sketching import smoothed
+from ..shared.windows import erode
+from ..stating.coding import usual_range
+from ..stating.raw import RawProblem
+
+_CELLS = 30  # A margin's thickness is from so many cells to twice that. It is 2.5 times its width.
+_BLUR = 1.0  # In cells. Finer detail is left to the patches.
+_SLANT = 7  # Slanting edges of so many 8-bit levels a cell halve the sketch's weight near them,
+_REACH = 6  # within about so many cells, since they should go on in their own direction.
+
+
+def with_outward_sketch(raw: RawProblem, thickness: float, job: Job) -> RawProblem | None:
+    """The problem with a sketch in which each pixel is like the nearest known ones."""
+    if thickness < _CELLS:
+        return None
+    side = 1 << int(np.log2(thickness / _CELLS))
+    colors, share = block_means(raw.target, raw.known, side, job)
+    seen = share > 0.5
+    if not seen.any() or not np.isfinite(colors).all():
+        return None
+    colors = smoothed(colors, share, _BLUR)
+    levels = colors * (255 / usual_range(colors[seen], raw.target.dtype)[1])
+    down, across = (ndimage.sobel(levels.mean(axis=2), axis) / 8 for axis in (0, 1))
+    slant = np.abs(smoothed((2 * down * across)[..., None], erode(seen, 1), _REACH)) / _SLANT**2
+    drawn = fill_nearest(np.dstack([colors, 1 / (1 + slant * slant)]), seen)
+    weight = np.where(seen, 0, drawn[..., -1]).astype(np.float32)
+    return replace(raw, sketch=Sketch(drawn[..., :-1].astype(np.float64), weight, side, _BLUR))
