@@ -4,6 +4,6 @@ from ..problem import Method
 from .options import OPTIONS
 from .solver import solve
 
-METHOD = Method(OPTIONS, solve)
+METHOD = Method(OPTIONS, solve, copies_pixels=True)
 
 __all__ = ["METHOD", "OPTIONS", "solve"]

@@ -1,4 +1,4 @@
-"""A picture's values between its pixels, by a Lanczos filter that is long enough to keep grain."""
+"""A picture's values between its pixels, by a sinc in Welch's window, which keeps its grain."""
 
 from functools import cache
 
@@ -37,5 +37,5 @@ def interpolate(picture: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.n
 def _weights() -> np.ndarray:
     """(fractions, taps): the filter, for places so far past the last tap of its first half."""
     away = np.arange(1 - MARGIN, MARGIN + 1) - np.arange(_FRACTIONS)[:, None] / _FRACTIONS
-    weights = np.sinc(away) * np.sinc(away / MARGIN)
+    weights = np.sinc(away) * (1 - (away / MARGIN) ** 2)  # Lanczos's window dulls more.
     return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..job import Job
-from ..shared.pixels import cast, split_alpha
+from ..shared.pixels import brightness, cast, split_alpha, white
 from ..shared.resize import resize_large
 from ..shared.strips import strips
 
@@ -15,15 +15,17 @@ _MOST_GAIN = 4.0  # A darker part than this holds mostly noise.
 
 
 def even_light(image: np.ndarray, seen: np.ndarray, alpha: bool, job: Job) -> np.ndarray:
-    """A copy of a (rows, cols, channels) picture whose `seen` pixels have one mean colour all over.
+    """A copy of a (rows, cols, channels) picture whose `seen` pixels are equally bright all over.
 
-    Light multiplies, so it is divided out. It is subtracted from values that go below zero.
+    Light multiplies, so it is divided out, from all channels alike so that no hue changes. It is
+    subtracted from values that go below zero.
     """
     result = image.copy()
     if not seen.any():
         return result
     color = split_alpha(result, alpha)[0]
     sums, counts = _cell_sums(color, seen, job)
+    sums = brightness(sums)
     mean = sums.sum(axis=(0, 1)) / counts.sum()
     light, signed = _local_planes(sums, counts), color.min(where=seen[..., None], initial=0) < 0
     if signed:
@@ -33,9 +35,18 @@ def even_light(image: np.ndarray, seen: np.ndarray, alpha: bool, job: Job) -> np
     change = resize_large(change.astype(np.float32), seen.shape, job)
     for rows in strips(image.shape, job):
         with np.errstate(invalid="ignore", over="ignore"):
-            even = color[rows] + change[rows] if signed else color[rows] * change[rows]
+            even = color[rows] + change[rows] if signed else _lit(color[rows], change[rows])
             np.copyto(color[rows], cast(even, image.dtype), where=seen[rows, :, None])
     return result
+
+
+def _lit(color: np.ndarray, gain: np.ndarray) -> np.ndarray:
+    """`color` times `gain`, but no brighter than its type can hold in that hue."""
+    if color.dtype.kind != "f":
+        gain = np.minimum(
+            gain, white(color.dtype) / np.maximum(color.max(axis=2, keepdims=True), 1)
+        )
+    return color * gain
 
 
 def _cell_sums(color: np.ndarray, seen: np.ndarray, job: Job) -> tuple[np.ndarray, np.ndarray]:

@@ -14,6 +14,7 @@ from ..shared.resize import scale_map
 from .call import Call
 from .light import even_light
 from .maps import check_map, plain_map
+from .remap import Remap
 from .scaling import scale_picture, scaled_shape
 
 _HINT_SIDE = 1024  # A copy this large still shows the wires of a fence.
@@ -30,6 +31,13 @@ class Samples:
     atlas: Atlas
     shapes: list[tuple[int, ...]]  # As they were given, before any scaling.
     flat: bool  # Whether every sample is (rows, cols).
+    remaps: tuple[Remap, ...] = ()  # How each was bent after any scaling, if they were.
+    cell: np.ndarray | None = None  # As in a Guide, if the map holds the phases of a pattern.
+
+    @property
+    def first(self) -> np.ndarray:
+        """The first sample's pixels."""
+        return self.pixels[self.atlas.boxes[0]]
 
 
 def read_samples(

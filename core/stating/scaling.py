@@ -8,6 +8,7 @@ from ..shared.pixels import cast, has_alpha, white
 from ..shared.resize import resize_large, scale_map
 from ..shared.strips import by_strips
 from .coding import visible_range
+from .flat_colors import has_flat_colors
 
 _LEAST_COVER = 0.25  # Dividing by a smaller usable share would amplify the filter's ringing.
 
@@ -22,9 +23,10 @@ def scale_picture(
 ) -> tuple[np.ndarray, np.ndarray]:
     """A (rows, cols, channels) picture at another size, and what is usable in it.
 
-    Neither unusable pixels nor the colour under transparent ones leak into the result.
+    Neither unusable pixels nor the colour under transparent ones leak into the result, and
+    pixel art gains no colours.
     """
-    if not usable.any():
+    if not usable.any() or has_flat_colors(image, usable):
         return scale_map(image, shape), scale_map(usable, shape)
     alpha = alpha and has_alpha(image)
     low, high = visible_range(image, usable, alpha)

@@ -10,6 +10,6 @@ from .model import TextureModel
 from .options import OPTIONS
 from .solver import solve, train
 
-METHOD = Method(OPTIONS, solve)
+METHOD = Method(OPTIONS, solve, copies_pixels=True)
 
 __all__ = ["METHOD", "OPTIONS", "TextureModel", "solve", "train"]
