@@ -2,22 +2,26 @@
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from texweave import files
+from texweave.files.measurements import holds_labels
+from texweave.files.textures import as_sample
 
 from .console import UsageError
+from .corners import Corners, flattened
 from .inputs import read, require_size
 from .parser import Parser
 
 
 class Sibling(NamedTuple):
-    """One `--also`."""
+    """One `--also`, and its picture if that has been prepared already."""
 
     input: Path
     output: Path
+    picture: files.Picture | None = None
 
 
 def add_also(parser: Parser, detail: str = "") -> None:
@@ -29,7 +33,7 @@ def add_also(parser: Parser, detail: str = "") -> None:
     )  # fmt: skip
     parser.add_argument(
         "--also-exact", action="store_true",
-        help="do not blend the copies of --also where they meet, as for a map of IDs",
+        help="do not blend the copies of --also where they meet; flat IDs are never blended",
     )  # fmt: skip
 
 
@@ -44,21 +48,53 @@ def parse_sibling(text: str) -> Sibling:
     return Sibling(Path(text[: cuts[0]]), Path(text[cuts[0] + 1 :]))
 
 
+def prepare_siblings(
+    args: argparse.Namespace,
+    originals: Sequence[files.Picture],
+    corners: Sequence[Corners | None],
+    readers: Sequence[Callable[[Path], files.Picture]],
+) -> None:
+    """Read each of `args.also` as its original was read, and make it as flat."""
+    prepared = []
+    for group in _by_output(args.also, len(originals)).values():
+        for sibling, original, own, reader in zip(group, originals, corners, readers, strict=True):
+            picture = _fitting(sibling.input, reader(sibling.input), original)
+            exact = own is not None and (args.also_exact or holds_labels(picture.pixels))
+            prepared.append(sibling._replace(picture=flattened(picture, own, exact)))
+    args.also = prepared
+
+
 def read_siblings(
     siblings: Sequence[Sibling], originals: Sequence[files.Picture]
 ) -> dict[Path, list[files.Picture]]:
     """For each OUT, its INs: one for each of the `originals` that the command copies from or to."""
-    paths: dict[Path, list[Path]] = {}
+    return {
+        output: [
+            sibling.picture or _fitting(sibling.input, read(sibling.input), original)
+            for sibling, original in zip(group, originals, strict=True)
+        ]
+        for output, group in _by_output(siblings, len(originals)).items()
+    }
+
+
+def _by_output(siblings: Sequence[Sibling], originals: int) -> dict[Path, list[Sibling]]:
+    groups: dict[Path, list[Sibling]] = {}
     for sibling in siblings:
-        paths.setdefault(sibling.output, []).append(sibling.input)
-    pictures = {}
-    for output, inputs in paths.items():
-        if len(inputs) != len(originals):
+        groups.setdefault(sibling.output, []).append(sibling)
+    for output, group in groups.items():
+        if len(group) != originals:
             raise UsageError(
                 f"give --also IN:{output} once for each picture that is copied from or onto, "
-                f"in order: {len(originals)}, not {len(inputs)}"
+                f"in order: {originals}, not {len(group)}"
             )
-        pictures[output] = [read(path) for path in inputs]
-        for path, picture, original in zip(inputs, pictures[output], originals, strict=True):
-            require_size(path, picture.pixels, original.pixels.shape, "the picture it goes with")
-    return pictures
+    return groups
+
+
+def _fitting(path: Path, picture: files.Picture, original: files.Picture) -> files.Picture:
+    require_size(path, picture.pixels, original.pixels.shape, "the picture it goes with")
+    return picture
+
+
+def read_sample(path: Path) -> files.Picture:
+    """Read a picture that is only copied from, so that nothing of its file is lost."""
+    return as_sample(files.read_image(path))

@@ -12,6 +12,7 @@ from texweave.core.options import QUALITY, SEED
 from .. import flags, inputs, outputs
 from ..console import CommandError
 from ..parser import Parser
+from ..siblings import read_sample
 from ..work import compute
 
 _OPTIONS = (QUALITY, SEED, *METHOD_OPTIONS["wei-levoy"])
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
     """Train the model and save it."""
     keywords = flags.given(args, _OPTIONS)
     outputs.check_outputs(args, _check_model_path)
-    sample = inputs.read(args.sample)
+    sample = read_sample(args.sample)
     spared = files.spare_no_data(analyze, sample)
     model = compute(args, partial(spared, inputs.plain(sample)), **keywords)
     files.save_model(Path(args.output), model)

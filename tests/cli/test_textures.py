@@ -145,7 +145,7 @@ def test_also_keeps_a_sibling_aligned(texweave, save, line, originals):
 )
 def test_also_splits_at_the_right_colon(folder, source, output):
     (folder / "at 12:30.png").touch()
-    assert parse_sibling(f"{source}:{output}") == (Path(source), Path(output))
+    assert parse_sibling(f"{source}:{output}")[:2] == (Path(source), Path(output))
 
 
 def test_hidden_colour_of_a_sample_stays_out_of_a_cmyk_picture(texweave, save):
