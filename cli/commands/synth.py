@@ -83,13 +83,13 @@ def run(args: argparse.Namespace) -> None:
         inputs.hint_at_cutout(args, dict(zip(args.samples, samples, strict=True)))
     source = model or [files.convert_like(sample, leader) for sample in samples]
     seed = keywords.pop(SEED.name, SEED.default)
-    tiles = _Tiles(partial(files.spare_no_data(synthesize, *samples), source, shape, **keywords))
+    tiles = _TileSet(partial(files.spare_no_data(synthesize, *samples), source, shape, **keywords))
     for number, variant in enumerate(_variants(args)):
         grow = partial(tiles.grow, seed=(seed + number) % 2**63)
         deliver(variant, grow, leader, samples, tiles.replay, shape)
 
 
-class _Tiles:
+class _TileSet:
     """Makes results one after another, of which each later one joins the first."""
 
     def __init__(self, synthesize: Callable[..., np.ndarray]) -> None:

@@ -113,7 +113,7 @@ def flat_shape(corners: np.ndarray, size: tuple[int, ...]) -> tuple[int, int]:
     Its proportions follow from the lens, which is the one that makes its corners right angles.
     Many do if two sides are parallel in the photo, and then a usual one is taken.
     """
-    centred = (corners - np.array(size[1::-1]) / 2) / np.hypot(*size[:2])
+    centred = (corners - np.array(size[1::-1]) / 2) / np.hypot(size[0], size[1])
     sides = np.tile(from_square(centred)[:, :2], (len(_LENSES), 1, 1))  # In space, for each lens.
     sides[:, 2] *= np.exp(_LENSES)[:, None]
     lengths = np.linalg.norm(sides, axis=1)
