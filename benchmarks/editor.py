@@ -23,6 +23,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
 from texweave.ui.model.choices import Choices
+from texweave.ui.model.document.raster import Raster
 from texweave.ui.model.document.state import State
 from texweave.ui.model.edits import making
 from texweave.ui.model.jobs.regions import (
@@ -216,6 +217,28 @@ def measure_retouching(bench: Bench, count: int) -> None:
     bench.settle()
 
 
+def measure_framing(bench: Bench, photo: Path, count: int) -> None:
+    """Drag a thing that covers a tenth of the photo, and the Crop tool's box over a tilted one."""
+    editor = bench.editor
+    editor.storage.open(photo)
+    bench.settle()
+    rows, cols = bench.session.state["picture"].size
+    thing = np.zeros((rows, cols), np.uint8)
+    thing[rows // 4 : 3 * rows // 4, 2 * cols // 5 : 3 * cols // 5] = 255
+    editor.scheduler.change("Select", lambda s: s.with_raster("selection", Raster.layer(thing)))
+    editor.toolbox.set_tool("move")
+    bench.settle()
+    report("frame, Move", bench.drag(count, LEFT, 0.5))
+    bench.settle()
+    editor.toolbox.set_tool("crop")
+    bench.session.choose("crop", "ratio", "1:1")
+    for angle in (0, 3):
+        bench.session.choose("straighten", "angle", angle)
+        bench.settle()
+        report(f"frame, Crop at {angle}°", bench.drag(count, LEFT, 0.3))
+    editor.toolbox.set_tool("brush")
+
+
 def measure_selecting(bench: Bench, photo: Path, count: int) -> None:
     """Select object. It needs the model."""
     bench.editor.storage.open(photo)
@@ -284,7 +307,7 @@ def main() -> None:
     parser.add_argument("--frames", type=int, default=200, help="frames in each drag")
     parser.add_argument("--strokes", type=int, default=12, help="strokes in Paint by regions")
     parser.add_argument("--edits", type=int, default=200, help="edits in the list")
-    parts = "tools", "edits", "select", "regions"
+    parts = "tools", "edits", "select", "framing", "regions"
     parser.add_argument("--only", choices=parts, help="measure one part")
     arguments = parser.parse_args()
     application()
@@ -299,6 +322,8 @@ def main() -> None:
                 measure_edits(bench, arguments.photo, max(arguments.edits, 1), frames)
             if arguments.only in (None, "select") and bench.editor.models.has("select"):
                 measure_selecting(bench, arguments.photo, frames)
+            if arguments.only in (None, "framing"):
+                measure_framing(bench, arguments.photo, frames)
             if arguments.only in (None, "regions"):
                 measure_painting(bench, arguments.photo, max(arguments.strokes, 1))
         bench.editor.close()

@@ -11,6 +11,7 @@ from texweave.ui.model.choices import Choices
 from texweave.ui.model.document.raster import Raster
 from texweave.ui.model.document.state import State
 from texweave.ui.model.edits import making
+from texweave.ui.model.edits.originals import original_of
 from texweave.ui.model.jobs.worker import Task
 from texweave.ui.model.storage.project import Snapshot, from_project, to_project
 
@@ -42,7 +43,7 @@ def test_an_older_projects_result_is_one_edit(photo, how):
     state = opened(Project(Picture(photo), result, settings={"editor": 1, "frame": frame}))
     for each in (state, opened(to_project(Snapshot(state, Choices(), "remove")))):
         np.testing.assert_array_equal(each.stack.picture().read(), result)
-        assert len(each.edits) == 1 and each.original_offset == offset
+        assert len(each.edits) == 1 and (original_of(each) or (None, None))[1] == offset
         assert each.stack.frame.shares == pytest.approx(frame)
 
 

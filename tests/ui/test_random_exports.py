@@ -26,7 +26,7 @@ class Hand:
         self.actions = [
             *[self.remove] * 3, *[self.retouch] * 3, *[self.reshape] * 2, *[self.use_the_list] * 4,
             *[self.press] * 3, self.fill, self.save, self.drag, self.uncrop, self.compare,
-            self.pick, self.sketch, self.dust, self.copy,
+            self.pick, self.sketch, self.dust, self.copy, self.move, self.crop,
         ]  # fmt: skip
 
     def work(self, count):
@@ -77,6 +77,21 @@ class Hand:
         self.stroke("F")
         self.press()
         self.user.key("B", wait=False)  # Its view of the dust is no export.
+
+    def move(self):
+        self.go_to("Alt+1")
+        self.user.key("B", wait=False)
+        self.user.drag((30, 30), wait=False)
+        self.user.key("Shift+M", wait=False)
+        self.user.drag((30, 30), (50, 35), wait=self.rng.random() < 0.5)
+
+    def crop(self):
+        self.go_to("Alt+1")
+        self.user.key("Shift+C")
+        self.user.drag((20, 20), (60, 20 + self.rng.integers(-3, 3)), wait=False)
+        self.user.drag((0, 30), (self.rng.integers(-6, 6), 30), wait=False)
+        self.user.key("Return", wait=False)
+        self.press()
 
     def copy(self):
         self.user.wait()

@@ -26,7 +26,7 @@ REFUSAL = re.compile(
 )
 SPOT_BRUSHES, PIXEL_BRUSHES = ("spot", "refill"), ("restore", "clone", "heal")
 TOOL_NAMES = {tool: name for name, tool in TOOLS.items()}
-TOOL_KEYS = {tool.key: name for name, tool in TOOLS.items() if name != "hand"}
+TOOL_KEYS = {tool.key: name for name, tool in TOOLS.items() if name not in ("hand", "crop")}
 WORKSPACE_KEYS = {"Alt+1": "remove", "Alt+2": "fill", "Alt+3": "regions"}
 OTHER_KEYS = [*"123IXY[]", "Left", "Right", "Backspace", "Ctrl+C", *["Esc"] * 4]
 
@@ -68,6 +68,8 @@ def drag_took_effect(x, y, image, before, after):
         return after.gesture
     if tool == "dust":  # It adds a ring, or first ends the review that hides them.
         return len(after.rings) > len(before.rings) or (before.review and not after.review)
+    if tool == "move" and (box := before.state["selection"].bounds) and after.job:
+        return after.job.title == "Move" and box
     if tool == "object":
         return after.state[layer] is not before.state[layer]
     if tool == "drag" and before.state["selection"].value_at((int(y), int(x))):

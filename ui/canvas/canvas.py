@@ -22,6 +22,7 @@ from PyQt6.QtWidgets import QWidget
 from ..model.document.raster import Rect
 from ..model.editor import Editor
 from ..model.signals import signal, single_shot
+from ..model.tools.boxes import Handle, handle_at
 from ..model.tools.gestures import Pointer
 from ..model.tools.paint import SUBTRACT
 from .content import Content
@@ -33,7 +34,17 @@ from .viewport import Viewport
 ZOOM_STEP = 1.25  # Three notches of the wheel about double the zoom.
 _HANDLE = 8  # A press within so many screen pixels of the split takes hold of it.
 _RETRY_MS = 30  # A frame drawn from stale mipmaps is drawn again about two frames later.
-_Button, _Key = Qt.MouseButton, Qt.KeyboardModifier
+_Button, _Key, _Cursor = Qt.MouseButton, Qt.KeyboardModifier, Qt.CursorShape
+_HANDLE_CURSORS: dict[Handle | None, Qt.CursorShape] = {
+    (sign * down, sign * across): shape
+    for (down, across), shape in {
+        (1, 0): _Cursor.SizeVerCursor,
+        (0, 1): _Cursor.SizeHorCursor,
+        (1, 1): _Cursor.SizeFDiagCursor,
+        (1, -1): _Cursor.SizeBDiagCursor,
+    }.items()
+    for sign in (1, -1)
+}
 
 
 def _is_trackpad(event: QWheelEvent) -> bool:
@@ -62,7 +73,7 @@ class Canvas(QWidget):
         self.peeking = self.space_held = False
         self.split: float | None = None  # It is a share of the width.
         self._hover: QPointF | None = None
-        self.keys = Pointer(0, 0)  # It has the modifier keys as they were last seen.
+        self.keys = Pointer(0, 0)  # It is the pointer, with its modifier keys, as last seen.
         self._drag: tuple[str, Qt.MouseButton] | None = None  # It says what a held button does.
         self._layer = ""  # The last press fell on this layer.
         self._retry = single_shot(self.update, self)
@@ -80,6 +91,11 @@ class Canvas(QWidget):
         if layout != (view.size, view.copies):
             view.size, view.copies = layout
             self.fit()
+        box = content.framing and content.framing.box
+        if box != view.box and self._editor.toolbox.gesture is None:
+            view.box = box
+            if view.fitted:
+                self.fit()
         self.refresh()
 
     def refresh(self) -> None:
@@ -89,6 +105,8 @@ class Canvas(QWidget):
             shape = shapes.ClosedHandCursor if self._drag else shapes.OpenHandCursor
         else:
             shape = shapes.SplitHCursor if action == "split" else shapes.CrossCursor
+        if action == "paint" and (framing := self.content.framing) and self._hover is not None:
+            shape = _HANDLE_CURSORS.get(handle_at(framing.box, self.keys), shape)
         shape = shapes.ArrowCursor if self.content.size is None else shape
         if shape != self.cursor().shape():
             self.setCursor(shape)

@@ -12,7 +12,9 @@ from ..model.document.raster import Offset, Raster, Size
 from ..model.document.sketch import shown_colors
 from ..model.document.state import COLORS, LABELS, LAYERS, RAMP, SKETCH, State
 from ..model.editor import Editor
+from ..model.tools.cropping import Framing
 from ..model.tools.gestures import SourceDrag
+from ..model.tools.moving import Lifted
 
 MAP_OPACITY = 0.5  # The map and the picture under it are equally easy to read.
 _WHITE, _AMBER, _CYAN, _PALE_GREEN = 0xFFFFFF, 0xFFC21A, 0x00D5FF, 0x7DFFA8
@@ -35,7 +37,8 @@ class Overlay(NamedTuple):
 class Content(NamedTuple):
     """What one canvas shows. The pointer paints on `layer`, and the original lies in `frame`.
 
-    While the selection is being dragged to its source, `dragged` says how far.
+    While the selection is being dragged to its source, `dragged` says how far. The Move tool
+    shows what it has `lifted`, and the Crop tool its `framing`.
     """
 
     size: Size | None = None
@@ -48,6 +51,8 @@ class Content(NamedTuple):
     caption: str = ""
     placeholder: str = ""
     dragged: Offset | None = None
+    lifted: Lifted | None = None
+    framing: Framing | None = None
 
 
 @lru_cache(maxsize=16)
@@ -174,8 +179,14 @@ def picture_content(editor: Editor) -> Content:
     fitting = tuple(overlay for overlay in overlays if overlay.raster.size == size)
     original, frame = state.image("original"), state.stack.frame.shares
     content = Content(size, image, fitting, editor.toolbox.layer, original, frame)
-    if isinstance(drag := editor.toolbox.gesture, SourceDrag):
-        return content._replace(
-            overlays=(layer_overlay(state, "selection", 0),), dragged=drag.offset
-        )
+    kit, gesture = editor.toolbox.kit, editor.toolbox.gesture
+    if framing := kit.cropping.framing(gesture):
+        return content._replace(overlays=() if framing.angle else fitting, framing=framing)
+    if lifted := kit.moving.lifted(gesture):
+        left = 0 if editor.session.choices["move", "duplicate"] else _ACTIVE
+        behind = layer_overlay(state, "selection", left)._replace(line=None)
+        return content._replace(image=lifted.picture, overlays=(behind,), lifted=lifted)
+    if isinstance(gesture, SourceDrag):
+        outline = layer_overlay(state, "selection", 0)
+        return content._replace(overlays=(outline,), dragged=gesture.offset)
     return content

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath
+from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QTransform
 
 from texweave.files import to_display
 
 from ..model.document.image import NamedImage
 from ..model.document.raster import Offset, Raster, Rect
+from ..model.tools.moving import Lifted
 from .content import Content, Overlay, color_table
+from .crop_painter import turning
 from .mipmap import Colorize, Mipmap
 from .outline import Outline
 from .qimages import NATIVE
@@ -18,6 +20,7 @@ from .viewport import Viewport
 
 _SQUARE = 8  # This is the side of a square of the checkerboard, in screen pixels.
 _SHARP_ZOOM = 2.0  # From this zoom on, the user is inspecting pixels, so they are not smoothed.
+_FLIPS = ("across", "down")
 _SMOOTH = QPainter.RenderHint.SmoothPixmapTransform
 
 
@@ -65,6 +68,8 @@ class Renderer:
             self._draw_dragged(painter, content.image, content.overlays[0], content.dragged)
         if not right.isEmpty():  # Overlays cross a split, but stay off the whole original.
             self._draw_overlays(painter, content.overlays, dirty)
+        if content.lifted:
+            self._draw_lifted(painter, content.lifted, content.overlays[0])
         edited = original and content.image and original.raster is not content.image.raster
         if original and edited and divide is None:  # It is then ready when the user compares.
             self._image_mipmap("original", original).show(original.raster, Rect(0, 0, 0, 0))
@@ -92,25 +97,48 @@ class Renderer:
         self, painter: QPainter, image: NamedImage, selection: Overlay, offset: Offset
     ) -> None:
         """Show the source through the selection, and outline where the source lies."""
-        view, (top, left, bottom, right) = self._view, selection.raster.tile_bounds
-        place = QRectF(view.to_screen(left, top), view.to_screen(right, bottom))
-        area = place.intersected(QRectF(QPointF(), view.window)).toAlignedRect()
-        if not area.isEmpty():
-            patch = QImage(area.size() * view.pixel_ratio, NATIVE)
-            rect = view.rect_under(QRectF(area))
-            patch.setDevicePixelRatio(view.pixel_ratio)
-            patch.fill(0)
-            with QPainter(patch) as stencil:
-                stencil.translate(-area.topLeft())
-                stencil.setTransform(view.transform, combine=True)
-                self._draw(stencil, self._overlay_mipmap(selection), selection.raster, rect)
-                stencil.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
-                self._draw_shifted(stencil, image, offset, rect)
-            painter.drawImage(area.topLeft(), patch)
+        view = self._view
+        self._draw_through(painter, image, selection, view.transform, offset)
         painter.save()
         painter.translate(round(offset[1] * view.scale), round(offset[0] * view.scale))
         self._draw_outline(painter, selection)
         painter.restore()
+
+    def _draw_lifted(self, painter: QPainter, lifted: Lifted, selection: Overlay) -> None:
+        """Show the selected part where it is going, flipped and scaled about its middle."""
+        if (bounds := lifted.selected.bounds) is None:
+            return
+        x, y = (bounds.left + bounds.right) / 2, (bounds.top + bounds.bottom) / 2
+        sides = (lifted.factor * (-1 if lifted.flip in (way, "both") else 1) for way in _FLIPS)
+        place = QTransform().translate(x + lifted.offset[1], y + lifted.offset[0]).scale(*sides)
+        self._draw_through(
+            painter,
+            lifted.picture,
+            selection,
+            place.translate(-x, -y) * self._view.transform,
+            (0, 0),
+        )
+
+    def _draw_through(
+        self, painter: QPainter, image: NamedImage, mask: Overlay, place: QTransform, offset: Offset
+    ) -> None:
+        """Draw what lies `offset` away through a mask, which `place` puts on the screen."""
+        view, (top, left, bottom, right) = self._view, mask.raster.tile_bounds
+        shown = view.transform.mapRect(view.extent).intersected(QRectF(QPointF(), view.window))
+        area = place.mapRect(QRectF(left, top, right - left, bottom - top)).intersected(shown)
+        if (whole := area.toAlignedRect()).isEmpty():
+            return
+        patch = QImage(whole.size() * view.pixel_ratio, NATIVE)
+        rect = view.rect_under((place.inverted()[0] * view.transform).mapRect(QRectF(whole)))
+        patch.setDevicePixelRatio(view.pixel_ratio)
+        patch.fill(0)
+        with QPainter(patch) as stencil:
+            stencil.translate(-whole.topLeft())
+            stencil.setTransform(place, combine=True)
+            self._draw(stencil, self._overlay_mipmap(mask), mask.raster, rect)
+            stencil.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+            self._draw_shifted(stencil, image, offset, rect)
+        painter.drawImage(whole.topLeft(), patch)
 
     def _draw_outline(self, painter: QPainter, overlay: Overlay) -> None:
         if overlay.line is not None and overlay.raster.tiles:
@@ -122,6 +150,10 @@ class Renderer:
         rows, cols = view.size
         self._enter(painter, dirty, view.extent, _has_alpha(content.image))
         rect, beside = view.rect_under(dirty), view.copies // 2
+        if content.framing and content.framing.angle:
+            painter.setClipping(False)
+            painter.setTransform(turning(view.size, content.framing.angle), combine=True)
+            rect = Rect.whole(view.size)
         if content.image is not None:
             mipmap = self._image_mipmap("image", content.image)
             for down in range(-beside * rows, (beside + 1) * rows, rows):

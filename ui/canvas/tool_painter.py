@@ -11,6 +11,7 @@ from ..model.jobs.dust import DustRing
 from ..model.tools.dusting import LEAST_RING
 from ..model.tools.gestures import Pointer
 from .content import Content
+from .crop_painter import draw_framing
 from .marks import draw_cross, draw_outlined
 from .outline import Outline
 from .renderer import Renderer
@@ -37,6 +38,8 @@ class ToolPainter:
             self._draw_things(painter, content.layer)
         else:
             self._outlines.clear()
+        if content.framing and not peeking:
+            draw_framing(painter, self._view, content.framing)
         if toolbox.kit.dusting.showing and not peeking:
             self._draw_rings(painter, toolbox.kit.dusting.kept, _RING)
             self._draw_rings(painter, toolbox.kit.dusting.dropped, _DROPPED)

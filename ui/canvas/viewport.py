@@ -11,6 +11,7 @@ from ..model.document.raster import Rect, Size
 _LARGEST, _LARGEST_FIT = 64.0, 3.0  # Fit enlarges a small sample, but not into a mosaic.
 _FOCUS_SHARE, _LARGEST_FOCUS = 0.6, 2.0  # A fill is judged by what is round it, and not by pixels.
 _MARGIN = 16  # So many screen pixels round a fitted image let a stroke start outside it.
+_BOX_ROOM = 0.1  # It is a share of the shorter side.
 _GRIP = 48  # So many screen pixels of the image stay in view, so that it cannot be lost.
 
 
@@ -23,6 +24,7 @@ class Viewport:
         self.window, self.pixel_ratio = QSizeF(1, 1), 1.0
         self.zoom, self.origin = 1.0, QPointF()
         self.fitted = True
+        self.box: Rect | None = None  # Fitting takes this in too, with room to drag it outward.
 
     @property
     def scale(self) -> float:
@@ -54,7 +56,7 @@ class Viewport:
     def fit(self) -> None:
         self.fitted = True
         self.zoom = self._fitting_zoom()
-        self._place(self._middle() - self.extent.center() * self.scale)
+        self._place(self._middle() - self._wanted().center() * self.scale)
 
     def zoom_to(self, zoom: float, about: QPointF | None = None) -> None:
         """Zoom, keeping still the point of the image that is under `about`."""
@@ -79,9 +81,18 @@ class Viewport:
     def _middle(self) -> QPointF:
         return QPointF(self.window.width(), self.window.height()) / 2
 
+    def _wanted(self) -> QRectF:
+        """What fitting shows, in the image's pixels."""
+        if self.box is None:
+            return self.extent
+        rect = self.box.union(Rect.whole(self.size))
+        rect = rect.grown(round(_BOX_ROOM * min(rect.size)))
+        return QRectF(rect.left, rect.top, *rect.size[::-1])
+
     def _fitting_zoom(self) -> float:
+        wanted = self._wanted()
         room = max(self.window.width() - 2 * _MARGIN, 1), max(self.window.height() - 2 * _MARGIN, 1)
-        scale = min(room[0] / self.extent.width(), room[1] / self.extent.height(), _LARGEST_FIT)
+        scale = min(room[0] / wanted.width(), room[1] / wanted.height(), _LARGEST_FIT)
         return scale * self.pixel_ratio
 
     def _place(self, origin: QPointF) -> None:

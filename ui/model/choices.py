@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from texweave.core.dust import SENSITIVITY
 from texweave.core.errors import OptionError
 from texweave.core.methods import METHOD_OPTIONS
-from texweave.core.options import COMMON, TOOL_OPTIONS, Option
+from texweave.core.options import ANGLE, COMMON, CROP, TOOL_OPTIONS, Option
 
 MAX_SIDE = 20_000  # A square this large already takes over a gigabyte.
 WIDTH = Option("width", "Width", int, 512, "the width of the result, in pixels", 1, MAX_SIDE)
 HEIGHT = Option("height", "Height", int, 512, "the height of the result, in pixels", 1, MAX_SIDE)
+MOST_TILT = 45  # A picture that is tilted by more degrees is nearer to lying on its side.
+_RATIOS = ("free", "original", "1:1", "4:5", "5:4", "2:3", "3:2", "3:4", "4:3", "16:9", "9:16")
 
 _OWN: dict[str, tuple[Option, ...]] = {
     "brush": (
@@ -32,6 +34,11 @@ _OWN: dict[str, tuple[Option, ...]] = {
     "wand": (
         Option("tolerance", "Tolerance", int, 32, "how far a colour may differ, of 255", 0, 255),
         Option("contiguous", "Contiguous", bool, True, "take only what touches the click"),
+    ),
+    "crop": (Option("ratio", "Shape", str, "free", "the box's width to height", choices=_RATIOS),),
+    "straighten": (
+        replace(ANGLE, low=-MOST_TILT, high=MOST_TILT),
+        replace(CROP, label="Crop, don't fill", help="reach an angle or a shape by cropping"),
     ),
     "dust": (SENSITIVITY,),
     "grow": (Option("pixels", "Grow by (px)", int, 4, "how far to move the edge out", 1, 1000),),

@@ -53,6 +53,7 @@ class Editor:
         self.toolbox = Toolbox(
             session, self.reviewer, self.sampling, self.additions, self.models, self.drafting
         )
+        self.toolbox.kit.cropping.fixed_size = guest
         self.live = LivePainter(session)
         self.storage = Storage(session, self.reviewer, settings)
         self.folder = Folder(session, self.reviewer, self.storage, settings, self.finish)
@@ -217,12 +218,12 @@ class Editor:
         when_finished(self.session, "picture", title, partial(ready, False))
 
     def escape(self) -> None:
-        """Esc: drop the gesture, stop the job, discard the result, or close the open edit."""
+        """Esc: drop the gesture, stop the job, discard the result or the box, or close the edit."""
         if self.toolbox.cancel() or self.reviewer.stop_comparing() or self.scheduler.cancel():
             return
         if self.reviewer.review:
             self.reviewer.discard()
-        else:
+        elif not (self.toolbox.kit.cropping.showing and self.toolbox.kit.cropping.reset()):
             self.scheduler.command(self.edits.close)
 
     def undo(self) -> None:

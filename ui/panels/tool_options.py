@@ -37,11 +37,15 @@ class _Field(QWidget):
         if option.type is bool:
             set_content(self, self._control)
             return
+        if option.choices:
+            set_content(self, row(label(option.label), self._control, gap=8))
+            return
         low, high = option.low or 0, option.high or 1
         digits = None if option.type is int else 2
         shares = [stop / _STOPS for stop in range(_STOPS + 1)]
         self._values = [
-            round(low * math.pow(high / low, s) if low else high * s, digits) for s in shares
+            round(low * math.pow(high / low, s) if low > 0 else low + (high - low) * s, digits)
+            for s in shares
         ]
         self._slider = slider = QSlider(Qt.Orientation.Horizontal)
         slider.setRange(0, _STOPS)

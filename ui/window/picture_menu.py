@@ -9,11 +9,13 @@ from ..model.editor import Editor
 from ..model.edits import making
 from ..model.edits.edit import Edit
 from ..model.edits.kinds import kind_of
-from ..model.jobs.presets import PRESETS
+from ..model.jobs.presets import PRESETS, Preset
 from . import dialogs
 from .canvas_area import CanvasArea
 from .copy_dialog import copy_edits, has_edits_to_copy
 from .menu_entries import Command, Entries
+
+_STRAIGHTENING = Preset("Straighten", "", "Turns the picture about its centre.")
 
 
 def picture_menu(window: QWidget, editor: Editor, canvases: CanvasArea) -> Entries:
@@ -21,7 +23,7 @@ def picture_menu(window: QWidget, editor: Editor, canvases: CanvasArea) -> Entri
 
 
 def _ask_for_preset(window: QWidget, editor: Editor, tool: str) -> bool:
-    preset = PRESETS[tool]
+    preset = PRESETS.get(tool, _STRAIGHTENING)
     return dialogs.ask_for_options(
         window, editor, tool, preset.title, preset.help, samples=preset.inputs
     )
@@ -46,8 +48,10 @@ def _edits(window: QWidget, editor: Editor, canvases: CanvasArea) -> Entries:
     """The commands for the edit that is chosen in the list."""
     edits = editor.edits
 
-    def ask_if_whole(edit: Edit) -> None:
-        if not kind_of(edit).masked and _ask_for_preset(window, editor, edit.recipe.kind):
+    def adjust(edit: Edit) -> None:
+        if tool := kind_of(edit).tool:
+            editor.toolbox.set_tool(tool)
+        elif not kind_of(edit).masked and _ask_for_preset(window, editor, edit.recipe.kind):
             editor.start(making.revision(edit))
 
     def on_chosen(
@@ -61,7 +65,7 @@ def _edits(window: QWidget, editor: Editor, canvases: CanvasArea) -> Entries:
             name, text, lambda: edits.chosen and act(edits.chosen.number), "", icon, enabled
         )
 
-    reopen = partial(edits.open, then=ask_if_whole)
+    reopen = partial(edits.open, then=adjust)
     return [
         on_chosen("edit_zoom", "&Zoom to the edit", lambda _: canvases.zoom_to_edit(), "magnify"),
         on_chosen("edit_hide", "&Hide or show the edit", edits.toggle),

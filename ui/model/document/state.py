@@ -13,7 +13,7 @@ from texweave.files import LABEL_COLORS, Picture
 from ..edits.edit import Edit, Edits
 from ..edits.stack import Stack
 from .image import Inputs, NamedImage
-from .raster import Offset, Raster, Size
+from .raster import Raster, Size
 
 MASK, LABELS, RAMP, COLORS = "mask", "labels", "ramp", "colors"
 SKETCH, SKETCH_COLORS = "sketch", "sketch_colors"  # They are a layer and an image; see `sketch`.
@@ -130,12 +130,6 @@ class State:
     @cached_property
     def stack(self) -> Stack:
         return Stack.of(self["original"], self.edits)
-
-    @property
-    def original_offset(self) -> Offset | None:
-        """From a pixel of the picture to the same one in the original. Enlarging leaves none."""
-        frame = self.stack.frame
-        return None if frame.grid else (frame.rect.top, frame.rect.left)
 
     def edit(self, number: int | None) -> Edit | None:
         return next((edit for edit in self.edits if edit.number == number), None)

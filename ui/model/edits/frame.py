@@ -45,6 +45,12 @@ class Frame(NamedTuple):
         corner = self.rect.top - down, self.rect.left - across
         return self._replace(rect=Rect.whole(size).moved(*corner))
 
+    def turned(self, size: Size) -> "Frame":
+        """The frame of the picture when it is turned about its centre, and cut to `size`."""
+        (top, left, bottom, right), (down, across) = self.original, self.padded_to(size).rect[:2]
+        original = top - down, left - across, bottom - down, right - across
+        return Frame(Rect.whole(size), original, uuid.uuid4().hex)
+
     def resampled(self, size: Size) -> "Frame":
         """The frame of the picture when it is stretched to `size`."""
         (x, y, width, height), (rows, cols) = self.shares, size

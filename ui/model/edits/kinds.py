@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 from ..choices import METHOD_GROUPS, Choices
 from ..document.state import REFINING, SKETCH, SKETCH_COLORS, State
-from ..jobs import cloning, filling, painting, presets, removal
+from ..jobs import cloning, filling, framing, painting, presets, removal
 from ..jobs.worker import Task
 from .edit import Edit
 from .laying import Made
+from .originals import CROP, STRAIGHTEN
 from .photo_map import OWN_LAYERS, RESHAPE
 from .reshaped import RESHAPE_GROUPS
 
@@ -21,6 +22,7 @@ class EditKind(NamedTuple):
     """`groups` of options and `inputs` go into its recipes, and it opens in `workspace`.
 
     One that is not `masked` works on the whole picture. One with no `make` is only pixels.
+    Opening it takes up any `tool` that adjusts it.
     """
 
     title: str
@@ -30,6 +32,7 @@ class EditKind(NamedTuple):
     inputs: tuple[str, ...] = ()
     workspace: str = "remove"
     masked: bool = True
+    tool: str = ""
 
     @property
     def varies(self) -> bool:
@@ -61,7 +64,16 @@ KINDS = {
     "clone": EditKind("Clone", "stamper", cloning.clone),
     "heal": EditKind("Heal", "medical-bag", cloning.heal),
     "restore": EditKind("Restore", "history", cloning.restore),
-    "drag": EditKind("Drag to source", "arrow-all", cloning.drag_to_source),
+    "drag": EditKind("Drag to source", "select-drag", cloning.drag_to_source),
+    "move": EditKind(
+        "Move", "cursor-move", framing.move, (*METHOD_GROUPS, "move", "heal.wrap"), tool="move"
+    ),
+    STRAIGHTEN: EditKind(
+        "Straighten", "angle-acute", framing.straighten, (*METHOD_GROUPS, STRAIGHTEN), masked=False
+    ),
+    CROP: EditKind(
+        "Crop", "crop", framing.crop, METHOD_GROUPS, ("sampling",), masked=False, tool=CROP
+    ),
     RESHAPE: EditKind(
         "Reshape", "palette-outline", painting.reshape, RESHAPE_GROUPS, OWN_LAYERS, "regions",
     ),

@@ -21,6 +21,7 @@ from ..document.state import HALF, State
 from ..edits.edit import offset_type
 from ..edits.extract import Extract
 from ..edits.laying import Made
+from ..edits.originals import original_of
 from .operations import selected_bounds
 from .worker import Task
 
@@ -63,8 +64,8 @@ class PixelSource(NamedTuple):
 
     @classmethod
     def original(cls, state: State) -> "PixelSource | None":
-        offset = state.original_offset
-        return offset and cls(state["original"], offset, state.formats["picture"], restores=True)
+        found = original_of(state)
+        return found and cls(*found, state.formats["picture"], restores=True)
 
     @property
     def reach(self) -> Rect:

@@ -12,9 +12,9 @@ from texweave.files import spare_no_data
 from ..choices import Choices
 from ..document.raster import Raster
 from ..document.state import State
-from ..edits.extract import changed_area
 from ..edits.laying import Made
 from .filling import sample_like_picture
+from .framing import extended
 from .operations import call_keywords, previewer
 from .worker import Task
 
@@ -68,10 +68,7 @@ def make(tool: str, state: State, choices: Choices, _: Mapping[str, Any], task: 
     if result.shape == picture.shape:
         return Made(picture.write(picture.rect, result))
     made = Raster.image(result)
-    covered = Raster.full(made.size)
     if tool != "uncrop":
-        return Made(made, covered, frame=frame.resampled(made.size))
+        return Made(made, Raster.full(made.size), frame=frame.resampled(made.size))
     wider = frame.padded_to(made.size)
-    old = picture.rect.moved(*frame.shift_to(wider))
-    mended = changed_area(picture, Raster.image(result[old.slices]))  # It may have dark last lines.
-    return Made(made, covered.write(old, mended.read()), frame=wider)
+    return extended(picture, result, picture.rect.moved(*frame.shift_to(wider)), wider)

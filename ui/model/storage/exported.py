@@ -3,10 +3,12 @@
 import numpy as np
 
 from texweave.files import Picture
+from texweave.files.geometry import reframed
 
 from ..document.raster import Rect
 from ..document.state import State
 from ..edits.kinds import kind_of
+from ..edits.originals import CROP, STRAIGHTEN
 from ..edits.photo_map import RESHAPE
 
 _NOT_REPLACING = ("restore", RESHAPE)  # Their masks say what to keep, or where things are to go.
@@ -18,6 +20,8 @@ def exported(state: State, name: str) -> Picture:
     if name != "picture":
         return picture
     stack, size = state.stack, state[name].size
+    if any(edit.recipe.kind in (STRAIGHTEN, CROP) for edit in stack.edits):
+        return reframed(picture, picture.pixels)
     edited = np.zeros(size, np.uint8)
     for edit in stack.laid:
         recipe = edit.recipe

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 from ..document.state import LABELS, LAYERS, MASK, RAMP, State
+from ..edits.originals import CROP, STRAIGHTEN
 from .dusting import DUST
 from .gestures import Ellipse, Gesture, Lasso, Pointer, Polygon, Press, Rectangle, Shape
+from .moving import MOVE
 from .paint import Ink
 from .picking import STEP_KEY
 from .retouching import PICK_A_SOURCE
@@ -54,9 +56,8 @@ def _pixel_brush(title: str, key: str, icon: str, text: str, kind: str, picks: b
     )  # fmt: skip
 
 
-def _drag_or_draw(kit: Kit, press: Press) -> Gesture:
-    """Away from the selection, Drag to source draws one."""
-    held = kit.retouching.begin_drag(press.pointer)
+def _drag_or_draw(kit: Kit, press: Press, held: Gesture | None) -> Gesture:
+    """Away from the selection, a tool that drags it draws one."""
     lasso = press._replace(title=TOOLS["lasso"].title, ink=Ink())
     return held or Lasso(press.pointer, kit.marking.shape_keeper(lasso))
 
@@ -65,6 +66,16 @@ def _drag_hint(_: Kit, state: State) -> str:
     if state.painted("selection"):
         return "Drag the selection onto what should fill it. Enter applies the result."
     return TOOLS["drag"].help
+
+
+def _move_hint(kit: Kit, state: State) -> str:
+    if kit.moving.edit:
+        return "Drag it again, or change its size. Enter applies this, and Esc discards it."
+    return "Drag the thing to its new place." if state.painted("selection") else TOOLS[MOVE].help
+
+
+def _crop_hint(kit: Kit, _: State) -> str | None:
+    return f"{TOOLS[CROP].help} Then press Enter." if kit.cropping.showing else None
 
 
 def _object_hint(kit: Kit, _: State) -> str | None:
@@ -134,9 +145,25 @@ _RETOUCHING = {
         "Restore brush", "U", "history", "Paint to bring the original back.", "restore", picks=False
     ),
     "drag": Tool(
-        "Drag to source", "D", "arrow-all",
-        "Draw round an area, then drag it onto what should fill it.", _drag_or_draw,
+        "Drag to source", "D", "select-drag",
+        "Draw round an area, then drag it onto what should fill it.",
+        lambda kit, press: _drag_or_draw(kit, press, kit.retouching.begin_drag(press.pointer)),
         retouches=True, hint=_drag_hint, corrects=True, refines=False,
+    ),
+}  # fmt: skip
+_FRAMING = {
+    MOVE: Tool(
+        "Move", "Shift+M", "cursor-move", "Select a thing or draw round it, and then drag it.",
+        lambda kit, press: _drag_or_draw(kit, press, kit.moving.begin(press.pointer)),
+        retouches=True, hint=_move_hint, refines=False,
+        fields=lambda _: tuple((MOVE, name) for name in ("factor", "flip", "duplicate", "trim")),
+    ),
+    CROP: Tool(
+        "Crop", "Shift+C", "crop",
+        "Drag a side in to crop or out to extend, or drag along the horizon to level it.",
+        lambda kit, press: kit.cropping.begin(press.pointer), retouches=True, hint=_crop_hint,
+        fields=lambda _: ((CROP, "ratio"), (STRAIGHTEN, "angle"), (STRAIGHTEN, "crop")),
+        operation=lambda kit: kit.cropping.operation, refines=False,
     ),
 }  # fmt: skip
 _SELECTING = {
@@ -172,5 +199,5 @@ _VIEWING = {
         "Drag to move the view. Holding Space does this with any tool.",
     ),
 }  # fmt: skip
-TOOL_GROUPS = (_PAINTING, _RETOUCHING, _SELECTING, _VIEWING)
+TOOL_GROUPS = (_PAINTING, _RETOUCHING, _FRAMING, _SELECTING, _VIEWING)
 TOOLS = {name: tool for group in TOOL_GROUPS for name, tool in group.items()}

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 from ..document.state import COLORS, LABELS, MASK, RAMP, State
 from ..jobs.operations import Operation
+from .cropping import Cropping
 from .dusting import Dusting
 from .gestures import Gesture, Press
 from .marking import Marking
+from .moving import Moving
 from .picking import Picking
 from .pointing import Pointing
 from .retouching import Retouching
@@ -28,6 +30,8 @@ class Kit(NamedTuple):
     pointing: Pointing
     picking: Picking
     dusting: Dusting
+    moving: Moving
+    cropping: Cropping
 
 
 class Tool(NamedTuple):

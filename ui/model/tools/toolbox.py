@@ -5,6 +5,7 @@ from functools import partial
 
 from ..document.raster import Raster
 from ..document.state import LABELS, LAYERS, MASK, SKETCH, State
+from ..edits.originals import CROP
 from ..jobs.drafting import Drafting
 from ..jobs.refining import refine_selection
 from ..jobs.review import Reviewer
@@ -16,9 +17,11 @@ from .additions import Additions
 from .brush import Brush
 from .catalog import TOOLS
 from .completing import Completing
+from .cropping import Cropping
 from .dusting import DUST, Dusting
 from .gestures import Gesture, Pointer, Polygon, Press
 from .marking import Marking
+from .moving import Moving
 from .paint import ADD, INTERSECT, SUBTRACT, Ink
 from .picking import Picking
 from .pointing import Pointing
@@ -61,6 +64,8 @@ class Toolbox:
             pointing,
             Picking(session, marking, pointing),
             Dusting(session, reviewer, lambda: self.tool is TOOLS[DUST]),
+            Moving(session, reviewer),
+            Cropping(session, reviewer, lambda: self.tool is TOOLS[CROP]),
         )
         self.scheduler.ending_gesture.connect(self._finish)
         session.document.replaced.connect(self._start_afresh)
