@@ -108,6 +108,16 @@ def sketch(tour: Tour) -> None:
     tour.shoot("editor-sketch")
 
 
+def crop(tour: Tour) -> None:
+    tour.start("fill", "dark")
+    tour.window.editor.set_workspace("remove")
+    tour.click("Crop")
+    tour.drag((100, 410), (900, 450))
+    tour.session.choose("crop", "ratio", "16:9")
+    tour.settle()
+    tour.shoot("editor-crop")
+
+
 def folder(tour: Tour) -> None:
     tour.session.choose("view", "theme", "light")
     names = ("sky.jpg", "meadow.jpg", "lawn.png", "gravel.png", "brick.png")
@@ -175,7 +185,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as settings:
         tour = Tour(images, Path(settings))
         tour.shoot("editor-start")
-        for workspace in (remove, select, folder, fill, regions, texture, sketch):
+        for workspace in (remove, select, crop, folder, fill, regions, texture, sketch):
             workspace(tour)
         tour.window.editor.close()
 

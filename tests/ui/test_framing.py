@@ -47,7 +47,9 @@ def test_a_thing_follows_the_drag_and_arrives_as_the_library_moves_it(mover, pho
     mover.mouse("ButtonRelease", (230.5, 60.5))
     assert mover.sees(232, 60).tolist() == [230, 20, 20]  # It stays there while the job runs.
     mover.wait()
-    np.testing.assert_array_equal(mover.read(), core.move(photo, mask, (80, -40), quality="draft", seed=1))
+    np.testing.assert_array_equal(
+        mover.read(), core.move(photo, mask, (80, -40), quality="draft", seed=1)
+    )
     mover.drag((230.5, 60.5), (295.5, 60.5))
     assert squares(mover) == (285, 50, 300, 70) and titles(mover) == ["Move"]
 
@@ -112,7 +114,9 @@ def test_one_side_goes_in_and_another_out_and_what_was_cut_off_comes_back(croppe
 def test_a_shape_is_reached_by_extending_or_by_cropping(cropper, inward, size):
     cropper.session.choose("straighten", "crop", inward)
     cropper.pick("Shape", "16:9")
-    cropper.drag((150, 100), (150, 115) if inward else (177, 100))  # All of the change goes to one side.
+    cropper.drag(
+        (150, 100), (150, 115) if inward else (177, 100)
+    )  # All of the change goes to one side.
     before = cropper.read()
     cropper.key("Return")
     assert cropper.read().shape[:2] == size

@@ -49,7 +49,7 @@ def test_an_older_projects_result_is_one_edit(photo, how):
 
 def test_an_edit_of_an_unknown_kind_is_shown_and_saved_again(project):
     record = project.settings["edits"][0]
-    record |= {"kind": "move", "options": {"move": {"flip": True}}, "values": {"by": [1, 2]}}
+    record |= {"kind": "warp", "options": {"warp": {"flip": True}}, "values": {"by": [1, 2]}}
     project.settings["opened"] = {"number": 1, "names": ["selection"], "aside": {}}
     state = opened(project)
     np.testing.assert_array_equal(state["picture"].read(), project.result)

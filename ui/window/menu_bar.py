@@ -25,7 +25,7 @@ _HELD_KEYS = {
     "Right drag": "Erase",
     "Shift": "Add a shape",
     "Alt or Ctrl": "Subtract",
-    "Alt+click": "Pick where to clone from",
+    "Alt+click": "Pick where to clone from, or take a thing away",
     "Backspace": "Take a corner back",
     "1 to 9": "Choose a region",
 }

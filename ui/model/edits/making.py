@@ -96,6 +96,8 @@ def edit_operation(
     def run(state: State, choices: Choices, task: Task) -> State:
         mask = state["selection"] if selected else marks
         recipe = recipe_for(kind, state if selected else state.cleared(*REFINING), choices, mask)
+        if not declared.masked and (old := state.edit(number)):  # It may have changed the grid.
+            recipe = replace(recipe, frame=old.recipe.frame)
         return carry_out(state, replace(recipe, values=values or {}), task, number)
 
     # A whole picture's own options are asked for in a dialog, which must not redo the last result.
