@@ -16,6 +16,7 @@ from .regions import find_regions, perspective_ramp
 from .tools.fill import fill
 from .tools.heal import heal
 from .tools.move import move
+from .tools.rectify import rectify
 from .tools.redraw import enlarge, style
 from .tools.straighten import straighten
 from .tools.synthesize import analyze, synthesize
@@ -43,6 +44,7 @@ __all__ = [
     "heal_transparency",
     "move",
     "perspective_ramp",
+    "rectify",
     "refine_mask",
     "straighten",
     "style",
