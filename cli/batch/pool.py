@@ -79,10 +79,18 @@ class _BatchWorker:
         with ctrl_c_held_back(), accelerate_limit(1):  # The first task starts the process.
             try:
                 return self._pool.submit(_attempt_in_worker, work, task)
-            except BrokenProcessPool:
-                self.close()
-                self._pool = self._new_pool()
-                return self._pool.submit(_attempt_in_worker, work, task)
+            except BrokenProcessPool:  # It was killed before this task, which gets a new one.
+                self._renew()
+                return self.submit(work, task)
+            except BrokenPipeError:  # It was killed as it started.
+                self._renew()
+                killed: Future[Outcome] = Future()
+                killed.set_exception(BrokenProcessPool())
+                return killed
+
+    def _renew(self) -> None:
+        self.close()
+        self._pool = self._new_pool()
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)

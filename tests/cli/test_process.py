@@ -175,6 +175,21 @@ def test_a_killed_worker_costs_only_its_photo(start, uneven):
     assert sorted(path.name for path in Path("out").iterdir()) == ["b.png", "c.png"]
 
 
+def test_a_worker_that_is_killed_as_it_starts_costs_only_its_photo(texweave, uneven, monkeypatch):
+    process, faults = pool._CONTEXT.Process, [BrokenPipeError()]
+    start = process.start
+
+    def start_or_die(self):
+        if faults:
+            raise faults.pop()
+        start(self)
+
+    monkeypatch.setattr(process, "start", start_or_die)
+    done = texweave(f"{uneven} --jobs 1")
+    assert done.status == 1 and re.search(r"a-slow.png: .*killed", done.err)
+    assert sorted(path.name for path in Path("out").iterdir()) == ["b.png", "c.png"]
+
+
 def test_workers_do_not_outlive_a_killed_command(start, uneven):
     process = start(f"{uneven} --jobs 2")
     wait_for(Path("out/c.png").exists)
