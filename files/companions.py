@@ -26,7 +26,6 @@ _FAR = 1.0  # Being one reach away counts as much as a colour that is off by thi
 _EDGE = 0.4  # Smoothing stops at a step in colour of about this many deviations.
 _FIDELITY = 0.002  # The smoothing reaches about 1 / sqrt of this, or 22 pixels.
 _MOST_STEPS = 150  # Conjugate gradients spread about a pixel a step, so these are enough.
-_VOID = -100.0  # No real pixel is so many deviations from the mean.
 _AT_ONCE = 1 << 18
 
 Places = tuple[np.ndarray, ...]  # rows and columns
@@ -78,14 +77,12 @@ def heal_companions(
 
 
 def _guide(pixels: np.ndarray, near: np.ndarray, no_data: float | None) -> np.ndarray:
-    """The picture in float32, in deviations of the `near` pixels. Its voids are far from all."""
+    """The picture in float32, in deviations of the `near` pixels. Its voids count as 0."""
     real = np.isfinite(pixels) & ~equals_no_data(pixels, no_data)
     colors = np.where(real, pixels, 0).astype(np.float32)
     known = colors[near & real.all(axis=2)]
     if len(known):
-        colors -= known.mean(axis=0, dtype=np.float64)
         colors /= known.std(axis=0, dtype=np.float64).max() or 1
-    colors[~real] = _VOID
     return colors
 
 

@@ -201,3 +201,8 @@ def test_a_png_of_data_keeps_its_numbers(tmp_path, photo, again):
     path.write_bytes(data[:33] + chunk(b"gAMA", struct.pack(">I", 100_000)) + data[33:])
     written, (note,) = again(path, ".tga")
     assert "the gamma" in note and np.array_equal(read_image(written).pixels, photo)
+
+
+def test_exif_stops_saying_adobe_rgb_once_the_colours_are_converted(tmp_path):
+    converted = through(read_image(cameras_adobe_rgb(tmp_path)), tmp_path / "a.jxl")
+    assert np.abs(shown(through(converted, tmp_path / "b.jpg")) - COLORS).max() <= 8

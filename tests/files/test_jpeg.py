@@ -50,12 +50,10 @@ def scene():
 
 def save(path, pixels, kind):
     if kind in ("440", "411"):
-        path.write_bytes(imagecodecs.jpeg8_encode(pixels, 90, subsampling=kind))
+        path.write_bytes(imagecodecs.jpeg_encode(pixels, 90, subsampling=kind))
     elif kind == "ycck":
         inks = np.dstack([pixels, pixels[..., 1]])
-        path.write_bytes(
-            imagecodecs.jpeg8_encode(inks, 90, colorspace="cmyk", outcolorspace="ycck")
-        )
+        path.write_bytes(imagecodecs.jpeg_encode(inks, 90, colorspace="cmyk", outcolorspace="ycck"))
     else:
         options = {
             "444": {"subsampling": 0}, "422": {"subsampling": 1}, "optimized": {"optimize": True},

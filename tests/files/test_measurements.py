@@ -7,6 +7,7 @@ import tifffile
 from scipy import ndimage
 
 from texweave import core, files
+from texweave.files.companions import heal_companions
 from texweave.files.measurements import holds_labels
 
 MASK = files.mask_from_box((96, 96), 36, 36, 24, 24)
@@ -95,3 +96,9 @@ def test_a_rounded_no_data_value_still_marks_the_voids(tmp_path, void, text):
     tifffile.imwrite(tmp_path / "a.tif", heights, extratags=[(42113, "s", 0, text, True)])
     new = healed(tmp_path / "a.tif", tifffile.imread)
     assert abs(new[MASK] - 800).max() < 200 and np.array_equal(new[~MASK], heights[~MASK])
+
+
+def test_a_no_data_value_amid_the_real_ones_is_not_smoothed_away():
+    band = np.where(COLS // 12 % 2, 0, field(0, 3))
+    (new,) = heal_companions([band], np.float32(band == 0) + 1, MASK, no_data=0)
+    assert np.array_equal(new == 0, band == 0)

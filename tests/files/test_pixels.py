@@ -264,7 +264,7 @@ def test_jpeg_keeps_its_compression(tmp_path, photo, again, subsampling, quality
 @pytest.mark.parametrize("size", [(256, 192), (203, 141)])
 def test_jpeg_keeps_unusual_subsampling(tmp_path, photo, again, subsampling, size):
     source, pixels = tmp_path / "a.jpg", np.array(Image.fromarray(photo).resize(size))
-    source.write_bytes(imagecodecs.jpeg8_encode(pixels, 85, subsampling=subsampling, optimize=True))
+    source.write_bytes(imagecodecs.jpeg_encode(pixels, 85, subsampling=subsampling, optimize=True))
     path, notes = again(source)
     with Image.open(source) as old, Image.open(path) as new:
         assert (new.quantization, new.layer, notes) == (old.quantization, old.layer, [])

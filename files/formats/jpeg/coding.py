@@ -65,7 +65,7 @@ def _pixels(image: JpegImageFile, data: bytes, ended: bool) -> Picture:
         return pillow.decode(image, Encoding())
     import imagecodecs
 
-    return Picture(imagecodecs.jpeg8_decode(data))
+    return Picture(imagecodecs.jpeg_decode(data))
 
 
 def _settings(image: JpegImageFile) -> JpegSettings:
