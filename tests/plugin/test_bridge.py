@@ -139,7 +139,9 @@ def test_the_suite_offers_every_option_once():
     for arguments in suite.values():
         assert len({argument["name"] for argument in arguments}) == len(arguments)
     offered = {argument.get("keyword") for arguments in suite.values() for argument in arguments}
-    declared = [*TOOL_OPTIONS.values(), *METHOD_OPTIONS.values()]
+    # GIMP turns a picture itself, and Heal Transparency then fills the corners.
+    tools = {tool: options for tool, options in TOOL_OPTIONS.items() if tool != "straighten"}
+    declared = [*tools.values(), *METHOD_OPTIONS.values()]
     assert {option.name for options in declared for option in options} <= offered
 
 
