@@ -167,6 +167,17 @@ def test_an_angle_and_an_edit_beneath_it_can_be_changed_later(cropper, photo):
     assert cropper.editor.toolbox.kit.cropping.framing(None).angle == 0
 
 
+def test_a_box_that_is_still_shown_is_in_the_export(new_user, coast, tmp_path):
+    user = new_user()
+    user.drop(user.file(coast, "a.png"), user.file(coast, "b.png"))
+    user.drag((10, 20))  # What is selected is removed first.
+    user.key("Shift+C")
+    user.drag((0, 60), (60, 60))
+    user.will_choose(tmp_path)
+    user.key("N")
+    np.testing.assert_array_equal(files.read_image(tmp_path / "a-edited.png").pixels, coast[:, 60:])
+
+
 def test_gimps_picture_can_be_levelled_but_keeps_its_size(new_guest, coast):
     guest = new_guest(coast)
     guest.key("Shift+C")

@@ -178,6 +178,10 @@ def test_the_guessed_fill_joins_the_plain_one_and_can_be_painted_over(user, gues
     assert not is_wood(user, GROUND) and is_wood(user, (92, 35)) and guesser.calls == 1
     user.key("Return")
     assert user.session.state.edits[0].recipe.options["sketch"] == {"guessed": True}
+    user.click_edit(1, twice=True)
+    user.key("T")  # An opened edit goes on following its guess.
+    assert is_wood(user, (92, 35)) and variations(user) == 2
+    user.key("Return")
     user.key("B")
     user.drag((10, 100))
     user.key("Return")  # The next removal is plain, and too small to be guessed.

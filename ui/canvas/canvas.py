@@ -22,10 +22,11 @@ from PyQt6.QtWidgets import QWidget
 from ..model.document.raster import Rect
 from ..model.editor import Editor
 from ..model.signals import signal, single_shot
-from ..model.tools.boxes import Handle, handle_at
+from ..model.tools.boxes import handle_at
 from ..model.tools.gestures import Pointer
 from ..model.tools.paint import SUBTRACT
 from .content import Content
+from .crop_painter import HANDLE_CURSORS
 from .marks import draw_outlined, draw_tag
 from .renderer import Renderer
 from .tool_painter import ToolPainter
@@ -34,17 +35,7 @@ from .viewport import Viewport
 ZOOM_STEP = 1.25  # Three notches of the wheel about double the zoom.
 _HANDLE = 8  # A press within so many screen pixels of the split takes hold of it.
 _RETRY_MS = 30  # A frame drawn from stale mipmaps is drawn again about two frames later.
-_Button, _Key, _Cursor = Qt.MouseButton, Qt.KeyboardModifier, Qt.CursorShape
-_HANDLE_CURSORS: dict[Handle | None, Qt.CursorShape] = {
-    (sign * down, sign * across): shape
-    for (down, across), shape in {
-        (1, 0): _Cursor.SizeVerCursor,
-        (0, 1): _Cursor.SizeHorCursor,
-        (1, 1): _Cursor.SizeFDiagCursor,
-        (1, -1): _Cursor.SizeBDiagCursor,
-    }.items()
-    for sign in (1, -1)
-}
+_Button, _Key = Qt.MouseButton, Qt.KeyboardModifier
 
 
 def _is_trackpad(event: QWheelEvent) -> bool:
@@ -106,7 +97,7 @@ class Canvas(QWidget):
         else:
             shape = shapes.SplitHCursor if action == "split" else shapes.CrossCursor
         if action == "paint" and (framing := self.content.framing) and self._hover is not None:
-            shape = _HANDLE_CURSORS.get(handle_at(framing.box, self.keys), shape)
+            shape = HANDLE_CURSORS.get(handle_at(framing.box, self.keys), shape)
         shape = shapes.ArrowCursor if self.content.size is None else shape
         if shape != self.cursor().shape():
             self.setCursor(shape)

@@ -5,6 +5,7 @@ from itertools import product
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPolygonF, QTransform
 
+from ..model.tools.boxes import Handle
 from ..model.tools.cropping import Framing
 from .marks import draw_outlined, draw_tag
 from .viewport import Viewport
@@ -12,6 +13,16 @@ from .viewport import Viewport
 _HANDLE = 4  # A handle reaches so many screen pixels each way.
 _SHADE, _THIRDS = QColor(0, 0, 0, 130), QColor(255, 255, 255, 110)
 _HATCH = QBrush(QColor(0x8A93A6), Qt.BrushStyle.BDiagPattern)
+HANDLE_CURSORS: dict[Handle | None, Qt.CursorShape] = {
+    (sign * down, sign * across): shape
+    for (down, across), shape in {
+        (1, 0): Qt.CursorShape.SizeVerCursor,
+        (0, 1): Qt.CursorShape.SizeHorCursor,
+        (1, 1): Qt.CursorShape.SizeFDiagCursor,
+        (1, -1): Qt.CursorShape.SizeBDiagCursor,
+    }.items()
+    for sign in (1, -1)
+}
 
 
 def turning(size: tuple[int, int], angle: float) -> QTransform:

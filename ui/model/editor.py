@@ -206,7 +206,11 @@ class Editor:
 
         def ready(ran: bool) -> None:
             self.reviewer.accept()
-            if ran or not self.shows_selection():
+            cropping = self.toolbox.kit.cropping
+            if cropping.pending and not self.shows_selection():
+                self.reviewer.start(cropping.operation)
+                self.scheduler.when_done(title, partial(ready, True))
+            elif ran or not self.shows_selection():
                 then()
             elif missing := self._usually_missing:
                 self.session.noted.emit(f"{title} was called off. {missing}")

@@ -129,11 +129,12 @@ class EditList(QObject):
             edit = session.state.edit(number) or edit
             saved = Choices.from_json(edit.recipe.options)
             session.workspace = session.workspaces[kind.workspace]
-            session.set_choices(session.choices.with_groups(kind.groups, saved))
+            session.choices = session.choices.with_groups(kind.groups, saved)
             if kind.masked:
                 self._commit("Open", edit, making.opened(session.state, edit))
-                if session.state.opened:
-                    self._reviewer.reopen(making.revision(edit))
+            session.changed.emit()
+            if kind.masked and session.state.opened:
+                self._reviewer.reopen(making.revision(edit))
             if then is not None:
                 then(edit)
 

@@ -64,7 +64,7 @@ KINDS = {
     "clone": EditKind("Clone", "stamper", cloning.clone),
     "heal": EditKind("Heal", "medical-bag", cloning.heal),
     "restore": EditKind("Restore", "history", cloning.restore),
-    "drag": EditKind("Drag to source", "select-drag", cloning.drag_to_source),
+    "drag": EditKind("Drag to source", "select-compare", cloning.drag_to_source),
     "move": EditKind(
         "Move", "cursor-move", framing.move, (*METHOD_GROUPS, "move", "heal.wrap"), tool="move"
     ),

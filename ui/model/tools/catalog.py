@@ -145,7 +145,7 @@ _RETOUCHING = {
         "Restore brush", "U", "history", "Paint to bring the original back.", "restore", picks=False
     ),
     "drag": Tool(
-        "Drag to source", "D", "select-drag",
+        "Drag to source", "D", "select-compare",
         "Draw round an area, then drag it onto what should fill it.",
         lambda kit, press: _drag_or_draw(kit, press, kit.retouching.begin_drag(press.pointer)),
         retouches=True, hint=_drag_hint, corrects=True, refines=False,

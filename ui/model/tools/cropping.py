@@ -58,7 +58,7 @@ class Cropping(QObject):
         self._session, self._reviewer, self._in_hand = session, reviewer, in_hand
         self.fixed_size = False  # The picture is another program's.
         self._box: Rect | None = None  # Until the user has moved it, it follows the options.
-        self._drawn_on: object = None  # The box and the angle are for this picture.
+        self._drawn_on: object = None  # The box and the angle are for this work, so framed.
         session.changed.connect(self._update)
         session.chosen.connect(self._option_changed)
 
@@ -72,6 +72,11 @@ class Cropping(QObject):
             return self._box
         ratio, inward = self._ratio, self._session.choices[_INWARD]
         return self._level if ratio is None else boxes.with_ratio(self._level, ratio, inward)
+
+    @property
+    def pending(self) -> bool:
+        """Whether a box or an angle is shown that Enter has yet to carry out."""
+        return self.showing and bool(self._session.choices[_ANGLE] or self.box != self._level)
 
     def framing(self, gesture: Gesture | None) -> Framing | None:
         """What to show, with the gesture that is under way."""
@@ -167,7 +172,8 @@ class Cropping(QObject):
         if not self._in_hand():
             self._drawn_on = None
         elif self.showing:
-            now = self._session.document.record, self._session.state.stack.fingerprint
+            edits = self._session.state.stack.edits
+            now = self._session.document.record, [e.stamp for e in edits if e.frame != e.recipe.frame]
             if now != self._drawn_on:
                 self._drawn_on = now
                 self.reset()
