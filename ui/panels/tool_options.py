@@ -1,6 +1,7 @@
 """The row above the canvas, with the options of the tool in hand."""
 
 import math
+from bisect import bisect_left
 from functools import partial
 
 from PyQt6.QtCore import QSignalBlocker, Qt
@@ -62,7 +63,7 @@ class _Field(QWidget):
         show_value(self._control, value)
         if self._slider is not None and not self._slider.isSliderDown():
             with QSignalBlocker(self._slider):
-                self._slider.setValue(sum(stop < value for stop in self._values))
+                self._slider.setValue(bisect_left(self._values, value))
 
 
 class ToolOptions(Panel):

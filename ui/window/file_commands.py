@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QApplication, QFileDialog, QWidget
 from texweave.files.formats import WRITABLE
 
 from ..canvas.qimages import to_qimage
+from ..model.document import material
 from ..model.document.image import NamedImage
 from ..model.document.raster import Raster
 from ..model.document.state import LAYERS
@@ -120,7 +121,21 @@ class FileCommands:
         path = self._ask_where("Export", next(makers, "-edited"), _PICTURE_TYPES, suffix)
         lossy = [end for each in WRITABLE if each.name in _LOSSY for end in each.extensions]
         if path and (path.suffix.lower() not in lossy or self.choose_quality("Export")):
-            self._storage.export(name, path, then)
+            if name == material.RESULT:
+                when_finished(session, name, "Export", partial(self._export_set, name, path, then))
+            else:
+                self._storage.export(name, path, then)
+
+    def _export_set(self, name: str, path: Path, then: Action | None) -> None:
+        """The file dialog has asked only about `path`, and a material has more files."""
+        start = partial(self._storage.export, name, path, then)
+        paths = material.export_paths(self._session.state, name, path).values()
+        if taken := [each.name for each in paths if each != path and each.exists()]:
+            question = f"The set has files that exist: {', '.join(taken)}. Replace them?"
+            replace = dialogs.Answer("Replace", start, drops=True)
+            dialogs.ask(self._window, question, "", replace, title="Export")
+        else:
+            start()
 
     def choose_quality(self, accept: str) -> bool:
         """Ask for the quality of lossy formats, and say whether the user pressed `accept`."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from texweave import core
 from texweave.core.limits import uncrop_margin
+from texweave.core.tools.tile import TOO_FEW_REPEATS, PatternFit, pattern_fit
 from texweave.files import spare_no_data
 
 from ..choices import Choices
@@ -57,6 +58,10 @@ def make(tool: str, state: State, choices: Choices, _: Mapping[str, Any], task: 
     keywords = call_keywords(tool, fmt, choices, task)
     samples = [sample_like_picture(state) for _ in PRESETS[tool].inputs]
     pixels, start = picture.read(), state.image("picture")
+    if tool == "tile":
+        keywords["fit_pattern"] = fit = choices[tool, "fit_pattern"]  # Its default here is on.
+        if fit and pattern_fit(pixels, choices[tool, "axes"], not fmt.cmyk) is PatternFit.TOO_FEW:
+            task.notes.append(f"The picture {TOO_FEW_REPEATS}.")
     if tool == "uncrop":
         down, across = (uncrop_margin(side, choices[tool, "percent"]) for side in picture.size)
         widths = [(down, down), (across, across), (0, 0)][: pixels.ndim]

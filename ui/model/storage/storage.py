@@ -10,6 +10,7 @@ from texweave.core.limits import panorama_wrap
 from texweave.files import Picture
 
 from ..choices import Choices
+from ..document import material
 from ..document.document import Export, Record
 from ..document.raster import Rect
 from ..document.state import LAYERS, State
@@ -41,9 +42,10 @@ class Opened(NamedTuple):
 
 
 def with_sample(state: State, image: str, picture: Picture) -> State:
-    """Put in a sample."""
+    """Put in a sample. The maps beside the last one go with it."""
     if image == SAMPLE:
         return regions.with_sample(state, picture)
+    state = material.without(state, material.maps_of(state, image).values())
     return state.with_image(image, picture)
 
 
@@ -115,7 +117,8 @@ class Storage:
             return Opened(snapshot, record, project.original.notes)
         picture = files.read_image(path)
         snapshot = self.new_snapshot(picture, workspace, output)
-        return Opened(snapshot, Record(snapshot.state, path), picture.notes)
+        notes = picture.notes if output == "picture" else ()  # A sample's file is never rewritten.
+        return Opened(snapshot, Record(snapshot.state, path), notes)
 
     def open_picture(self, loader: PictureLoader) -> None:
         """Replace the document with a picture that has no file."""
@@ -225,9 +228,14 @@ class Storage:
             self._note("There is nothing to export yet.")
             return
         quality = None if choices["export", "automatic"] else choices["export", "quality"]
+        paths = material.export_paths(state, name, path)
+        path, more = paths[name], f" and {len(paths) - 1} more" * (len(paths) > 1)
 
         def write() -> list[str]:
-            return files.write_image(path, exported(state, name), quality=quality)
+            losses = []
+            for each, where in paths.items():
+                losses += files.write_image(where, exported(state, each), quality=quality)
+            return list(dict.fromkeys(losses))
 
         def done(losses: list[str]) -> None:
             record.exported[name] = Export(state, path)
@@ -235,7 +243,7 @@ class Storage:
                 record.saved = state
             document.changed.emit()
             self._session.exported.emit(path)
-            self._note(f"Exported {path.name}.", *losses)
+            self._note(f"Exported {path.name}{more}.", *losses)
             if then is not None:
                 then()
 

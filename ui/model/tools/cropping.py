@@ -173,7 +173,10 @@ class Cropping(QObject):
             self._drawn_on = None
         elif self.showing:
             edits = self._session.state.stack.edits
-            now = self._session.document.record, [e.stamp for e in edits if e.frame != e.recipe.frame]
+            now = (
+                self._session.document.record,
+                [e.stamp for e in edits if e.frame != e.recipe.frame],
+            )
             if now != self._drawn_on:
                 self._drawn_on = now
                 self.reset()
