@@ -54,7 +54,8 @@ def around_holes(
     That is the lattice of what is `seen` around the hole, if it shows the same pattern. The samples
     are bent to that of the largest hole.
     """
-    if not holes or not (patterns := find_patterns(samples, call)):
+    mirrors = call.job.options.get("mirror")  # The pattern around may then run the other way.
+    if not holes or mirrors or not (patterns := find_patterns(samples, call)):
         return samples, []
     boxes = [widen(hole, _SURROUNDINGS, seen.shape) for hole in holes]
     found = [find_again(patterns[0], pixels[box], seen[box], call.job) for box in boxes]
@@ -74,8 +75,10 @@ def around_holes(
 
 def find_patterns(samples: Samples, call: Call) -> list[Pattern]:
     """Each sample's pattern, if they all show one, and neither an option nor a map rules it out."""
-    tiled_start = call.job.options.get("start") == "tiled"  # It is Wei's own way to keep one.
-    if not call.options.get(KEEP_PATTERN.name) or samples.map is not None or tiled_start:
+    options = call.job.options
+    # Turned or scaled copies lie on no lattice, and a tiled start is Wei's own way to keep one.
+    overruled = options.get("rotate") or options.get("scale") or options.get("start") == "tiled"
+    if not call.options.get(KEEP_PATTERN.name) or samples.map is not None or overruled:
         return []
     first, *others = ((samples.pixels[box], samples.usable[box]) for box in samples.atlas.boxes)
     if (pattern := find_pattern(*first, call.job)) is None:

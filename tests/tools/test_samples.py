@@ -140,3 +140,18 @@ def test_blending_keeps_what_was_kept_and_ignores_what_lay_in_the_hole(texture, 
     blended = sources.replay(height, blend=True)
     assert np.array_equal(blended[~mask], height[~mask])
     assert np.array_equal(blended, sources.replay(np.where(mask, 99, height), blend=True))
+
+
+def test_evening_out_the_light_keeps_every_hue():
+    y, x = np.mgrid[:60, :80]
+    wall = np.where((x < 40)[..., None], (250, 80, 60), (110, 120, 110)) * (0.5 + y / 120)[..., None]
+    wall[5, 5] = 255, 100, 50  # The gain here would clip its red.
+    even = tile(wall.astype(np.uint8), even_light=True, band=2)[2:-2, 2:-2].astype(float)
+    shares = [each / each.sum(axis=2, keepdims=True) for each in (even, wall[2:-2, 2:-2])]
+    assert np.abs(shares[0] - shares[1]).max() < 0.01
+    assert even[4, 60].sum() == pytest.approx(even[50, 60].sum(), rel=0.05)
+
+
+def test_scaled_pixel_art_gains_no_colours():
+    art = np.random.default_rng(0).choice(np.uint8([10, 90, 200]), (24, 24))
+    assert np.unique(synthesize(art, (40, 40), sample_scale=1.5)).tolist() == [10, 90, 200]
