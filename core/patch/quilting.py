@@ -15,12 +15,13 @@ from .field import PatchField
 from .levels import sample_side
 from .quantized import QuantizedSearch
 
-_BLOCK_SHARE, _LARGEST_BLOCK = 0.7, 20  # A block holds whole shapes, yet not the whole sample.
+_BLOCK_SHARE, _LARGEST_BLOCK = 0.45, 20  # Any larger, and each would show the sample's middle.
 _LEAST_REACHED = 0.9  # Blocks shrink until they can be cut from this share of the source.
 _MOST_SOURCES, _BLOCKS_AT_ONCE = 1500, 256  # These bound the time and the memory.
 _DRAFT_SOURCES = 400  # Maps make blocks slow to compare, and a draft must keep up with a brush.
 _TOLERANCE = 0.15  # A block this much worse than the best may still be drawn, as in the paper.
-_REUSE_PENALTY, _VARIETY = 0.5, 0.4  # Both steer toward parts of the sample that are little used.
+_REUSE_PENALTY, _VARIETY = 0.5, 1.5  # Both steer toward parts of the sample that are little used.
+_CHANCE = 1  # Without it, a block that merely continues its neighbour would always win.
 _LEAD, _CATCH_UP = 0.15, 30  # A sample this far ahead of its share must wait for the others.
 
 
@@ -76,7 +77,8 @@ class _BlockChooser:
             ahead = (self._taken / (self._taken.sum() + 2) - self._due)[self._sample]
             penalty = _VARIETY * np.square(uses / (uses.mean() + 1))
             penalty += _CATCH_UP * np.maximum(ahead - _LEAD, 0)
-            costs += costs.mean(axis=1, keepdims=True) * penalty
+            chance = _CHANCE * self._rng.random(costs.shape, np.float32)
+            costs += costs.mean(axis=1, keepdims=True) * (penalty + chance)
         chosen = (costs * (1 + _TOLERANCE * self._rng.random(costs.shape, np.float32))).argmin(1)
         np.add.at(self._taken, self._sample[chosen], 1)
         np.add.at(self._uses, self._pixels[chosen], np.float32(1))
