@@ -18,7 +18,10 @@ from ..stating.samples import read_samples
 from .synthesize import grow_texture
 
 _DETAIL_SIGMA = 3.0  # Style takes what is finer than this many pixels from the sample.
-_SHADING = 0.35  # This share of the light and shade always stays, so that the picture can be read.
+_SHADING = 0.6  # This share of the light and shade always stays, so that the picture can be read.
+_EDGE = 0.1  # An edge is half kept at this share of the picture's own deviation,
+_EDGE_QUANTILE = 0.7  # or at this quantile of its detail, so that a busy picture is still redrawn.
+_FRAYED = 0.4  # At full strength this share of an edge is texture, or it would look pasted in.
 _BUSY = 1.5  # Enlarge measures detail over this many pixels, so that it stops at an edge.
 _LARGEST = 1e15  # These tools square values in float32.
 _SUBSAMPLE = 1 << 18  # So many pixels give a picture's mean and deviation well enough.
@@ -36,7 +39,7 @@ def style(
     cancel: Cancel | None = None,
     **options: Any,
 ) -> np.ndarray:
-    """Redraw `image` in the texture of `sample`.
+    """Redraw `image` in the texture of `sample`, and keep its strong edges.
 
     Parameters
     ----------
@@ -91,11 +94,13 @@ def style(
     drawn = grow_texture(samples, image.shape[:2], target_map, _ingredient(call, map_weight=weight))
     lost = _blur(by_strips(np.subtract, job, picture, drawn), _DETAIL_SIGMA, job)
     level = brightness(_subsample(lost)[None]).mean()
+    edges, given = _strong_edges(picture, job), strength**2  # Half of two hues would be mud.
     low = min(picture.min(), samples.pixels.min())
     high = max(picture.max(), samples.pixels.max())
     for rows in strips(image.shape, job):
-        shading = brightness(lost[rows]) - level
-        mixed = drawn[rows] + (1 - strength) * lost[rows] + _SHADING * strength * shading
+        fine = (1 - _FRAYED * strength) * edges[rows] * (picture[rows] - drawn[rows] - lost[rows])
+        shading = _SHADING * (brightness(lost[rows]) - level) + brightness(fine)
+        mixed = drawn[rows] + (1 - given) * (lost[rows] + fine) + given * shading
         mixed = picture[rows] + min(1.0, 3 * strength) * (mixed - picture[rows])
         pixels = from_unit(mixed.clip(low, high), image.dtype)
         np.copyto(color[rows], pixels, where=visible[rows, :, None])
@@ -193,6 +198,16 @@ def _detail(picture: np.ndarray, large: np.ndarray, call: Call) -> np.ndarray:
     for part in strips(shape, job):
         detail[part] *= allowed[part].clip(0, found[part]) / np.maximum(found[part], 1e-20)
     return detail
+
+
+def _strong_edges(picture: np.ndarray, job: Job) -> np.ndarray:
+    """(rows, cols, 1): near 1 on the lines by which a picture is read, such as eyes and lips."""
+    detail = _blur(picture, 1, job)
+    detail -= _blur(picture, _DETAIL_SIGMA, job)
+    amplitude = _amplitude(detail, _BUSY, job)
+    deviation = np.sqrt(_subsample(picture).var(axis=0).mean())
+    half = max(_EDGE * deviation, np.quantile(_subsample(amplitude), _EDGE_QUANTILE), 1e-6)
+    return by_strips(lambda part: 1 - 1 / (1 + (part / np.float32(half)) ** 3), job, amplitude)
 
 
 def _ingredient(call: Call, **options: Any) -> Call:
