@@ -7,6 +7,7 @@ from ..shared.masks import fill_nearest
 from ..shared.windows import dilate, erode, pixel_runs
 
 _RADIUS = 3  # The slightest turn, of 12 degrees, shifts a window this wide by over a pixel.
+_EVEN = 1.15  # A variant is scaled alike both ways. Copies that merely drift apart are not.
 _MISFIT = 0.25  # Rounding a warp's two coordinates leaves a variance of 1/6, and a seam far more.
 _STEPS = 8  # A matrix is rounded to eighths, which moves no pixel of a patch by as much as one.
 
@@ -30,6 +31,8 @@ def find_warps(origins: np.ndarray, copied: np.ndarray) -> tuple[np.ndarray, np.
     means, slopes, misfit = _fit(origins)
     slopes = np.rint(slopes * _STEPS) / _STEPS
     fits = whole & ~plain & (misfit < _MISFIT) & (slopes != np.eye(2)).any(axis=(2, 3))
+    stretches = np.linalg.svd(slopes[fits], compute_uv=False)
+    fits[fits] = stretches[:, 0] < _EVEN * stretches[:, 1]
     if fits.any():
         found, numbers = np.unique(slopes[fits], axis=0, return_inverse=True)
         matrices = np.concatenate([matrices, found])

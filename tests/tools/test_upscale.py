@@ -8,7 +8,8 @@ from scipy import ndimage
 
 from texweave.core import Cancelled, Sources, synthesize
 from texweave.core.job import Job
-from texweave.core.origins.upscale import RIM, shrink, upscale
+from texweave.core.origins.upscale import shrink, upscale
+from texweave.core.origins.upscale_rims import RIM
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)
@@ -80,3 +81,35 @@ def test_the_composition_is_the_drafts_and_the_grain_is_the_samples(texture):
     assert seen == sorted(seen) and seen[-1] == pytest.approx(1)
     with pytest.raises(Cancelled):
         upscale(result, *arguments, Job(cancel=lambda: True))
+
+
+def pasted_disc(photo, cell, copied_too):
+    """The full size of a draft in which a disc comes from the photo's lower half."""
+    draft = shrink(photo, cell, True, Job())
+    places = np.moveaxis(np.indices(draft.shape[:2]), 0, 2)
+    disc = np.hypot(*np.moveaxis(places - (14, 30), 2, 0)) < 9
+    origins = np.where(disc[..., None], places + np.array([30, 0]), places if copied_too else -1)
+    draft[disc] = draft[tuple(origins[disc].T)]
+    return draft, origins, disc
+
+
+@pytest.mark.parametrize("copied_too", [False, True])
+def test_an_outline_is_crisp_at_the_full_size(copied_too):
+    photo = np.where(np.indices((300, 300))[0] < 150, 0.8, 0.2)
+    photo += np.random.default_rng(0).normal(0, 0.02, photo.shape)
+    draft, origins, _ = pasted_disc(photo, 5, copied_too)
+    result = photo.copy()
+    upscale(result, draft, origins, photo, 5, True, Job())
+    assert np.count_nonzero(np.abs(result - 0.5) < 0.2) < 2 * np.pi * 45 * 1.5
+    assert result[70, 150] < 0.3
+
+
+def test_a_copy_that_the_draft_dimmed_stays_dim(texture):
+    photo = texture((300, 300), np.float32)
+    photo[150:] = np.where(ndimage.gaussian_filter(photo[150:], 3) > 0.5, 0.9, 0.05)
+    draft, origins, disc = pasted_disc(photo, 3, False)
+    origins[disc] += (30, 0)
+    draft[disc] = 0.05 + 0.2 * shrink(photo, 3, True, Job())[tuple(origins[disc].T)]
+    result = photo.copy()
+    upscale(result, draft, origins, photo, 3, True, Job())
+    assert result[30:54, 78:102].max() < 0.33
