@@ -9,13 +9,14 @@ from ..problem import Layout, Problem
 from ..shared.masks import bounds, widen
 from ..shared.resize import scale_map
 from ..shared.windows import dilate
-from .collage import Collage
+from .collage import Collage, probes
 from .spreading import spread
 
 _REACH = 60  # A step at the rim is spread over about so many pixels.
 _MIXED = 2  # So near another region, a pixel may hold some of its colour.
 _ROUGH = 0.05  # A pair of pixels this far apart is texture, and says half as much of the light.
 _ODD, _ODD_MEDIANS = 0.04, 5  # A step that is so much unlike the others is a twig, and not light.
+_ALIKE = 0.08  # A sky changes by about so much across a thing that stands in it.
 _SIDES = np.array([(0, 1), (1, 0), (0, -1), (-1, 0)])
 
 
@@ -42,8 +43,11 @@ def join(collage: Collage, job: Job) -> None:
         job.check()
         own = collage.labels == label
         chosen = own & collage.copied
-        places, steps, weights = _steps(collage, chosen, collage.known & ~dilate(~own, _MIXED))
-        if not len(steps) or (box := bounds(chosen)) is None:
+        rim = collage.known & ~dilate(~own, _MIXED)
+        if (box := bounds(chosen)) is None or not (rim & dilate(chosen, 1)).any():
+            continue
+        places, steps, weights = _steps(collage, chosen, rim | _lookalikes(collage, chosen, rim))
+        if not len(steps):
             continue
         off = np.linalg.norm(steps - np.median(steps, axis=0), axis=1)
         weights *= np.square((1 - np.square(off / (_ODD + _ODD_MEDIANS * np.median(off)))).clip(0))
@@ -52,6 +56,17 @@ def join(collage: Collage, job: Job) -> None:
         box = widen(box, max(own.shape) * any(collage.wrap), own.shape)
         change = spread(errors[box], trust[box], collage.wrap, _REACH)
         collage.pixels[box] += change * chosen[box][..., None]
+
+
+def _lookalikes(collage: Collage, chosen: np.ndarray, rim: np.ndarray) -> np.ndarray:
+    """The known pixels beside the `chosen` that have the colour of the `rim`, whatever their label.
+
+    A map often gives a thing some of the sky around it.
+    """
+    found = collage.known & dilate(chosen, 1)
+    usual = scale_map(spread(probes(collage.pixels), probes(rim)), found.shape)[found]
+    found[found] = np.abs(collage.pixels[found] - usual).max(axis=1) < _ALIKE
+    return found
 
 
 def _steps(

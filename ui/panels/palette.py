@@ -1,5 +1,6 @@
 """The named, coloured labels that regions are painted with."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,7 @@ from PyQt6.QtWidgets import QColorDialog, QListWidget, QListWidgetItem
 from scipy import ndimage
 
 from ..canvas.qimages import to_qimage
+from ..model.choices import Choices
 from ..model.document.raster import Rect
 from ..model.document.state import LAYERS, MAX_LABELS, Label, State
 from ..model.editor import Editor
@@ -63,12 +65,23 @@ def _swatch(color: int, thumbnail: QImage | None, warn: bool) -> QIcon:
 
 
 class Palette(Panel):
-    """`layer` holds the regions to copy from. `where` ends the warning about one that it lacks."""
+    """`layer` holds the regions to copy from. `where` ends the warning about one that it lacks.
 
-    def __init__(self, editor: Editor, layer: str, where: str) -> None:
+    `find_scarce` gives the palette indices of those that it has too little of.
+    """
+
+    def __init__(
+        self,
+        editor: Editor,
+        layer: str,
+        where: str,
+        find_scarce: Callable[[State, Choices], list[int]] = lambda *_: [],
+    ) -> None:
         super().__init__(editor)
         self._layer, self._where = layer, where
+        self._find_scarce = find_scarce
         self._missing: list[int] = []
+        self._scarce: list[int] = []
         self._thumbnails: dict[int, QImage] = {}
         self._shown: tuple[object, ...] = ()
         self.list = QListWidget()
@@ -89,7 +102,7 @@ class Palette(Panel):
         self._inspect_regions()
         palette, missing = self._session.state.palette, self._missing
         with QSignalBlocker(self.list):
-            if self._shown != (shown := (palette, missing, theme.color("danger"))):
+            if self._shown != (shown := (palette, missing, self._scarce, theme.color("danger"))):
                 self._shown = shown
                 self._list(palette, missing)
             self.list.setCurrentRow(self._editor.toolbox.label)
@@ -104,6 +117,12 @@ class Palette(Panel):
         scheduler.derive((self, "thumbnails"), offered, task)
         task = Task("Palette", lambda _: missing_labels(state, layer), self._set_missing)
         scheduler.derive((self, "missing"), (offered, wanted), task)
+        choices = self._session.choices
+        task = Task("Palette", lambda _: self._find_scarce(state, choices), self._set_scarce)
+        scheduler.derive((self, "scarce"), state.painted_from.get(LABEL_LAYERS[layer]), task)
+
+    def _set_scarce(self, scarce: list[int]) -> None:
+        self._scarce = scarce
 
     def _set_thumbnails(self, thumbnails: dict[int, QImage]) -> None:
         self._thumbnails, self._shown = thumbnails, ()
@@ -125,8 +144,11 @@ class Palette(Panel):
         self.list.setFixedHeight(int(rows * self.list.sizeHintForRow(0)) + 10)
         names = [entry.name for index, entry in enumerate(palette) if index in missing]
         verb = "is" if len(names) == 1 else "are"
-        self.warning.setText(f"{', '.join(names)} {verb} not painted {self._where}.")
-        self.warning.setVisible(bool(names))
+        warnings = [f"{', '.join(names)} {verb} not painted {self._where}."] * bool(names)
+        if scarce := [entry.name for index, entry in enumerate(palette) if index in self._scarce]:
+            warnings.append(f"The sample has too little {', '.join(scarce)} for so large an area.")
+        self.warning.setText(" ".join(warnings))
+        self.warning.setVisible(bool(warnings))
 
     def _change(self, title: str, index: int, entry: Label) -> None:
         self._scheduler.change(title, lambda state: whole_layers.with_label(state, index, entry))

@@ -21,7 +21,7 @@ from ..model.choices import Choices
 from ..model.document.image import NamedImage
 from ..model.document.state import LABELS, MASK, RAMP, Layer, State
 from ..model.editor import Editor
-from ..model.edits.photo_map import RESULT, SAMPLE
+from ..model.edits.photo_map import BARRED, RESULT, SAMPLE
 from ..model.jobs import painting, regions
 from ..model.jobs.operations import Operation
 from ..panels.controls import OptionForm, SizeRow, make_control, show_value
@@ -31,6 +31,7 @@ from ..panels.widgets import Segments, button, column, row, set_content, show_on
 from .tab import Tab, WorkspacePanel, heading
 
 _TINT = 0.3  # The map can be made out, and the result can still be judged.
+_BARRED_OPACITY = 0.75  # It is nearly black, so that it is taken for no region.
 
 
 class RegionsPanel(WorkspacePanel):
@@ -49,7 +50,14 @@ class RegionsPanel(WorkspacePanel):
         tip = "Spread a few strokes of each region over the whole sample"
         grow = partial(editor.start_step, "Grow scribbles", regions.grow_scribbles)
         self._grow = button("Grow scribbles", tip, grow, "draw")
-        palette = Palette(editor, "sample_labels", "in the sample, so anything may appear there")
+        where = "in the sample, so anything may appear there"
+        palette = Palette(editor, "sample_labels", where, regions.scarce_labels)
+        tip = "Paint out on the sample what must never be copied, such as the sun or a person"
+        self._bar = button("Never copy", tip, None, "cancel")
+        self._bar.setCheckable(True)
+        self._bar.clicked.connect(self._set_barring)
+        palette.list.clicked.connect(lambda: self._set_barring(False))
+        self._label = editor.toolbox.label
         self._pages = {
             "labels": column(row(auto, self._count), palette, self._grow),
             "ramp": self._perspective("sample_ramp", "target_ramp"),
@@ -65,7 +73,7 @@ class RegionsPanel(WorkspacePanel):
             self._size, OptionForm(session, "regions", "sample_scale"), self._retouch
         )
         self._maps = column(
-            heading("Paint with"), self._modes, *self._pages.values(),
+            heading("Paint with"), self._modes, *self._pages.values(), self._bar,
             OptionForm(session, "view", "tint"), self._new,
         )  # fmt: skip
         set_content(self, column(4, self._targets, self._picker, self._maps))
@@ -83,6 +91,16 @@ class RegionsPanel(WorkspacePanel):
         self._targets.show_value("photo" if state.reshaping else "new")
         self._picker.setVisible(not state.reshaping)
         self._new.setVisible(not state.reshaping)
+        toolbox = self._editor.toolbox
+        self._bar.setChecked(toolbox.layer == BARRED)
+        if self._label != toolbox.label:  # Choosing a region by its key ends the barring too.
+            self._label = toolbox.label
+            self._set_barring(False)
+
+    def _set_barring(self, on: bool) -> None:
+        """With the selection asked for, which this tab lacks, each canvas paints on its map."""
+        if on != (self._editor.toolbox.layer == BARRED):
+            self._editor.toolbox.set_layer(BARRED if on else "selection")
 
     def _set_target(self, target: str) -> None:
         change = partial(regions.with_reshaping, reshaping=target == "photo")
@@ -100,7 +118,7 @@ class PaintByRegions(Tab):
     layers: ClassVar = {
         "sample_labels": Layer("sample's regions", LABELS, SAMPLE),
         "sample_ramp": Layer("sample's ramp", RAMP, SAMPLE),
-        "sample_barred": Layer("part that is never copied", MASK, SAMPLE, color=0xE5242B),
+        BARRED: Layer("part that is never copied", MASK, SAMPLE, color=0x101018),
         "target_labels": Layer("target's regions", LABELS, RESULT),
         "target_ramp": Layer("target's ramp", RAMP, RESULT),
     }
@@ -118,13 +136,14 @@ class PaintByRegions(Tab):
         return "picture" if state.reshaping else RESULT
 
     def paintable(self, choices: Choices) -> tuple[str, ...]:
-        return tuple(f"{side}_{choices['mode', 'regions']}" for side in ("target", "sample"))
+        kind = choices["mode", "regions"]
+        return f"target_{kind}", f"sample_{kind}", BARRED
 
     def operation(self, choices: Choices) -> Operation:
         return painting.REPAINT
 
     def missing(self, state: State, choices: Choices) -> str | None:
-        (target, own), labels = self.paintable(choices), choices["mode", "regions"] == "labels"
+        (target, own, _), labels = self.paintable(choices), choices["mode", "regions"] == "labels"
         if SAMPLE not in state:
             return "Choose a sample to paint with, or drop one here."
         if not state.painted(own):
@@ -160,7 +179,7 @@ class PaintByRegions(Tab):
                 Content(caption="Sample", placeholder="Choose a sample, or drop one here"),
                 Content(caption="Target", placeholder="The picture that you paint appears here"),
             )
-        wanted, own = self.paintable(choices)
+        wanted, own, _ = self.paintable(choices)
         result = shown_image(editor, RESULT, self.output(state))
         lagging = editor.live.stale and not editor.live.draft
         if result is None or editor.toolbox.gesture:
@@ -178,4 +197,7 @@ class PaintByRegions(Tab):
             overlays = (*target.overlays, *pointed_overlay(editor))
             original, frame = state.image("original"), state.stack.frame.shares
             target = target._replace(overlays=overlays, original=original, frame=frame)
-        return side("Sample", own, state.image(SAMPLE), MAP_OPACITY), target
+        barring = editor.toolbox.layer == BARRED  # The map then fades, to show what is painted out.
+        sample = side("Sample", own, state.image(SAMPLE), _TINT / 2 if barring else MAP_OPACITY)
+        overlays = (*sample.overlays, layer_overlay(state, BARRED, _BARRED_OPACITY))
+        return sample._replace(overlays=overlays, layer=BARRED if barring else own), target

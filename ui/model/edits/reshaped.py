@@ -10,7 +10,16 @@ from ..document.state import State
 from .edit import Edit, Recipe, offset_type
 from .extract import Extract, changed_area
 from .laying import Made, beneath, next_number, placed, record, relaid, without_edit
-from .photo_map import MAPS, RESHAPE, RESULT, SAMPLE, following, with_picture_as_sample
+from .photo_map import (
+    BARRED,
+    MAPS,
+    OWN_LAYERS,
+    RESHAPE,
+    RESULT,
+    SAMPLE,
+    following,
+    with_picture_as_sample,
+)
 
 RESHAPE_GROUPS = (*METHOD_GROUPS, "mode.regions")
 
@@ -32,7 +41,7 @@ def with_strokes(state: State, choices: Choices, origins: np.ndarray, cell: int)
         state.stack.frame,
         Extract.take(Raster(wanted.size, wanted.dtype, strokes, sparse=True), wanted.read),
         choices.only(RESHAPE_GROUPS).changed,
-        {own: state[own]},
+        {name: state[name] for name in (own, BARRED) if name == own or state.painted(name)},
     )
     return _recorded(state, recipe, origins, cell)
 
@@ -74,9 +83,9 @@ def ended(state: State) -> State:
 
 
 def own_maps(state: State, recipe: Recipe) -> dict[str, Raster]:
-    """The picture's maps as they were before a reshaping. It had only one of them."""
+    """The picture's own layers as they were before a reshaping. It had only one of the maps."""
     blank = Raster.blank(state["picture"].size)
-    return {n: m if isinstance(m := recipe.inputs.get(n), Raster) else blank for n in MAPS}
+    return {n: m if isinstance(m := recipe.inputs.get(n), Raster) else blank for n in OWN_LAYERS}
 
 
 def reopened(state: State, edit: Edit) -> State:
@@ -84,7 +93,7 @@ def reopened(state: State, edit: Edit) -> State:
     recipe, below, maps = edit.recipe, beneath(state, edit.number), own_maps(state, edit.recipe)
     work = with_picture_as_sample(below, maps)
     painted = {
-        MAPS[n]: recipe.mask.over(maps[n]) for n in maps if n in recipe.inputs and recipe.mask
+        MAPS[n]: recipe.mask.over(maps[n]) for n in MAPS if n in recipe.inputs and recipe.mask
     }
     result = relaid(below, (*below.edits, edit))["picture"]
     work = work.with_rasters(painted | {RESULT: result, "picture": state["picture"]})

@@ -3,70 +3,37 @@
 A large target is drawn on a small copy, and stays rough until `finish` makes its full size.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from texweave import core
 from texweave.core import InputError
 from texweave.core.job import Job, watch
-from texweave.core.origins.upscale import RIM, upscale
+from texweave.core.origins.upscale import upscale
+from texweave.core.origins.upscale_rims import RIM
+from texweave.core.regions.strokes import MARGIN
+from texweave.core.shared.masks import fill_nearest
 from texweave.core.shared.windows import dilate
 
 from ..choices import METHOD_GROUPS, Choices
-from ..document.conversions import stretched, values_present
 from ..document.image import NamedImage
-from ..document.raster import Raster, bounds_of
-from ..document.state import Rough, State
+from ..document.raster import Raster
+from ..document.state import HALF, Rough, State
 from ..edits import reshaped
 from ..edits.extract import Extract
 from ..edits.laying import Made
-from ..edits.photo_map import MAPS, RESULT, SAMPLE, with_picture_as_sample
+from ..edits.photo_map import BARRED, MAPS, RESULT, SAMPLE, with_picture_as_sample
 from .operations import Operation, call_keywords
-from .regions import inputs, is_stale, sample_scale, target_size
+from .region_inputs import RegionInputs
+from .regions import inputs, is_stale, reduction_for, target_size
 from .small_copies import Reduction
 from .worker import Task
 
-_MARGIN = 12  # So many pixels round a stroke are redrawn with it, to give it a natural edge.
-_DRAFT_TARGET, _DRAFT_SAMPLE = 272**2, 420**2  # With more pixels, a draft lags behind its stroke.
 _LARGE_DRAFT_SHARE = 0.4  # A large target takes longer to show, so its draft must take less.
 _SMALL_SHARE = 0.25  # The small copy takes about this share of the time of a whole Repaint.
-
-
-class _RegionInputs(NamedTuple):
-    """The small arrays of one redrawing. `old` and `changed` are None if all of it is redrawn."""
-
-    sample: np.ndarray
-    sample_map: np.ndarray
-    target_map: np.ndarray
-    old: np.ndarray | None
-    changed: np.ndarray | None
-
-    def draw(self, state: State, kind: str, keywords: dict[str, Any]) -> np.ndarray:
-        target_map = self.target_map
-        if kind == "labels":  # A label that the sample lacks asks for nothing in particular.
-            target_map = target_map * values_present(self.sample_map)[target_map]
-        keywords = keywords | {
-            "sample_map": state.core_map(f"sample_{kind}", self.sample_map),
-            "target_map": state.core_map(f"target_{kind}", target_map),
-        }
-        if self.old is None or self.changed is None:
-            return core.synthesize(self.sample, **keywords)
-        return core.fill(self.old, self.changed, self.sample, **keywords)
-
-    def draft(self, state: State, kind: str, keywords: dict[str, Any], share: float) -> np.ndarray:
-        """A quick result from that `share` of the usual pixels, with the quickest method."""
-        rect = None if self.changed is None else bounds_of(self.changed)
-        area = math.prod(rect.size) if rect else self.target_map.size
-        excess = max(area / _DRAFT_TARGET, self.sample_map.size / _DRAFT_SAMPLE)
-        step = math.ceil(math.sqrt(excess / share))
-        quick = {name: keywords[name] for name in ("cancel", "alpha", "seed") if name in keywords}
-        reduced: list[Any] = [None if part is None else part[::step, ::step] for part in self]
-        small = _RegionInputs(*reduced).draw(state, kind, quick | {"quality": "draft"})
-        return stretched(small, self.target_map.shape)
 
 
 def redraw(state: State, choices: Choices, task: Task, whole: bool = True) -> State:
@@ -81,9 +48,13 @@ def finish(state: State, task: Task, job: Job | None = None) -> State:
     job, alpha = job or watch(task.progress, task.cancel), not state.formats[SAMPLE].cmyk
     job.report(0)
     reduction = Reduction(rough.scale, rough.cell)
-    draft, pixels = _small_result(state, reduction, job), state[RESULT].read()
+    draft, origins = _small_result(state, reduction, job), rough.origins.read()
+    copied = origins[..., 0] >= 0
+    under = state[SAMPLE] if state.reshaping else fill_nearest(draft, ~copied)
+    outlines = copied & dilate(~copied, RIM)  # There, the full size may show what lay under.
+    pixels = reduction.pasted(state[RESULT], under, outlines).read()
     sample = reduction.scaled(state[SAMPLE], alpha, job)
-    upscale(pixels, draft, rough.origins.read(), sample, rough.cell, alpha, job)
+    upscale(pixels, draft, origins, sample, rough.cell, alpha, job)
     result = state[RESULT].write(state[RESULT].rect, pixels)
     reduction.unscaled.remember(result, draft)
     return reshaped.with_full_size(replace(state.with_raster(RESULT, result), rough=None))
@@ -92,7 +63,8 @@ def finish(state: State, task: Task, job: Job | None = None) -> State:
 def reshape(state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> Made:
     """Make a reshaping again, at its full size. The selection holds what was painted."""
     own, blank = f"sample_{choices['mode', 'regions']}", state["selection"].cleared()
-    work = with_picture_as_sample(state, dict.fromkeys(MAPS, blank) | {own: state[own]})
+    layers = {name: state[name] for name in (own, BARRED) if state.painted(name)}
+    work = with_picture_as_sample(state, dict.fromkeys(MAPS, blank) | layers)
     wanted = Extract.of_layer(state["selection"]).over(state[own])
     work = _repaint(work.with_raster(MAPS[own], wanted), choices, task)
     if (edit := work.edit(work.reshaped)) is None:
@@ -106,15 +78,11 @@ def _repaint(state: State, choices: Choices, task: Task) -> State:
     shown = rough is not None and rough.seed == choices["common", "seed"]
     if shown and not is_stale(state, choices["mode", "regions"]):
         return finish(state, task, job)
-    share = _SMALL_SHARE if _reduction(state, choices).cell > 1 else 1
+    share = _SMALL_SHARE if reduction_for(state, choices).cell > 1 else 1
     state = _redraw(state, choices, task, not shown, job.part(0, share))
     if state.rough:
         task.preview(state.image(RESULT))
     return finish(state, task, job.part(share, 1))
-
-
-def _reduction(state: State, choices: Choices) -> Reduction:
-    return Reduction.of_sample(state[SAMPLE].size, target_size(state), sample_scale(state, choices))
 
 
 def _redraw(state: State, choices: Choices, task: Task, whole: bool, job: Job) -> State:
@@ -125,37 +93,40 @@ def _redraw(state: State, choices: Choices, task: Task, whole: bool, job: Job) -
     now, before = inputs(state, kind), state.painted_from
     *sources, target = now
     whole = whole or RESULT not in state or any(before.get(n) is not now[n] for n in sources)
-    reduction = _reduction(state, choices)
+    reduction = reduction_for(state, choices)
     if state.rough and not whole:  # All that is rough must refer to one copy of the sample.
         reduction = Reduction(state.rough.scale, state.rough.cell)
     grid = reduction.unscaled
     sample = reduction.image(state[SAMPLE], not fmt.cmyk, job)
     sample_map, target_map = reduction.layer(now[sources[1]]), grid.layer(now[target])
-    old_map = None if whole else grid.layer(before[target])
-    changed = None if old_map is None else _around(target_map != old_map)
-    old = None if whole else _small_result(state, reduction, job)
+    arrays = RegionInputs(sample, sample_map, reduction.layer(now[BARRED]) < HALF, target_map)
     origins = np.full((*target_map.shape, 2), -1, np.int32)
-    if state.rough and not whole:
-        origins = state.rough.origins.read()
-
-    arrays = _RegionInputs(sample, sample_map, target_map, old, changed)
+    if not whole:
+        old, old_map = _small_result(state, reduction, job), grid.layer(before[target])
+        arrays = arrays._replace(old=old, old_map=old_map, changed=_around(target_map != old_map))
+        origins = state.rough.origins.read() if state.rough else origins
     if state.reshaping:
-        state, arrays = _for_reshaping(state, arrays, old_map, origins, grid)
-        changed = arrays.changed
+        state, arrays = _for_reshaping(state, arrays, origins, grid)
+    changed = arrays.changed
 
-    def with_copies(small: np.ndarray) -> Raster:
-        if changed is None:
+    def with_copies(small: np.ndarray, cells: np.ndarray | None) -> Raster:
+        if cells is None:
             return Raster.image(grid.enlarged(small, target_size(state)))
-        return grid.pasted(state[RESULT], small, changed)
+        return grid.pasted(state[RESULT], small, cells)
 
     record = core.Sources()
     keywords = call_keywords(None, fmt, choices, task) | {"progress": job.progress}
     if changed is None or changed.any():
         draft = arrays.draft(state, kind, keywords, 1 if grid.cell == 1 else _LARGE_DRAFT_SHARE)
-        task.preview(NamedImage(RESULT, with_copies(draft), fmt))
+        task.preview(NamedImage(RESULT, with_copies(draft, changed), fmt))
     small = arrays.draw(state, kind, keywords | {"sources": record})
-    np.copyto(origins, record.coordinates[..., 1:], where=record.coordinates[..., :1] >= 0)
-    result, rough = with_copies(small), None
+    copied = record.coordinates[..., 0] >= 0
+    origins[copied] = record.coordinates[copied, 1:]
+    # What was kept stays at its full size, and a soft outline is made again at that size.
+    result, rough = (
+        with_copies(small, copied if grid.cell > 1 and changed is not None else changed),
+        None,
+    )
     grid.remember(result, small)
     if grid.cell > 1 and origins.max() >= 0:
         rough = Rough(Raster.image(origins), *reduction, choices["common", "seed"])
@@ -165,32 +136,29 @@ def _redraw(state: State, choices: Choices, task: Task, whole: bool, job: Job) -
 
 
 def _for_reshaping(
-    state: State,
-    arrays: _RegionInputs,
-    old_map: np.ndarray | None,
-    origins: np.ndarray,
-    grid: Reduction,
-) -> tuple[State, _RegionInputs]:
-    """Redraw only where the map differs from the photo's own, and put the photo back elsewhere.
+    state: State, arrays: RegionInputs, origins: np.ndarray, grid: Reduction
+) -> tuple[State, RegionInputs]:
+    """Put the photo back, and redraw it only where the map differs from the photo's own.
 
     The `origins` of what is put back are cleared in place.
     """
-    sample, sample_map, target_map, old, changed = arrays
+    sample, sample_map, _, target_map, old, old_map, changed = arrays
     target_map = np.where(target_map > 0, target_map, sample_map)
     area = _around(target_map != sample_map)
     if old is None or old_map is None or changed is None:
         result, old, changed = state[SAMPLE], sample, area
     else:
         freed = dilate(_around((old_map > 0) & (old_map != sample_map)) & ~area, RIM) & ~area
-        result = grid.pasted(state[RESULT], state[SAMPLE], freed)
         old, changed = old.copy(), dilate(changed, RIM) & area
+        freed |= changed
+        result = grid.pasted(state[RESULT], state[SAMPLE], freed)
         old[freed], origins[freed] = sample[freed], -1
-    arrays = _RegionInputs(sample, sample_map, target_map, old, changed)
+    arrays = arrays._replace(target_map=target_map, old=old, old_map=sample_map, changed=changed)
     return state.with_raster(RESULT, result), arrays
 
 
 def _around(changed: np.ndarray) -> np.ndarray:
-    return dilate(changed, _MARGIN)
+    return dilate(changed, MARGIN)
 
 
 def _small_result(state: State, reduction: Reduction, job: Job) -> np.ndarray:

@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 
 from texweave import core
+from texweave.core.job import Job
 from texweave.core.options import SAMPLE_SCALE
+from texweave.core.regions.bands import grown_bands
 from texweave.files import Picture, to_display
 
 from ..choices import HEIGHT, MAX_SIDE, WIDTH, Choices
 from ..document.conversions import ramp_bytes, stretched
 from ..document.raster import Raster, Rect, Size
-from ..document.state import State, padded_palette
+from ..document.state import HALF, State, padded_palette
 from ..edits import reshaped
-from ..edits.photo_map import MAPS, RESULT, SAMPLE, with_picture_as_sample
+from ..edits.photo_map import BARRED, MAPS, OWN_LAYERS, RESULT, SAMPLE, with_picture_as_sample
 from .naming import named_by_color
+from .small_copies import Reduction
 from .worker import Task
 
 _MAPS = tuple(MAPS.items())
@@ -30,14 +33,14 @@ def with_sample(state: State, picture: Picture) -> State:
     if state.rough or not drawn:  # A rough result cannot be finished without its own sample.
         state = _without_result(state).cleared(*(() if drawn else dict(_MAPS).values()))
     size = target_size(state) if drawn else _first_size(picture.pixels.shape)
-    state = state.with_image(SAMPLE, picture).cleared(*dict(_MAPS))
+    state = state.with_image(SAMPLE, picture).cleared(*OWN_LAYERS)
     return state.with_layers(RESULT, size)
 
 
 def with_cropped_sample(state: State, rect: Rect) -> State:
     """Keep a part of the sample, and of its maps."""
     state = with_reshaping(state, False)
-    maps = {own: Raster.layer(state[own].read(rect)) for own, _ in _MAPS}
+    maps = {own: Raster.layer(state[own].read(rect)) for own in OWN_LAYERS}
     picture = state.formats[SAMPLE].with_pixels(state[SAMPLE].read(rect))
     cropped = with_sample(state, picture).with_rasters(maps)
     for own, wanted in _MAPS:
@@ -62,7 +65,8 @@ def with_reshaping(state: State, reshaping: bool) -> State:
         return with_picture_as_sample(state, dict.fromkeys(MAPS, Raster.blank(picture.size)))
     drawn = {new: state[new] for own, new in _MAPS if _is_drawn(state, own, new)}
     fitting = {name: layer for name, layer in drawn.items() if layer.size == picture.size}
-    return with_picture_as_sample(state, {own: state[own] for own in MAPS}).with_rasters(fitting)
+    own = {name: state[name] for name in OWN_LAYERS}
+    return with_picture_as_sample(state, own).with_rasters(fitting)
 
 
 def alike(one: Raster, other: Raster) -> bool:
@@ -129,13 +133,31 @@ def sample_scale(state: State, choices: Choices) -> float:
 
 def inputs(state: State, kind: str) -> dict[str, Raster]:
     """What the result is made from, with maps of a `kind`. Empty if any of it is missing."""
-    names = (SAMPLE, f"sample_{kind}", f"target_{kind}")
-    return {name: state[name] for name in names} if all(map(state.painted, names)) else {}
+    own, wanted = f"sample_{kind}", f"target_{kind}"
+    ready = all(map(state.painted, (SAMPLE, own, wanted)))
+    return {name: state[name] for name in (SAMPLE, own, BARRED, wanted)} if ready else {}
 
 
 def is_stale(state: State, kind: str) -> bool:
     """Whether the result lags behind the maps."""
     return any(state.painted_from.get(n) is not now for n, now in inputs(state, kind).items())
+
+
+def scarce_labels(state: State, choices: Choices) -> list[int]:
+    """The palette indices of labels that the sample has too little of for their painted area."""
+    if not inputs(state, "labels"):
+        return []
+    reduction = reduction_for(state, choices)
+    offered, barred = (reduction.layer(state[name]) for name in ("sample_labels", BARRED))
+    wanted = reduction.unscaled.layer(state["target_labels"])
+    mask = wanted != offered if state.reshaping else wanted > 0
+    bands = grown_bands(offered.astype(int) - 1, barred < HALF, wanted.astype(int) - 1, mask, Job())
+    return [band.label for band in bands if band.is_scarce]
+
+
+def reduction_for(state: State, choices: Choices) -> Reduction:
+    """How the sample is made small for painting live."""
+    return Reduction.of_sample(state[SAMPLE].size, target_size(state), sample_scale(state, choices))
 
 
 def _find(state: State, choices: Choices, task: Task, **what: Any) -> np.ndarray:
