@@ -1,6 +1,5 @@
 """Guessing a sketch of what each hole hides, from what surrounds it."""
 
-
 import numpy as np
 from scipy import ndimage
 

@@ -18,16 +18,23 @@ from ..stating.coding import usual_range
 from ..stating.raw import RawProblem
 
 _CELLS = 30  # A margin's thickness is from so many cells to twice that. It is 2.5 times its width.
+_MOST_CELLS = 90  # A finer sketch of the picture would draw its texture out into streaks.
+_THINNEST = 0.09  # A margin with less of the picture's length has no room to stray.
 _BLUR = 1.0  # In cells. Finer detail is left to the patches.
 _SLANT = 7  # Slanting edges of so many 8-bit levels a cell halve the sketch's weight near them,
 _REACH = 6  # within about so many cells, since they should go on in their own direction.
 
 
-def with_outward_sketch(raw: RawProblem, thickness: float, job: Job) -> RawProblem | None:
-    """The problem with a sketch in which each pixel is like the nearest known ones."""
-    if thickness < _CELLS:
+def with_outward_sketch(
+    raw: RawProblem, thickness: float, length: float, job: Job
+) -> RawProblem | None:
+    """The problem with a sketch in which each pixel is like the nearest known ones.
+
+    `length` is the whole picture's longer side, in the problem's pixels.
+    """
+    if thickness < max(_CELLS, _THINNEST * length):
         return None
-    side = 1 << int(np.log2(thickness / _CELLS))
+    side = 1 << int(np.log2(max(thickness / _CELLS, length / _MOST_CELLS)))
     colors, share = block_means(raw.target, raw.known, side, job)
     seen = share > 0.5
     if not seen.any() or not np.isfinite(colors).all():

@@ -45,7 +45,8 @@ def _cleaned(raw: RawProblem, thickness: float, around: Surroundings, call: Call
     if (plain := plain_surface(clean, thickness, call.job)) is not None:
         return plain
     is_margin = not around.removes and call.method.follows_sketch
-    return (is_margin and with_outward_sketch(clean, thickness, call.job)) or clean
+    length = max(around.mask.shape) / raw.reduction
+    return (is_margin and with_outward_sketch(clean, thickness, length, call.job)) or clean
 
 
 def _solve_crowd(specks: Batch, around: Surroundings, call: Call) -> list[Transfer]:

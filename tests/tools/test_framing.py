@@ -40,6 +40,13 @@ def test_a_tilted_horizon_comes_out_level_with_its_corners_filled():
     assert np.abs(level[:88] - 200).max() < 20 and np.abs(level[92:] - 60).max() < 20
 
 
+def test_a_corner_is_not_drawn_out_into_streaks():
+    turned = straighten(np.uint8(128 + 25 * noise(0, 2.5, (700, 1500))), 4).astype(float)
+    corner = turned[-22:, -300:]
+    down, across = (np.abs(np.diff(corner, axis=axis)).mean() for axis in (0, 1))
+    assert down > 0.8 * across
+
+
 def test_grain_survives_a_turn():
     photo = 0.5 + 0.05 * noise(0, 0.6)
     assert straighten(photo, 3, crop=True).std() > 0.9 * photo.std()
