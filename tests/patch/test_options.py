@@ -25,7 +25,7 @@ def stripes(phase):
 def test_a_variant_continues_stripes_that_the_sample_lacks(option, wanted, offered):
     truth, sample, mask = stripes(wanted), stripes(offered)[:64, :64], np.abs(ROWS - 80) < 12
     without, with_it = (
-        np.abs(fill(truth, mask, sample, **{option: on}) - truth)[mask].mean()
+        np.abs(fill(truth, mask, sample, keep_pattern=False, **{option: on}) - truth)[mask].mean()
         for on in (False, True)
     )
     assert with_it < 0.5 * without
