@@ -35,7 +35,7 @@ def blend_seams(
     if not free.any() or not copies.valid.any():
         return
     low, high = (bound(pixels[finite], axis=0).astype(np.float64) for bound in (np.min, np.max))
-    unit = np.maximum(high - low, 1e-300) / _RANGE
+    unit = np.where(high > low, high - low, 1) / _RANGE
 
     divergence = np.zeros(pixels.shape, np.float32)
     for axis, step in enumerate(np.eye(2, dtype=np.int32)):

@@ -20,8 +20,9 @@ _LEAST_REACHED = 0.9  # Blocks shrink until they can be cut from this share of t
 _MOST_SOURCES, _BLOCKS_AT_ONCE = 1500, 256  # These bound the time and the memory.
 _DRAFT_SOURCES = 400  # Maps make blocks slow to compare, and a draft must keep up with a brush.
 _TOLERANCE = 0.15  # A block this much worse than the best may still be drawn, as in the paper.
-_REUSE_PENALTY, _VARIETY = 0.5, 1.5  # Both steer toward parts of the sample that are little used.
-_CHANCE = 1  # Without it, a block that merely continues its neighbour would always win.
+_REUSE_PENALTY = 0.5  # This and the variety steer toward parts of the sample that are little used.
+# Chance keeps a block from always continuing its neighbour. A rim to be joined allows less of both.
+_VARIETY_AND_CHANCE, _BESIDE_A_RIM = (1.5, 1), (0.4, 0)
 _LEAD, _CATCH_UP = 0.15, 30  # A sample this far ahead of its share must wait for the others.
 
 
@@ -65,6 +66,8 @@ class _BlockChooser:
         self._sample = samples.take(indices)
         self._due = np.bincount(samples[usable]) / np.count_nonzero(usable)
         self._taken = np.zeros_like(self._due)
+        has_rim = field.problem.known.any()
+        self._variety, self._chance = _BESIDE_A_RIM if has_rim else _VARIETY_AND_CHANCE
         self._unguided = field.guidance is None
 
     def choose(self, wanted: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -75,9 +78,9 @@ class _BlockChooser:
         costs *= 1 + _REUSE_PENALTY * (uses - uses.min()) / max(1.0, uses.mean())
         if self._unguided:  # A map would itself say how much of each part to use.
             ahead = (self._taken / (self._taken.sum() + 2) - self._due)[self._sample]
-            penalty = _VARIETY * np.square(uses / (uses.mean() + 1))
+            penalty = self._variety * np.square(uses / (uses.mean() + 1))
             penalty += _CATCH_UP * np.maximum(ahead - _LEAD, 0)
-            chance = _CHANCE * self._rng.random(costs.shape, np.float32)
+            chance = self._chance * self._rng.random(costs.shape, np.float32)
             costs += costs.mean(axis=1, keepdims=True) * (penalty + chance)
         chosen = (costs * (1 + _TOLERANCE * self._rng.random(costs.shape, np.float32))).argmin(1)
         np.add.at(self._taken, self._sample[chosen], 1)

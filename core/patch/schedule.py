@@ -15,7 +15,7 @@ _LARGE_AREA = 200_000  # A level with more pixels to fill is only touched up, to
 _SPECKS_AREA = 8_000  # Thin holes with more pixels than this are a crowd of specks.
 _SPECK_GAIN = 1.3  # With more of its contrast put back, a speck is grainier than its rim.
 _OPEN_SHARE = 0.4  # A hole is open if the picture's edge makes about a fifth of its outline.
-_EVEN_USE = 1.5  # With no map to say what is wanted, no part of a sample should recur much.
+_EVEN_USE = 1.5  # With neither a map nor a rim to follow, no part of a sample should recur.
 _SAMPLE_BIAS = 0.05  # A chosen source keeps its colours to within this share of white.
 
 
@@ -144,7 +144,7 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
             mean_gradient_weight=3,
         )  # fmt: skip
     if problem.guide is None:
-        return schedule if inpainting else replace(schedule, reuse_penalty=_EVEN_USE)
+        return schedule if problem.known.any() else replace(schedule, reuse_penalty=_EVEN_USE)
     # The map settles the layout, so the coarse levels need fewer iterations; its borders need more.
     finest, *coarser = schedule.levels
     finest = replace(finest, iterations=max(finest.iterations, 2))

@@ -28,9 +28,9 @@ def test_a_copy_joins_its_own_region_but_neither_another_nor_a_twig():
 
 
 def test_a_copy_joins_sky_that_the_map_gave_to_a_thing():
-    sky = 0.7 - 0.06 * (COLS > 35)
+    sky = 0.8 - 0.002 * COLS
     result = joined(sky, (COLS > 35).astype(int))
-    assert result[30, 41] == pytest.approx(sky[30, 42], abs=0.015)
+    assert result[30, 41] == pytest.approx(sky[30, 42], abs=0.008)
 
 
 def test_a_matte_follows_the_edge_that_the_map_missed_and_leaves_no_fringe():
