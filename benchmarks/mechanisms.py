@@ -70,6 +70,7 @@ MECHANISMS: dict[str, list[Change]] = OF_REPEATS | {
     "seam": [scheduled(seam_width=0)],
     "vote-contrast": [scheduled(contrast_gains=(0, 0))],
     "reuse": [scheduled(reuse_penalty=0)],
+    "coherence": [scheduled(coherence=0)],
     "falloff": [scheduled(falloff=0)],
     "brute-force": [scheduled(brute_force_pairs=0)],
     "gradient": [scheduled(gradient_weight=0.001)],

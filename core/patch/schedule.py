@@ -14,6 +14,7 @@ COARSEST_THICKNESS = 3
 _LARGE_AREA = 200_000  # A level with more pixels to fill is only touched up, to bound the time.
 _SPECKS_AREA = 8_000  # Thin holes with more pixels than this are a crowd of specks.
 _SPECK_GAIN = 1.3  # With more of its contrast put back, a speck is grainier than its rim.
+_DEEP = 130  # In a thinner hole, a reward for coherence only harms the layout.
 _OPEN_SHARE = 0.4  # A hole is open if the picture's edge makes about a fifth of its outline.
 _EVEN_USE = 1.5  # With neither a map nor a rim to follow, no part of a sample should recur.
 _SAMPLE_BIAS = 0.05  # A chosen source keeps its colours to within this share of white.
@@ -130,6 +131,9 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
     elif inpainting and _is_open(problem):
         # With no far rim to hold it, adaptation would drift, and one patch repeat outward.
         schedule = replace(schedule, stiffness=0.3, reuse_penalty=0.4)
+    elif inpainting and thickness(mask) * problem.reduction > _DEEP:
+        # Its middle would be stamped with the blandest source, in rows that a second heal sharpens.
+        schedule = replace(schedule, coherence=0.3)
     if inpainting and thickness(mask) < 2 * COARSEST_THICKNESS:
         # Known pixels keep a speck's sources from being smoother than its rim, so less is lost.
         slopes, finer = schedule.contrast_gains

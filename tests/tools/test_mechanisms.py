@@ -79,6 +79,13 @@ def copies_of_one_place():
     return np.mean([np.bincount(each).max() / 64 for each in places])
 
 
+def breaks_in_a_deep_holes_copies():
+    places = np.moveaxis(np.indices((560, 560)), 0, 2)
+    mask = np.hypot(*(places - 280).T) < 140
+    shifts = origins(128 + 30 * noise(0, (2, 5), mask.shape), mask) - places
+    return (np.abs(shifts[1:] - shifts[:-1]).max(axis=2) > 2)[mask[1:]].mean()
+
+
 def distance_copied():
     copied = origins(128 + 30 * noise(0, 1.5) * (1 + Y / 200), HOLE)
     return np.abs(copied - np.dstack([ROWS, COLS]))[HOLE].mean()
@@ -183,6 +190,7 @@ PICTURES = {  # At least how many times larger a fault is without the mechanism,
     "seam": (1.2, step_at_the_rim),
     "vote-contrast": (1.5, lambda: lost_grain(128 + 20 * noise(0, 0.6))),
     "reuse": (1.15, copies_of_one_place),
+    "coherence": (1.3, breaks_in_a_deep_holes_copies),
     "falloff": (1.15, lambda: error(BRICKS, LARGE, seeds=3, structure=False)),
     "brute-force": (1.3, lambda: error(BRICKS, SMALL, seeds=3, structure=False)),
     "gradient": (4, lambda: lost_grain(128 + 20 * noise(0) * (X < 45), LARGE & (X < 40))),
