@@ -7,14 +7,17 @@ from PyQt6.QtGui import QImage, QPixmap
 from PyQt6.QtWidgets import QMenu
 
 from texweave import files
+from texweave.core.job import watch
 from texweave.core.stating.samples import looks_cut_out
 
 from ..canvas.qimages import to_qimage
 from ..model.document.image import NamedImage
+from ..model.document.state import LAYERS, State
 from ..model.editor import Editor
+from ..model.jobs.materials import with_each_map, with_flat_image
 from ..model.jobs.worker import Task
-from ..model.storage.storage import selected_part, with_cropped_sample
-from . import pictures
+from ..model.storage.storage import PictureLoader, selected_part, with_cropped_sample
+from . import lattices, pictures
 from .cropping import CropDialog
 from .generator import GeneratorDialog
 from .widgets import Panel, button, column, label, row, set_content
@@ -38,14 +41,31 @@ def thumbnail_of(image: NamedImage, side: int) -> QImage:
     return shown.scaled(side, side, keep, smooth)
 
 
-class SamplePicker(Panel):
-    """Sets the image called `image` from a file, the clipboard, the picture or a generator."""
+def _view(
+    shown: NamedImage, sample: NamedImage | None, side: int, task: Task
+) -> tuple[QImage, str]:
+    """The thumbnail of `shown` under the lattice of `sample`, if it has one, and a line on that."""
+    thumbnail = thumbnail_of(shown, side)
+    if (
+        sample is None
+        or (lattice := lattices.lattice_of(sample, watch(cancel=task.cancel))) is None
+    ):
+        return thumbnail, ""
+    return lattices.with_lattice(thumbnail, lattice, sample.raster.size), lattices.describe(lattice)
 
-    def __init__(self, editor: Editor, image: str, thumbnail: bool = True) -> None:
+
+class SamplePicker(Panel):
+    """Sets the image called `image` from a file, the clipboard, the picture or a generator.
+
+    While the group of `options` keeps a pattern, the thumbnail shows the sample's lattice.
+    """
+
+    def __init__(
+        self, editor: Editor, image: str, thumbnail: bool = True, options: str | None = None
+    ) -> None:
         super().__init__(editor)
-        self._image = image
+        self._own_image, self._options = image, options
         self._thumbnail = label("No sample", "thumbnail", center=True) if thumbnail else None
-        self._use = partial(editor.storage.set_sample, image)
         paste = partial(pictures.paste, self._session, self._use)
         self._use_picture = partial(self._use, selected_part)
         more = button("More", "Crop the sample, or take one from elsewhere", None)
@@ -64,8 +84,23 @@ class SamplePicker(Panel):
             choices = row(self._thumbnail, column(*buttons, gap=4), gap=10)
         self._hint = label(_CUT_OUT_HINT, "muted", wrap=True)
         self._has_gaps = False
-        set_content(self, column(choices, self._offer, self._hint, gap=4))
+        self._found = label("", "muted", wrap=True)
+        set_content(self, column(choices, self._found, self._offer, self._hint, gap=4))
+        self._found.hide()
         self.refresh()
+
+    @property
+    def _image(self) -> str:
+        """The name of the sample."""
+        return self._own_image
+
+    @property
+    def _shown(self) -> str:
+        """The name of the image in the thumbnail."""
+        return self._image
+
+    def _use(self, loader: PictureLoader) -> None:
+        self._editor.storage.set_sample(self._image, loader)
 
     def _menu(self) -> QMenu:
         menu = QMenu(self)
@@ -94,11 +129,14 @@ class SamplePicker(Panel):
         if raster is None:
             self._scheduler.stop_deriving(self)
             self._thumbnail.setText("No sample")
+            self._found.hide()
             return
         self._thumbnail.setToolTip(f"{raster.size[1]} × {raster.size[0]}")
-        side, image = round(_SIDE * self.devicePixelRatioF()), state.image(self._image)
-        task = Task("Thumbnail", lambda _: thumbnail_of(image, side), self._show)
-        self._scheduler.derive(self, raster, task)
+        side, shown = round(_SIDE * self.devicePixelRatioF()), state.image(self._shown)
+        keeps = self._options and self._session.choices[self._options, "keep_pattern"]
+        sample = state.image(self._image) if keeps else None
+        task = Task("Thumbnail", partial(_view, shown, sample, side), self._show)
+        self._scheduler.derive(self, (raster, shown.raster, keeps), task)
 
     def stop(self) -> None:
         """Call this before deleting the picker."""
@@ -109,7 +147,7 @@ class SamplePicker(Panel):
     def _refresh_hint(self) -> None:
         """Point to Cut-out in Texture, if the sample has gaps that would grow solid."""
         state, name = self._session.state, self._image
-        due = name == "texture_sample" and name in state and not state.formats[name].cmyk
+        due = self._options == "synthesize" and name in state and not state.formats[name].cmyk
         if due and state[name].shape[2:] in ((2,), (4,)):
             task = Task("Cut-out", lambda _: looks_cut_out(state[name].read()), self._note_gaps)
             self._scheduler.derive(self._hint, state[name], task)
@@ -123,17 +161,28 @@ class SamplePicker(Panel):
         self._refresh_hint()
 
     def _crop(self) -> None:
-        image = self._session.state.image(self._image)
-        dialog = CropDialog(thumbnail_of(image, _CROP_SIDE), image.raster.size, self)
+        name, shown = self._image, self._session.state.image(self._image)
+        flattens = not any(layer.image == name for layer in LAYERS.values())
+        dialog = CropDialog(thumbnail_of(shown, _CROP_SIDE), shown.raster.size, flattens, self)
         if dialog.exec():
-            crop = partial(with_cropped_sample, image=self._image, rect=dialog.area.chosen)
-            self._editor.storage.change_sample("Crop the sample", self._image, crop)
+            rect, corners, size = dialog.area.chosen, dialog.area.corners, dialog.area.kept_size
+
+            def crop(state: State, image: str) -> State:
+                if rect is None:
+                    return with_flat_image(state, image, corners, size)
+                return with_cropped_sample(state, image, rect)
+
+            change = partial(with_each_map, image=name, change=crop)
+            self._editor.storage.change_sample("Crop the sample", name, change)
         dialog.deleteLater()
 
-    def _show(self, image: QImage) -> None:
+    def _show(self, view: tuple[QImage, str]) -> None:
         assert self._thumbnail is not None
+        image, found = view
         image.setDevicePixelRatio(self.devicePixelRatioF())
         self._thumbnail.setPixmap(QPixmap.fromImage(image))
+        self._found.setText(found)
+        self._found.setVisible(bool(found))
 
     def _choose_file(self) -> None:
         if path := pictures.ask_for_file(self, "Choose a sample", self._editor.settings):

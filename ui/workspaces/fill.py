@@ -28,7 +28,7 @@ class FillPanel(WorkspacePanel):
             part=("This picture", "A part of this picture that you paint over"),
         )
         self._modes.buttons["part"].clicked.connect(self._offer_the_part)
-        self._picker = SamplePicker(editor, "fill_sample")
+        self._picker = SamplePicker(editor, "fill_sample", options="fill")
         self._layers = self._layer_buttons("selection", "source")
         self._part = column(heading("Paint on"), self._layers)
         set_content(self, column(heading("Fill from"), self._modes, 2, self._picker, self._part))
