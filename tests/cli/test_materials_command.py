@@ -18,7 +18,8 @@ def test_corners_flatten_the_picture_in_each_command(texweave, photo, mask):
     grown = texweave.makes(f"synth photo.png --corners {CORNERS} --size 40")
     assert np.array_equal(grown, core.synthesize(flat, (40, 40)))
     assert np.array_equal(texweave.makes(f"tile photo.png --corners {CORNERS}"), core.tile(flat))
-    filled = texweave.makes(f"fill photo.png --mask mask.png --sample photo.png --corners {CORNERS}")
+    line = f"fill photo.png --mask mask.png --sample photo.png --corners {CORNERS}"
+    filled = texweave.makes(line)
     assert np.array_equal(filled, core.fill(photo, mask, flat))
 
 

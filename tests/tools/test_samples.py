@@ -144,7 +144,8 @@ def test_blending_keeps_what_was_kept_and_ignores_what_lay_in_the_hole(texture, 
 
 def test_evening_out_the_light_keeps_every_hue():
     y, x = np.mgrid[:60, :80]
-    wall = np.where((x < 40)[..., None], (250, 80, 60), (110, 120, 110)) * (0.5 + y / 120)[..., None]
+    wall = np.where((x < 40)[..., None], (250, 80, 60), (110, 120, 110))
+    wall = wall * (0.5 + y / 120)[..., None]
     wall[5, 5] = 255, 100, 50  # The gain here would clip its red.
     even = tile(wall.astype(np.uint8), even_light=True, band=2)[2:-2, 2:-2].astype(float)
     shares = [each / each.sum(axis=2, keepdims=True) for each in (even, wall[2:-2, 2:-2])]
