@@ -54,6 +54,18 @@ def test_a_thing_follows_the_drag_and_arrives_as_the_library_moves_it(mover, pho
     assert squares(mover) == (285, 50, 300, 70) and titles(mover) == ["Move"]
 
 
+def test_a_thing_can_be_taken_up_again_before_it_has_landed(mover, pace):
+    pace.hold()
+    mover.drag((150.5, 100.5), (60.5, 100.5), wait=False)
+    mover.drag((60.5, 100.5), wait=False)
+    mover.mouse("ButtonPress", (60.5, 100.5))
+    pace.release()
+    assert squares(mover) == (50, 90, 70, 110)
+    mover.mouse("ButtonRelease", (60.5, 50.5))
+    mover.wait()
+    assert squares(mover) == (50, 40, 70, 60) and titles(mover) == ["Move"]
+
+
 def test_a_move_is_scaled_flipped_and_adjusted_later(mover, tmp_path):
     mover.drag((150.5, 100.5), (60.5, 100.5))
     mover.type("Size", "2")

@@ -63,12 +63,14 @@ class Moving:
         lying = bounds.moved(down, across)
         if not lying.grown(round(max(bounds.size) * growth)).holds(pointer.pixel):
             return None
-        session.scheduler.cancel_job(None if flying else "you took hold of the selection")
-        number, whole = edit.number if edit else None, state["picture"].rect
+        if not flying:
+            session.scheduler.cancel_job("you took hold of the selection")
+        whole = state["picture"].rect
         below = with_visible(state, edit.number, False) if edit else state
 
         def keep(by: Offset) -> None:
             values = {"offset": [down + by[0], across + by[1]]}
+            number = last.number if (last := self.edit) else None  # It may have landed meanwhile.
             self._reviewer.touch_up(making.edit_operation(MOVE, values=values, number=number))
             self._held, self._job = held, session.scheduler.job
 
