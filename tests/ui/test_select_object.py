@@ -131,8 +131,8 @@ def test_escape_drops_the_clicks_that_wait(user, scene, color_model):
 
 def test_a_shift_click_adds_to_the_result_and_a_click_starts_the_next(picker):
     picker.drag(SHIRT)
-    outlined(picker, SHIRT)
-    picker.key("Return")
+    outlined(picker, BAG)
+    picker.key("Return")  # The result is shown bare, until the pointer moves.
     assert picker.editor.toolbox.kit.pointing.outlined("selection") is None
     picker.drag(BAG, keys=SHIFT)
     assert held(picker) == [1, 1, 1, 0] and not picker.edit_rows
