@@ -40,12 +40,11 @@ def fit_light(picture: Picture, format: Format, notes: list[str]) -> Picture:
 
 def fit_color(picture: Picture, format: Format, notes: list[str]) -> Picture:
     """Describe the colours in a way that the format can hold, or else convert them to sRGB."""
-    encoding, space = picture.encoding, picture.space
+    space = picture.space
     if format.linear:
         return picture
-    native = format.name == encoding.format
-    if native and picture.icc and picture.icc == encoding.implied_icc:
-        return replace(picture, icc=None)  # The fields that it was made from go back instead.
+    if _implies_profile(picture, format):
+        return replace(picture, icc=None)
     if picture.cicp and not _holds_cicp(picture, format):
         picture = replace(picture, icc=picture.icc or space.as_profile(), cicp=None)
     if picture.cmyk and not format.cmyk:
@@ -59,6 +58,14 @@ def fit_color(picture: Picture, format: Format, notes: list[str]) -> Picture:
     if picture.cmyk or color.profile_of(picture):
         notes.append(f"{format.name} cannot hold {lost}, so the colours were converted to sRGB")
     return _converted(picture, color.to_srgb(picture))
+
+
+def _implies_profile(picture: Picture, format: Format) -> bool:
+    """Whether the profile was made from fields that go back into the file: PNG's own, or EXIF."""
+    encoding = picture.encoding
+    if not picture.icc or picture.icc != encoding.implied_icc or format.name != encoding.format:
+        return False
+    return format.name == "PNG" or exif.says_adobe_rgb(exif.load(picture.exif))
 
 
 def _holds_light(picture: Picture, format: Format) -> bool:

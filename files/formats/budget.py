@@ -43,7 +43,7 @@ def encode(
     """
     pixels, encoding, (usual, highest) = picture.pixels, picture.encoding, qualities
     coded_size = encoding.settings_of(LossySettings).coded_size
-    if encoding.quality or not coded_size:
+    if encoding.quality or not (coded_size and encoding.size):
         return encoder(pixels, encoding.quality or usual)
     old_size = coded_size * math.prod(pixels.shape[:2]) / math.prod(encoding.size)
     quality, coded = _search(pixels, encoder, old_size, highest)

@@ -11,6 +11,7 @@ from PIL import Image
 from texweave import files
 from texweave.files import Picture, formats, read_image, spaces, to_display, write_image
 from texweave.files.formats.png_metadata import chunk
+from texweave.files.textures import as_sample
 
 EXTENSIONS = [format.extensions[0] for format in formats.WRITABLE]
 COLORS = np.array([[200, 60, 40], [60, 160, 80], [70, 90, 190], [230, 230, 230], [90, 90, 90]])
@@ -206,3 +207,8 @@ def test_a_png_of_data_keeps_its_numbers(tmp_path, photo, again):
 def test_exif_stops_saying_adobe_rgb_once_the_colours_are_converted(tmp_path):
     converted = through(read_image(cameras_adobe_rgb(tmp_path)), tmp_path / "a.jxl")
     assert np.abs(shown(through(converted, tmp_path / "b.jpg")) - COLORS).max() <= 8
+
+
+def test_a_texture_keeps_the_colours_that_only_its_samples_exif_gave(tmp_path):
+    sample = as_sample(read_image(cameras_adobe_rgb(tmp_path)))
+    assert np.abs(shown(through(sample, tmp_path / "a.jpg")) - COLORS).max() <= 5
