@@ -22,9 +22,10 @@ from texweave.plugin import install_gimp
 HERE = Path(__file__).parent
 PATIENCE = 180  # seconds
 PRECISIONS = {"u1": "U8", "u2": "U16", "u4": "U32", "f2": "HALF", "f4": "FLOAT", "f8": "DOUBLE"}
+# A GIMP that is newer than its settings opens its welcome dialog, over the status bar.
 SETTINGS = """(show-welcome-dialog no)
 (check-updates no)
-(config-version "3.0.4")
+(config-version "3.99.0")
 (undo-levels 32)
 """
 
