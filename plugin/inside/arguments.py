@@ -9,6 +9,7 @@ from .canvas import is_present
 
 Declaration = dict[str, Any]
 _FLAGS = GObject.ParamFlags.READWRITE
+_OFFERED = "-offered"
 
 
 def register(procedure: Gimp.Procedure, argument: Declaration) -> None:
@@ -27,12 +28,22 @@ def register(procedure: Gimp.Procedure, argument: Declaration) -> None:
         procedure.add_choice_argument(*about, choice, default, _FLAGS)
     elif kind == "bool":
         procedure.add_boolean_argument(*about, default, _FLAGS)
+        if argument.get("ticked"):  # GIMP saves this with the last values, and no script sees it.
+            procedure.add_boolean_aux_argument(about[0] + _OFFERED, *about[1:], False, _FLAGS)
     elif kind == "text":
         procedure.add_string_argument(*about, default, _FLAGS)
     elif kind == "drawable":
         procedure.add_drawable_argument(*about, True, _FLAGS)
     else:
         procedure.add_pattern_argument(*about, True, None, True, _FLAGS)
+
+
+def tick_at_first(config: Gimp.ProcedureConfig, arguments: list[Declaration]) -> None:
+    """Turn on what a dialog starts with on, unless the user has been offered it before."""
+    for name in (argument["name"] for argument in arguments if argument.get("ticked")):
+        if not config.get_property(name + _OFFERED):
+            config.set_property(name, True)
+            config.set_property(name + _OFFERED, True)
 
 
 def options(config: Gimp.ProcedureConfig, arguments: list[Declaration]) -> dict[str, Any]:

@@ -120,6 +120,7 @@ def _settle_arguments(
         from .dialog import confirm  # Scripts need neither GTK nor a display.
         from .preview import Preview
 
+        arguments.tick_at_first(config, declared["arguments"])
         shown = partial(Preview, config, make_call) if declared["tool"] in PREVIEWED else None
         if not confirm(procedure, config, _title(declared), declared["arguments"], shown):
             raise Abandoned

@@ -237,6 +237,19 @@ def test_make_seamless_shows_nine_copies_in_a_preview_that_grows(user, picture):
     user.sees(layer, tiled)
 
 
+def test_make_seamless_fits_a_pattern_in_its_dialog_but_not_for_a_script(user):
+    y, x = np.mgrid[:150, :170]
+    mortar = (y % 16 < 3) | ((x + y // 16 % 2 * 20) % 40 < 3)
+    wall = np.where(mortar[..., None], 200, (160, 75, 55)).astype(np.uint8)
+    _, layer = user.show(wall)
+    user.press("F2")
+    user.press("alt+o", window="^Make Seamless$")
+    user.sees(layer, core.tile(wall, fit_pattern=True))
+    _, layer = user.show(wall)
+    user.gimp.run("texweave-make-seamless", layer, {})
+    user.sees(layer, core.tile(wall))
+
+
 def test_repeat_last_remembers_the_source(user, picture):
     everything = np.ones((48, 64), bool)
     _, layer = user.show(picture())
