@@ -61,6 +61,21 @@ def test_it_stains_no_sky(sketch):
     assert np.abs(ndimage.gaussian_filter((result - SKY) * sky[..., None], (2, 2, 0))).max() < 5
 
 
+def test_light_that_no_patch_has_is_tinted_in():
+    wall = np.uint8(128 + 12 * GRAIN[..., 0])
+    glow = 24 * np.exp(-((np.hypot(ROWS - 100, COLS - 120) / 25) ** 2))
+    result = heal(wall, HOLE, sketch=(128 + glow) / 255)
+    assert result[glow > 18].mean() - 128 > 0.55 * glow[glow > 18].mean()
+
+
+def test_a_blurred_sketch_of_a_dark_thing_brings_its_texture():
+    bush = np.hypot(ROWS - 100, COLS - 40) < 30
+    photo = np.uint8(np.where(bush, 130 + 18 * GRAIN[..., 0], 185 - COLS / 8).clip(0, 255))
+    wanted = np.hypot(ROWS - 100, COLS - 120) < 25
+    result = heal(photo, HOLE, sketch=np.where(wanted, 130, 185 - COLS / 8) / 255)
+    assert result[ndimage.binary_erosion(wanted, iterations=8)].std() > 6.5
+
+
 def test_a_large_hole_follows_it_with_the_cameras_own_grain():
     trunk, hole = (each.repeat(4, axis=0).repeat(4, axis=1) for each in (TRUNK, HOLE))
     grain = np.random.default_rng(1).normal(0, 5, (*hole.shape, 1))
