@@ -49,15 +49,24 @@ def finish(state: State, task: Task, job: Job | None = None) -> State:
     job.report(0)
     reduction = Reduction(rough.scale, rough.cell)
     draft, origins = _small_result(state, reduction, job), rough.origins.read()
-    copied = origins[..., 0] >= 0
-    under = state[SAMPLE] if state.reshaping else fill_nearest(draft, ~copied)
-    outlines = copied & dilate(~copied, RIM)  # There, the full size may show what lay under.
-    pixels = reduction.pasted(state[RESULT], under, outlines).read()
+    pixels = _bared(state, draft, origins[..., 0] >= 0, reduction, job).read()
     sample = reduction.scaled(state[SAMPLE], alpha, job)
     upscale(pixels, draft, origins, sample, rough.cell, alpha, job)
     result = state[RESULT].write(state[RESULT].rect, pixels)
     reduction.unscaled.remember(result, draft)
     return reshaped.with_full_size(replace(state.with_raster(RESULT, result), rough=None))
+
+
+def _bared(
+    state: State, draft: np.ndarray, copied: np.ndarray, reduction: Reduction, job: Job
+) -> Raster:
+    """The result, with what lies under the outlines of its copies, as the full size may show it."""
+    if not state.reshaping:
+        around = fill_nearest(draft, ~copied)
+        return reduction.pasted(state[RESULT], around, copied & dilate(~copied, RIM))
+    photo = reduction.image(state[SAMPLE], not state.formats[SAMPLE].cmyk, job)
+    bare = ~copied & np.atleast_3d(draft == photo).all(axis=2)
+    return reduction.pasted(state[RESULT], state[SAMPLE], copied & dilate(bare, RIM))
 
 
 def reshape(state: State, choices: Choices, _: Mapping[str, Any], task: Task) -> Made:
@@ -107,26 +116,26 @@ def _redraw(state: State, choices: Choices, task: Task, whole: bool, job: Job) -
         origins = state.rough.origins.read() if state.rough else origins
     if state.reshaping:
         state, arrays = _for_reshaping(state, arrays, origins, grid)
-    changed = arrays.changed
+    changed, result = arrays.changed, state.rasters.get(RESULT)
 
-    def with_copies(small: np.ndarray, cells: np.ndarray | None) -> Raster:
-        if cells is None:
+    def with_copies(small: np.ndarray, onto: Raster | None, cells: np.ndarray | None) -> Raster:
+        if onto is None or cells is None:
             return Raster.image(grid.enlarged(small, target_size(state)))
-        return grid.pasted(state[RESULT], small, cells)
+        return grid.pasted(onto, small, cells)
 
     record = core.Sources()
     keywords = call_keywords(None, fmt, choices, task) | {"progress": job.progress}
     if changed is None or changed.any():
         draft = arrays.draft(state, kind, keywords, 1 if grid.cell == 1 else _LARGE_DRAFT_SHARE)
-        task.preview(NamedImage(RESULT, with_copies(draft, changed), fmt))
+        task.preview(NamedImage(RESULT, with_copies(draft, result, changed), fmt))
     small = arrays.draw(state, kind, keywords | {"sources": record})
     copied = record.coordinates[..., 0] >= 0
     origins[copied] = record.coordinates[copied, 1:]
-    # What was kept stays at its full size, and a soft outline is made again at that size.
-    result, rough = (
-        with_copies(small, copied if grid.cell > 1 and changed is not None else changed),
-        None,
-    )
+    if changed is not None and grid.cell > 1:  # What was kept stays at its full size.
+        if state.reshaping:
+            result = grid.pasted(state[RESULT], state[SAMPLE], changed & ~copied)
+        changed = copied
+    result, rough = with_copies(small, result, changed), None
     grid.remember(result, small)
     if grid.cell > 1 and origins.max() >= 0:
         rough = Rough(Raster.image(origins), *reduction, choices["common", "seed"])
@@ -150,8 +159,8 @@ def _for_reshaping(
     else:
         freed = dilate(_around((old_map > 0) & (old_map != sample_map)) & ~area, RIM) & ~area
         old, changed = old.copy(), dilate(changed, RIM) & area
-        freed |= changed
         result = grid.pasted(state[RESULT], state[SAMPLE], freed)
+        freed |= changed
         old[freed], origins[freed] = sample[freed], -1
     arrays = arrays._replace(target_map=target_map, old=old, old_map=sample_map, changed=changed)
     return state.with_raster(RESULT, result), arrays

@@ -13,7 +13,7 @@ from texweave.core.regions.bands import grown_bands
 from texweave.files import Picture, to_display
 
 from ..choices import HEIGHT, MAX_SIDE, WIDTH, Choices
-from ..document.conversions import ramp_bytes, stretched
+from ..document.conversions import ramp_bytes, stretched, values_present
 from ..document.raster import Raster, Rect, Size
 from ..document.state import HALF, State, padded_palette
 from ..edits import reshaped
@@ -151,8 +151,10 @@ def scarce_labels(state: State, choices: Choices) -> list[int]:
     offered, barred = (reduction.layer(state[name]) for name in ("sample_labels", BARRED))
     wanted = reduction.unscaled.layer(state["target_labels"])
     mask = wanted != offered if state.reshaping else wanted > 0
-    bands = grown_bands(offered.astype(int) - 1, barred < HALF, wanted.astype(int) - 1, mask, Job())
-    return [band.label for band in bands if band.is_scarce]
+    usable = barred < HALF
+    bands = grown_bands(offered.astype(int) - 1, usable, wanted.astype(int) - 1, mask, Job())
+    gone = values_present(wanted[mask]) & values_present(offered) & ~values_present(offered[usable])
+    return [band.label for band in bands if band.is_scarce] + np.flatnonzero(gone[1:]).tolist()
 
 
 def reduction_for(state: State, choices: Choices) -> Reduction:
