@@ -7,6 +7,7 @@ from typing import Any
 from texweave import files
 from texweave.core.job import Job
 from texweave.core.tools.rectify import flattening, rectify
+from texweave.files.measurements import is_id_map
 from texweave.files.no_data import find_voids
 
 from . import interrupt
@@ -37,10 +38,10 @@ def corners_of(args: argparse.Namespace, pictures: int) -> list[Corners | None]:
 def flattened(
     picture: files.Picture, corners: Corners | None, exact: bool = False
 ) -> files.Picture:
-    """The rectangle within `corners`, if there are any. No void is mixed into a real value."""
+    """The rectangle within `corners`, if there are any. No IDs or voids are blended."""
     if corners is None:
         return picture
-    exact = exact or find_voids(picture.pixels, picture) is not None
+    exact = exact or is_id_map(picture) or find_voids(picture.pixels, picture) is not None
     alpha, cancel = not picture.cmyk, interrupt.requested
     flat = rectify(picture.pixels, corners, exact=exact, alpha=alpha, cancel=cancel)
     return picture.with_pixels(flat)

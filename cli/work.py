@@ -12,7 +12,7 @@ import numpy as np
 from texweave import files
 from texweave.core import ScarceLabelWarning, Sources
 from texweave.core.shared.checks import check_shape
-from texweave.files.measurements import holds_labels
+from texweave.files.measurements import holds_labels, is_id_map
 from texweave.files.no_data import bridge_voids, find_voids
 
 from . import interrupt
@@ -44,6 +44,20 @@ def replay_samples(sources: Sources, siblings: list[files.Picture], blend: bool)
     return sources.replay(alike, blend=blend)
 
 
+def sparing_ids(
+    tool: Callable[..., np.ndarray],
+    originals: Sequence[files.Picture],
+    replay: Replay = replay_samples,
+) -> Callable[..., np.ndarray]:
+    """`tool`; or, if it copies from maps of IDs, a tool that makes the same copies unblended."""
+
+    def exactly(sources: Sources | None = None, **keywords: Any) -> np.ndarray:
+        tool(sources=(sources := sources or Sources()), **keywords)
+        return replay(sources, [*originals], False)
+
+    return exactly if all(map(is_id_map, originals)) else tool
+
+
 def deliver(
     args: argparse.Namespace,
     tool: Callable[..., np.ndarray],
@@ -51,11 +65,13 @@ def deliver(
     originals: Sequence[files.Picture] = (),
     replay: Replay = replay_samples,
     shape: tuple[int, ...] | None = None,
+    copies: bool = True,
 ) -> None:
     """Call `tool`, write its result with the metadata of `picture`, and serve each `--also`.
 
     `originals` are the pictures that `--also` names siblings of; by default, `picture` alone.
     `shape` is the result's, if it is not that of `picture`: some formats have a largest side.
+    A tool that `copies` makes its whole result of their pixels, so it can spare a map of IDs.
     """
     shape = shape or picture.pixels.shape
     check_shape(shape[:2])
@@ -64,6 +80,8 @@ def deliver(
     siblings = read_siblings(args.also, originals or [picture])
     sources = Sources()
     wanted = {"sources": sources} if siblings else {}
+    if copies:
+        tool = sparing_ids(tool, originals or [picture], replay)
     pixels = compute(args, tool, alpha=not picture.cmyk, **wanted)
     # Nothing is written until all is made, so that a failure cannot leave a set out of line.
     results = {Path(args.output): picture.with_pixels(pixels)}

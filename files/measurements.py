@@ -2,6 +2,10 @@
 
 import numpy as np
 
+from texweave.core.stating.flat_colors import has_flat_colors
+
+from .picture import Picture
+
 _FEW = 16  # So few levels are no smooth map, and copying them exactly leaves no seam to blend.
 _FLAT = 0.5  # In a map of labels, at least this share of the pixels equal all their neighbours.
 _LEAP = 2  # From one terrace of a smooth map to the next, at most so many of its levels are passed.
@@ -31,6 +35,17 @@ def holds_labels(pixels: np.ndarray) -> bool:
         return False
     leaping, lone = (steps[steps > 0] > _LEAP).mean(), steps[:, border].all(axis=0).mean()
     return bool(leaping > _LEAPING and lone < _LONE)
+
+
+def is_id_map(picture: Picture) -> bool:
+    """Whether a picture holds labels that the core would blend, as it would not pixel art's.
+
+    It may well be a photo, and a poor JPEG has flat areas too, so only lossless grey counts.
+    """
+    pixels = picture.pixels
+    if pixels.ndim != 2 or picture.encoding.lossy or not holds_labels(pixels):
+        return False
+    return not has_flat_colors(pixels[..., None], np.ones(pixels.shape, bool))
 
 
 def equals_no_data(values: np.ndarray, no_data: float | None) -> np.ndarray:

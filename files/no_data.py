@@ -11,7 +11,6 @@ from texweave.core.job import Job
 from texweave.core.shared.checks import as_several
 from texweave.core.shared.masks import fill_nearest
 from texweave.core.shared.pixels import split_alpha, white
-from texweave.core.shared.strips import strips
 
 from .measurements import equals_no_data
 from .picture import Picture
@@ -164,8 +163,6 @@ def _with_turned_voids(
 ) -> np.ndarray:
     """Put a void wherever the nearest old pixel is one."""
     turn = Turn((len(old), old.shape[1]), (len(result), result.shape[1]), angle)
-    for part in strips(result.shape, Job()):
-        places = np.rint(turn.origins(*np.mgrid[part, : result.shape[1]])).astype(np.intp)
-        rows, cols = (at.clip(0, side - 1) for at, side in zip(places, voids.shape, strict=True))
-        result[part][voids[rows, cols]] = old[rows, cols][voids[rows, cols]]
+    turned = turn.nearest(voids, Job())
+    result[turned] = turn.nearest(old, Job())[turned]
     return result

@@ -14,6 +14,7 @@ from texweave.core.origins.sequence import SteadyHealer
 from ..console import CommandError, fail, progress_bar, tell, warn
 from ..outputs import write
 from ..removal import prepare
+from ..work import sparing_ids
 from .plan import BatchTask, frame_order, plan
 from .pool import run_in_turn, run_tasks
 
@@ -58,7 +59,9 @@ def _heal(
         raise CommandError(task.fault)
     threads = args.threads or (None if steady else 1)
     own = argparse.Namespace(**vars(args) | {"mask": task.mask, "threads": threads})
-    picture, _, heal = prepare(own, task.image, note, Job(cancel=cancel), steady)
+    picture, references, heal = prepare(own, task.image, note, Job(cancel=cancel), steady)
     files.check_output(task.output, picture.pixels.shape)
+    if steady is None:
+        heal = sparing_ids(heal, [picture, *references])
     pixels = heal(alpha=not picture.cmyk, cancel=cancel)
     write(task.output, picture.with_pixels(pixels), note, args.output_quality)

@@ -53,4 +53,4 @@ def run(args: argparse.Namespace) -> None:
     picture = read_picture(args)
     factor = keywords.get(FACTOR.name, FACTOR.default) if tool == "enlarge" else 1
     shape = tuple(round(side * factor) for side in picture.pixels.shape[:2])
-    deliver(args, bound(tool, picture, keywords), picture, shape=shape)
+    deliver(args, bound(tool, picture, keywords), picture, shape=shape, copies=tool != "enlarge")

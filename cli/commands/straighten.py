@@ -7,6 +7,7 @@ from pathlib import Path
 from texweave import core, files
 from texweave.core.options import ANGLE
 from texweave.files.geometry import reframed
+from texweave.files.measurements import is_id_map
 
 from .. import flags, outputs
 from ..parser import Parser
@@ -32,6 +33,6 @@ def run(args: argparse.Namespace) -> None:
     keywords = flags.given(args, [ANGLE]) | flags.tool_keywords(args, "straighten")
     picture = read_picture(args)
     straighten = partial(files.spare_no_data(core.straighten, picture), picture.pixels)
-    pixels = compute(args, straighten, alpha=not picture.cmyk, **keywords)
+    pixels = compute(args, straighten, exact=is_id_map(picture), alpha=not picture.cmyk, **keywords)
     result = reframed(picture, pixels) if keywords["angle"] else picture
     outputs.write(Path(args.output), result, quality=args.output_quality)

@@ -36,4 +36,4 @@ def run(args: argparse.Namespace) -> None:
     picture, sample = inputs.read(args.image), inputs.read(args.sample)
     spared = files.spare_no_data(style, picture, sample)
     tool = partial(spared, picture.pixels, files.convert_like(sample, picture), **keywords)
-    deliver(args, tool, picture, [sample])
+    deliver(args, tool, picture, [sample], copies=False)

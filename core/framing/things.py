@@ -56,17 +56,37 @@ class Cutout:
         origins = self.origins[0][rows], self.origins[1][cols]
         return Cutout(self.pixels[rows, cols], self.share[rows, cols], origins, self.top_left)
 
-    def scaled(self, factor: float, alpha: bool, job: Job) -> "Cutout":
-        """So many times as large, about its centre."""
+    def crisp(self, image: np.ndarray) -> "Cutout":
+        """With the very pixels of the `image` that it was lifted off, each whole or not at all."""
+        share = (self.share >= 0.5).astype(np.float32)
+        return replace(self, pixels=image[np.ix_(*self.origins)], share=share)
+
+    def scaled(self, factor: float, alpha: bool, exact: bool, job: Job) -> "Cutout":
+        """So many times as large, about its centre. If `exact`, it gains no value."""
         old = self.share.shape
         rows, cols = (max(round(side * factor), 1) for side in old)
         if (rows, cols) == old:
             return self
+        if exact:
+            pixels, share = (scale_map(each, (rows, cols)) for each in (self.pixels, self.share))
+        else:
+            pixels, share = self._resampled((rows, cols), alpha, job)
+        down, across = (
+            scale_map(lines[:, None], (side, 1))[:, 0]
+            for lines, side in zip(self.origins, (rows, cols), strict=True)
+        )
+        corner = self.top_left[0] + (old[0] - rows) // 2, self.top_left[1] + (old[1] - cols) // 2
+        return Cutout(pixels, share, (down, across), corner)
+
+    def _resampled(
+        self, shape: tuple[int, int], alpha: bool, job: Job
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Its pixels and their share at another size, free of the colours where it has none."""
         share = self.share[..., None]
         values = np.dstack([np.where(share > 0, self.pixels, 0) * share, share])
         if alpha:
             values[..., :-2] *= self.pixels[..., -1:]
-        values = resize_large(values, (rows, cols), job)
+        values = resize_large(values, shape, job)
         if alpha:
             values[..., :-2] /= np.where(values[..., -2:-1] > 0, values[..., -2:-1], np.inf)
             values[..., -2] /= np.maximum(values[..., -1], _FAINTEST)
@@ -74,13 +94,7 @@ class Cutout:
             values[..., :-1] /= np.maximum(values[..., -1:], _FAINTEST)
         shown = self.pixels[self.share > 0] if self.share.any() else self.pixels[0]
         pixels = cast(values[..., :-1].clip(shown.min(axis=0), shown.max(axis=0)), shown.dtype)
-        share = ((values[..., -1] - _FAINTEST) / (1 - 2 * _FAINTEST)).clip(0, 1)
-        down, across = (
-            scale_map(lines[:, None], (side, 1))[:, 0]
-            for lines, side in zip(self.origins, (rows, cols), strict=True)
-        )
-        corner = self.top_left[0] + (old[0] - rows) // 2, self.top_left[1] + (old[1] - cols) // 2
-        return Cutout(pixels, share, (down, across), corner)
+        return pixels, ((values[..., -1] - _FAINTEST) / (1 - 2 * _FAINTEST)).clip(0, 1)
 
     def moved(self, down: int, across: int) -> "Cutout":
         return replace(self, top_left=(self.top_left[0] + down, self.top_left[1] + across))

@@ -15,6 +15,7 @@ from ..job import Job
 from ..shared.masks import Box, extent
 from ..shared.pixels import cast
 from ..shared.resize import lanczos_taps
+from ..shared.strips import strips
 from ..shared.threads import ahead, chunks
 
 _TILE = 256  # The result is made in squares that fit the processor's cache.
@@ -32,11 +33,25 @@ class Turn:
     def origins(self, rows: np.ndarray, cols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The row and column in the source of each place in the frame."""
         down, across = rows - (self.shape[0] - 1) / 2, cols - (self.shape[1] - 1) / 2
-        sine, cosine = np.sin(np.radians(self.angle)), np.cos(np.radians(self.angle))
+        cosine, sine = self.jacobian[0]
         return (
             down * cosine + across * sine + (self.source[0] - 1) / 2,
             across * cosine - down * sine + (self.source[1] - 1) / 2,
         )
+
+    @property
+    def jacobian(self) -> np.ndarray:
+        """(2, 2): how far a pixel's origin moves down and across, for a step down or across."""
+        sine, cosine = np.sin(np.radians(self.angle)), np.cos(np.radians(self.angle))
+        return np.array([[cosine, sine], [-sine, cosine]])
+
+    def nearest(self, image: np.ndarray, job: Job) -> np.ndarray:
+        """The turned picture or mask, with no value that it did not have."""
+        result = np.empty(self.shape + image.shape[2:], image.dtype)
+        for part in strips(self.shape, job):
+            rows, cols = np.rint(self.origins(*np.mgrid[part, : self.shape[1]])).astype(np.intp)
+            result[part] = image[rows.clip(0, self.source[0] - 1), cols.clip(0, self.source[1] - 1)]
+        return result
 
     def shows(self, box: Box) -> np.ndarray:
         """Which pixels of the frame come from within a `box` of the source."""

@@ -17,7 +17,9 @@ from ..shared.pixels import has_alpha
 from ..shared.strips import parallel_copy
 from ..shared.windows import dilate
 from ..stating.call import Call, check_call
+from ..stating.flat_colors import has_flat_colors
 from .heal import heal_holes
+from .normal_samples import mend_normals, watch_normals
 
 _LIFTING = 0.2  # Its share of the progress.
 
@@ -36,7 +38,8 @@ def move(
 ) -> np.ndarray:
     """Move the thing under `mask`, and heal the place that it leaves.
 
-    The mask may be generous: the old background in it gives way to the new one.
+    The mask may be generous: the old background in it gives way to the new one. Pixel art gains
+    no colour, and the vectors of a normal map are flipped with the thing.
 
     Parameters
     ----------
@@ -77,6 +80,7 @@ def move(
     across, down = _check_offset(offset)
     check_finite(image, "image")
     domain, alpha = Domain(mask.shape, call.wrap), call.alpha and has_alpha(image)
+    normals, call = watch_normals(image, call)
     thing = _placed(image, mask, (down, across), domain, call) if mask.any() else None
     if thing is None or call.options["duplicate"]:
         result = parallel_copy(image, call.job)
@@ -88,6 +92,7 @@ def move(
     if thing is not None:
         coordinates = None if call.sources is None else call.sources.coordinates
         thing.lay_on(np.atleast_3d(result), domain, alpha, coordinates)
+    mend_normals(result, normals, call.sources)
     return call.finish(result)
 
 
@@ -104,11 +109,15 @@ def _placed(
 ) -> Cutout:
     """The thing as it will lie."""
     factor, flip = call.options["factor"], call.options["flip"]
-    thing = Cutout.lifted(np.atleast_3d(image), mask, call.options["trim"], call.job)
+    pixels = np.atleast_3d(image)
+    thing = Cutout.lifted(pixels, mask, call.options["trim"], call.job)
     if thing.share.size * factor**2 > MAX_PIXELS:
         raise OptionError(f"a factor of {factor:g} makes the thing too large to hold")
+    near = pixels[widen(thing.box, FRINGE, mask.shape)]
+    if exact := has_flat_colors(near, np.ones(near.shape[:2], bool)):
+        thing = thing.crisp(pixels)
     thing = thing.flipped(flip in ("down", "both"), flip in ("across", "both"))
-    thing = thing.scaled(factor, call.alpha and has_alpha(image), call.job).moved(*steps)
+    thing = thing.scaled(factor, call.alpha and has_alpha(image), exact, call.job).moved(*steps)
     if not any(thing.share[here].any() for _, here in places_of(thing.box, domain)):
         raise InputError(
             f"an offset of {steps[1]},{steps[0]} takes the thing wholly off the picture"

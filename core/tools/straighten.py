@@ -1,5 +1,6 @@
 """Levelling a picture."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,16 @@ import numpy as np
 from ..errors import OptionError
 from ..framing.dark_edges import sound_box
 from ..framing.turning import Turn, cropped_shape
-from ..job import Cancel, Progress
+from ..job import Cancel, Job, Progress
 from ..options import ANGLE, METHOD, QUALITY, SEED
+from ..origins.sources import Sources
 from ..shared.checks import check_finite, check_image
 from ..shared.masks import Box
 from ..shared.pixels import has_alpha
-from ..stating.call import check_call
+from ..shared.strips import by_strips
+from ..stating.call import Call, check_call
+from ..stating.flat_colors import has_flat_colors
+from ..stating.normals import as_normals
 from .heal import heal_holes
 
 _TURNING = 0.4  # Its share of the progress, when corners are filled too.
@@ -22,6 +27,7 @@ def straighten(
     image: np.ndarray,
     angle: float,
     *,
+    exact: bool = False,
     method: str = METHOD.default,
     quality: str = QUALITY.default,
     seed: int = SEED.default,
@@ -34,9 +40,11 @@ def straighten(
     Parameters
     ----------
     image : ndarray
-        As for `heal`.
+        As for `heal`. The vectors of a normal map turn with it.
     angle : float
         How far to turn it, in degrees, anticlockwise.
+    exact : bool
+        Whether to blend no values, as a map of IDs needs. Pixel art is never blended.
     method, quality, seed, progress, cancel
         As for `heal`.
     **options
@@ -67,19 +75,36 @@ def straighten(
         raise OptionError("straighten has no sources to replay: it resamples every pixel")
     if angle == 0:
         return call.finish(image.copy())
-    size, alpha = (len(image), image.shape[1]), call.alpha and has_alpha(image)
-    crops = call.options["crop"]
+    size, crops, pixels = (len(image), image.shape[1]), call.options["crop"], np.atleast_3d(image)
     turn = Turn(size, cropped_shape(size, angle) if crops else size, angle)
-    pixels = np.atleast_3d(image)
-    sound = sound_box(pixels, alpha) if angle % 90 else np.s_[0 : size[0], 0 : size[1]]
-    turned = turn.of(_held_within(pixels, sound), alpha, call.job.part(0, 1 if crops else _TURNING))
-    turned = turned.reshape(turn.shape + image.shape[2:])
-    if crops:
-        return call.finish(turned)
+    exact = exact or has_flat_colors(pixels, np.broadcast_to(True, size))
+    job, sound = call.job.part(0, 1 if crops else _TURNING), np.s_[0 : size[0], 0 : size[1]]
+    if exact:
+        turned = turn.nearest(pixels, job)
+    else:
+        alpha = call.alpha and has_alpha(image)
+        sound = sound_box(pixels, alpha) if angle % 90 else sound
+        turned = turn.of(_held_within(pixels, sound), alpha, job)
+    if not crops:
+        turned = _with_corners(turned, ~turn.shows(sound), exact, call.part(_TURNING, 1))
+    if call.alpha:  # Four inks are no vector.
+        turned = _with_true_normals(turned, pixels, turn, Job(cancel=job.cancel))
+    return call.finish(turned.reshape(turn.shape + image.shape[2:]))
+
+
+def _with_corners(turned: np.ndarray, corners: np.ndarray, exact: bool, call: Call) -> np.ndarray:
     if call.preview is not None:
-        call.preview(0, 0, np.atleast_3d(turned).copy())
-    return call.finish(
-        heal_holes(turned, ~turn.shows(sound), call.part(_TURNING, 1), removes=False)
+        call.preview(0, 0, turned.copy())
+    sources = Sources() if exact else None
+    healed = heal_holes(turned, corners, replace(call, sources=sources), removes=False)
+    return healed if sources is None else sources.replay(turned)
+
+
+def _with_true_normals(turned: np.ndarray, old: np.ndarray, turn: Turn, job: Job) -> np.ndarray:
+    if (normals := as_normals(old)) is None:
+        return turned
+    return by_strips(
+        lambda part: normals.restored(normals.turned(part, turn.jacobian)), job, turned
     )
 
 

@@ -61,6 +61,25 @@ def test_a_highlight_gets_no_black_ring_and_hidden_colour_does_not_bleed():
     assert np.abs(turned[turned[..., 1] > 20, 0].astype(int) - 200).max() <= 1
 
 
+def test_pixel_art_gains_no_colour_in_a_turn():
+    art = np.uint8([30, 120, 250])[(ROWS // 9 + COLS // 14) % 3]
+    turned = straighten(art, 6)
+    assert np.isin(turned, art).all()
+    wrong = turned != ndimage.rotate(art, 6, order=0, reshape=False)
+    assert wrong[60:120, 60:240].mean() < 0.01
+
+
+def test_a_normal_maps_vectors_turn_with_it():
+    def normals_of(heights):
+        down, across = np.gradient(heights)
+        vectors = np.dstack([-across, down, np.ones_like(down)])
+        return vectors / np.linalg.norm(vectors, axis=2, keepdims=True) / 2 + 0.5
+
+    heights = 2 * noise(0, 5)
+    turned = straighten(normals_of(heights), 40, crop=True)
+    assert np.abs(turned - normals_of(straighten(heights, 40, crop=True)))[1:-1, 1:-1].max() < 0.02
+
+
 def test_no_turn_changes_nothing_and_bad_input_is_named():
     assert np.array_equal(straighten(sky(), 0), sky())
     assert np.array_equal(straighten(sky(), 180), sky()[::-1, ::-1])

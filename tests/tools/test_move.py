@@ -154,3 +154,18 @@ def test_bad_input_is_named():
             move(PHOTO, GENEROUS, offset)
     with pytest.raises(Cancelled):
         move(PHOTO, GENEROUS, (5, 5), cancel=lambda: True)
+
+
+def test_pixel_art_arrives_whole_and_gains_no_colour():
+    art = np.uint8([GRASS, SAND, (200, 40, 40)])[np.where(AWAY < 24, 2, COLS // 160)]
+    moved = move(art, GENEROUS, (STEP, 0), factor=1.3)
+    assert len(np.unique(moved.reshape(-1, 3), axis=0)) == 3
+    assert (moved[arrived(AWAY < 29)] == (200, 40, 40)).all()
+    assert (moved[(COLS >= 160) & ~arrived(AWAY < 33)] == SAND).all()
+
+
+def test_a_flipped_bump_of_a_normal_map_stays_a_bump():
+    slopes = np.dstack([COLS - 70, 80 - ROWS]) / 30 * (AWAY < 24)[..., None]
+    bump = np.dstack([slopes, np.sqrt(1 - (slopes**2).sum(axis=2))]) / 2 + 0.5
+    moved = move(bump, AWAY < 25, (STEP, 0), flip="across")
+    assert off(moved[arrived(AWAY < 20)], bump[AWAY < 20]) < 0.01
