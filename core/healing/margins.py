@@ -6,7 +6,6 @@ Otherwise each patch strays a little from the last, until the sea lies above the
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from ..job import Job
 from ..problem import Sketch
@@ -21,8 +20,9 @@ _CELLS = 30  # A margin's thickness is from so many cells to twice that. It is 2
 _MOST_CELLS = 90  # A finer sketch of the picture would draw its texture out into streaks.
 _THINNEST = 0.09  # A margin with less of the picture's length has no room to stray.
 _BLUR = 1.0  # In cells. Finer detail is left to the patches.
-_SLANT = 7  # Slanting edges of so many 8-bit levels a cell halve the sketch's weight near them,
-_REACH = 6  # within about so many cells, since they should go on in their own direction.
+# Only level or upright bands are held: a slanting edge should go on, and a texture would stutter.
+_ROUGH = 2  # Changing both ways by so many 8-bit levels a cell halves the sketch's weight,
+_REACH = 3  # within about so many cells.
 
 
 def with_outward_sketch(
@@ -39,10 +39,9 @@ def with_outward_sketch(
     seen = share > 0.5
     if not seen.any() or not np.isfinite(colors).all():
         return None
-    colors = smoothed(colors, share, _BLUR)
-    levels = colors * (255 / usual_range(colors[seen], raw.target.dtype)[1])
-    down, across = (ndimage.sobel(levels.mean(axis=2), axis) / 8 for axis in (0, 1))
-    slant = np.abs(smoothed((2 * down * across)[..., None], erode(seen, 1), _REACH)) / _SLANT**2
-    drawn = fill_nearest(np.dstack([colors, 1 / (1 + slant * slant)]), seen)
+    levels = colors.mean(axis=2) * (255 / usual_range(colors[seen], raw.target.dtype)[1])
+    least = np.minimum(*(np.square(slope) for slope in np.gradient(levels)))
+    rough = smoothed(least[..., None], erode(seen, 1), _REACH) / _ROUGH**2
+    drawn = fill_nearest(np.dstack([smoothed(colors, share, _BLUR), 1 / (1 + rough * rough)]), seen)
     weight = np.where(seen, 0, drawn[..., -1]).astype(np.float32)
     return replace(raw, sketch=Sketch(drawn[..., :-1].astype(np.float64), weight, side, _BLUR))

@@ -134,6 +134,13 @@ def test_a_margin_keeps_the_layout_of_its_edge():
     assert np.abs(ndimage.gaussian_filter(wider[:, 320:] - edge, (5, 5, 0))).max() < 12
 
 
+def test_a_coarse_texture_is_not_drawn_out_along_a_margin():
+    wider = uncrop(np.uint8(128 + 30 * noise(0, 5, (400, 400)).clip(-4, 4)), margins=(0, 90, 0, 0))
+    margin = ndimage.gaussian_filter(wider[:, 410:].astype(float), 4)
+    down, across = (np.diff(margin, axis=axis).std() for axis in (0, 1))
+    assert across > 0.7 * down
+
+
 def test_a_slanting_edge_runs_on_into_a_margin():
     rows, cols = np.indices((300, 360))
     truth = 200 - 130 * (rows - 0.6 * cols + 30).clip(0, 1) + 2 * noise(0, 0, rows.shape)
