@@ -10,9 +10,11 @@ regions = find_regions(photo, 4)
 sky, mountain, wood, grass = regions[[10, 110, 180, 330], [60, 300, 60, 100]]
 
 rows, cols = np.indices(regions.shape)
-sketch = np.full(regions.shape, sky)
-sketch[rows > 125 - 90 * np.exp(-(((cols - 130) / 100) ** 2))] = mountain
-sketch[rows > 210 - 0.15 * cols + 12 * np.sin(cols / 40)] = wood
-sketch[rows > 260 + 20 * np.sin(cols / 90)] = grass
-landscape = synthesize(photo, sample_map=regions, target_map=sketch)
+painted = np.full(regions.shape, sky)
+peaks = np.interp(cols, [0, 70, 150, 215, 270, 350, 511], [130, 95, 30, 90, 65, 115, 140])
+painted[rows > peaks] = mountain
+painted[rows > 175 + 0.08 * cols + 25 * np.sin(cols / 60)] = wood
+painted[rows > 265 - 20 * np.sin(cols / 110)] = grass
+usable = (regions != wood) | (cols < 330)  # The bushes on the right are not to be copied.
+landscape = synthesize(photo, sample_map=regions, target_map=painted, sample_from=usable)
 write_image("landscape.png", Picture(landscape))

@@ -35,7 +35,7 @@ if __name__ == "__main__":
     sensor = {
         "Sensor dust": dusty[box],
         "Found, in the view that shows it": ringed(reveal_dust(dusty), dusty)[box],
-        "Healed": made["clean"][box],
+        "Healed": heal(dusty, made["dust"])[box],
     }
     scan, box = scanned(sample("meadow.jpg")), np.s_[40:260, 200:530]
     film = {

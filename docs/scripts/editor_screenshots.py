@@ -171,12 +171,12 @@ def regions(tour: Tour) -> None:
     tour.shoot("editor-regions")
 
 
-def texture(tour: Tour, picture: str = "editor-texture") -> None:
+def texture(tour: Tour) -> None:
     tour.start("texture", "light")
     for side in ("width", "height"):
         tour.session.choose("texture", side, 256)
     tour.press(Qt.Key.Key_Return)
-    tour.shoot(picture)
+    tour.shoot("editor-texture")
 
 
 def main() -> None:
@@ -184,7 +184,6 @@ def main() -> None:
     application()
     with tempfile.TemporaryDirectory() as settings:
         tour = Tour(images, Path(settings))
-        tour.shoot("editor-start")
         for workspace in (remove, select, crop, folder, fill, regions, texture, sketch):
             workspace(tour)
         tour.window.editor.close()

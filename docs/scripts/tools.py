@@ -1,4 +1,4 @@
-"""Make the pictures of the README, and of the pages on the library, its methods and limits."""
+"""Make the pictures of the pages on the command, the library and its methods."""
 
 import contextlib
 import runpy
@@ -49,16 +49,10 @@ def save(name: str, height: int, *rows: Row) -> None:
     sheet.crop((0, 0, right, sheet.height)).save(DOCS / "images" / name, quality=86)
 
 
-def readme() -> None:
-    photo, box = sample("meadow.jpg"), np.s_[200:540, 520:1000]
-    after = core.heal(photo, sample("meadow.mask.png"))
-    save("before-after.jpg", 300, {"Before": photo[box], "After": after[box]})
-
-
 def maps() -> None:
     made = example("paint_by_regions")
     row = {"Photo": made["photo"], "find_regions": coloured(made["regions"])}
-    save("regions.jpg", 260, row, {"Result": made["landscape"], "Sketch": coloured(made["sketch"])})
+    save("regions.jpg", 260, row, {"Result": made["landscape"], "Map": coloured(made["painted"])})
     made = example("clouds_on_a_checkerboard")
     row = {"Sample": made["sky"], "Its map": coloured(made["clouds"])}
     row |= {"Target map": coloured(made["board"]), "Result": made["checkered"]}
@@ -99,26 +93,12 @@ def methods() -> None:
 def orders() -> None:
     brick = sample("brick.png")
     row = {"sample": np.pad(brick, ((32, 32), (32, 32), (0, 0)), constant_values=255)}
-    grow = partial(core.synthesize, brick, (192, 192), method="harrison")
+    grow = partial(core.synthesize, brick, (192, 192), method="harrison", keep_pattern=False)
     for order in ("top-down", "left-right", "priority"):
         row[f"{order}, passes=0"] = grow(order=order, passes=0)
     save("harrison-orders.jpg", 192, row | {"the defaults": grow()})
 
 
-def limits() -> None:
-    photo = sample("meadow.jpg")
-    rows, cols = np.indices(photo.shape[:2])
-    cases = {
-        "unique": (np.hypot(rows - 125, cols - 560) < 85, np.s_[10:270, 380:760]),
-        "part": (sample("meadow.mask.png") & (rows > 345), np.s_[220:480, 580:960]),
-    }
-    for name, (mask, box) in cases.items():
-        row = {"Hole": marked(photo, mask)[box], "Result": core.heal(photo, mask)[box]}
-        save(f"limit-{name}.jpg", 260, row)
-    scene = np.asarray(Image.fromarray(photo).reduce(4))
-    save("limit-scene.jpg", 260, {"Sample": scene, "Result": core.synthesize(scene, (340, 512))})
-
-
 if __name__ == "__main__":
-    for make in (readme, maps, presets, methods, orders, limits):
+    for make in (maps, presets, methods, orders):
         make()
