@@ -20,9 +20,10 @@ _CELLS = 30  # A margin's thickness is from so many cells to twice that. It is 2
 _MOST_CELLS = 90  # A finer sketch of the picture would draw its texture out into streaks.
 _THINNEST = 0.09  # A margin with less of the picture's length has no room to stray.
 _BLUR = 1.0  # In cells. Finer detail is left to the patches.
-# Only level or upright bands are held: a slanting edge should go on, and a texture would stutter.
-_ROUGH = 2  # Changing both ways by so many 8-bit levels a cell halves the sketch's weight,
+# Level or upright bands are held firmly, but a slant should go on, and a texture would stutter.
+_ROUGH = 3  # The picture is half rough where it changes both ways by so many 8-bit levels a cell,
 _REACH = 3  # within about so many cells.
+_LOOSE_BLUR, _LOOSE_WEIGHT = 3.0, 0.5  # With less of a sketch there, a hill would turn into sea.
 
 
 def with_outward_sketch(
@@ -42,6 +43,9 @@ def with_outward_sketch(
     levels = colors.mean(axis=2) * (255 / usual_range(colors[seen], raw.target.dtype)[1])
     least = np.minimum(*(np.square(slope) for slope in np.gradient(levels)))
     rough = smoothed(least[..., None], erode(seen, 1), _REACH) / _ROUGH**2
-    drawn = fill_nearest(np.dstack([smoothed(colors, share, _BLUR), 1 / (1 + rough * rough)]), seen)
+    level = 1 / (1 + rough * rough)
+    fine, broad = (smoothed(colors, share, blur) for blur in (_BLUR, _LOOSE_BLUR))
+    drawn = np.dstack([broad + level * (fine - broad), _LOOSE_WEIGHT + (1 - _LOOSE_WEIGHT) * level])
+    drawn = fill_nearest(drawn, seen)
     weight = np.where(seen, 0, drawn[..., -1]).astype(np.float32)
     return replace(raw, sketch=Sketch(drawn[..., :-1].astype(np.float64), weight, side, _BLUR))
