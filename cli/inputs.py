@@ -49,9 +49,11 @@ def require_size(path: Path, array: np.ndarray, shape: tuple[int, ...], owner: o
         raise CommandError(f"{path} is {size_text(array.shape)}, but {owner} is {size_text(shape)}")
 
 
-def add_mask_flags(parser: Parser, mask_help: str = "a picture that is white where to fill") -> Any:
-    """Add three ways to say what to fill, and two to adjust it. Return their group."""
-    group = parser.add_argument_group("what to fill (all that you give is added together)")
+def add_mask_flags(
+    parser: Parser, mask_help: str = "a picture that is white where to fill", verb: str = "fill"
+) -> Any:
+    """Add three ways to say what to `verb`, and two to adjust it. Return their group."""
+    group = parser.add_argument_group(f"what to {verb} (all that you give is added together)")
     group.add_argument("--mask", type=Path, action=Once, help=mask_help)
     group.add_argument(
         "--box", type=four_numbers, action="append", default=[], metavar="X,Y,W,H",
@@ -63,7 +65,7 @@ def add_mask_flags(parser: Parser, mask_help: str = "a picture that is white whe
         help="the colour that the object is painted over with in the picture, such as '#ff00ff'; "
         "repeat it for several",
     )  # fmt: skip
-    group.add_argument("--invert-mask", action="store_true", help="fill the rest instead")
+    group.add_argument("--invert-mask", action="store_true", help=f"{verb} the rest instead")
     add_grow(group)
     return group
 
@@ -81,11 +83,11 @@ def marks_anything(args: argparse.Namespace) -> bool:
     return bool(args.mask is not None or args.box or args.mask_color)
 
 
-def check_mask_flags(args: argparse.Namespace, other_ways: str = "") -> None:
-    """Refuse a command line that does not say what to fill, or could suit no picture."""
+def check_mask_flags(args: argparse.Namespace, other_ways: str = "", verb: str = "fill") -> None:
+    """Refuse a command line that does not say what to `verb`, or could suit no picture."""
     if not marks_anything(args):
         ways = "--mask FILE, --box X,Y,W,H or --mask-color COLOR"
-        raise UsageError(f"say what to fill, with {ways}{other_ways}")
+        raise UsageError(f"say what to {verb}, with {ways}{other_ways}")
     for *_, width, height in args.box:
         files.mask_from_box((1, 1), 0, 0, width, height)
     for color in args.mask_color:

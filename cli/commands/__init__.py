@@ -12,7 +12,7 @@ COMMANDS = {  # name: (module, summary)
     "move": ("move", "move or duplicate a thing, and heal the place that it leaves"),
     "straighten": ("straighten", "turn a picture, and fill or crop its corners"),
     "uncrop": ("uncrop", "extend a picture beyond its edges"),
-    "tile": ("tile", "make a picture seamless, changing only a band at its edges"),
+    "tile": ("tile", "make a picture seamless, by filling a band at its edges again"),
     "style": ("style", "redraw a picture in the texture of a sample"),
     "enlarge": ("presets", "scale a picture up, with resynthesised detail"),
     "download": ("download", "fetch an optional model, such as the one that selects objects"),

@@ -27,7 +27,7 @@ def configure(parser: Parser) -> None:
         "--by", type=two_numbers, required=True, metavar="DX,DY",
         help="how many pixels to move it right and down; negative goes left and up",
     )  # fmt: skip
-    group = inputs.add_mask_flags(parser, "a picture that is white over the thing")
+    group = inputs.add_mask_flags(parser, "a picture that is white over the thing", "move")
     finding.add_pointing_flags(group)
     add_refine(parser, "move")
     add_also(parser)
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
     """Move the thing."""
     finding.check_finding_flags(args)
     if inputs.marks_anything(args) or not finding.wants_finding(args):
-        inputs.check_mask_flags(args, ", or find it with --at X,Y or --around X,Y,W,H")
+        inputs.check_mask_flags(args, ", or find it with --at X,Y or --around X,Y,W,H", "move")
     keywords = flags.tool_keywords(args, "move")
     outputs.check_outputs(args)
     with finding.watched(args) as job:
