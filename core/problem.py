@@ -77,6 +77,7 @@ class Problem:
     guide: Guide | None = None
     wrap: tuple[bool, bool] = (False, False)  # Whether top joins bottom, and left joins right.
     in_place: bool = False  # Source and target are one picture, so nearness means something.
+    packed: bool = False  # Whether it is an atlas of small holes, which no line or slope spans.
     structure: bool = True  # Whether lines and repeats should be carried on through the mask.
     filled: np.ndarray | None = None  # bool (rows, cols): known pixels that an earlier step made
     reduction: int = 1  # How many of the picture's own pixels lie along one of these.
@@ -108,5 +109,5 @@ class Method:
     follows_sketch: bool = False  # Otherwise a sketch reaches it as a continuous map.
     shares_cores: bool = False  # Whether its numpy calls are long enough for two holes at once.
     copies_pixels: bool = False  # Whether a result may hold only the sample's own pixels.
-    takes_halved: Callable[[Job], bool] = lambda job: False
-    """Whether this job may be given a large hole at half size, and its origins be doubled."""
+    takes_shortcuts: Callable[[Job], bool] = lambda job: False
+    """Whether this job may be given a large hole at half size, and spots packed together."""

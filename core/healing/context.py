@@ -24,7 +24,7 @@ def margin_around(hole: Hole, context: int | None) -> int:
     """How many pixels around a hole's box to use, given the caller's `context`."""
     if context is not None:
         return context
-    farthest = max(HEAL_REACH, max(extent(hole.box)) // 3)
+    farthest = max(HEAL_REACH, hole.length // 3)
     return int(min(max(24 + 1.3 * hole.thickness, _NEAREST), farthest))
 
 
@@ -57,6 +57,11 @@ class Surroundings:
         """Whether the caller says what to copy, which may then lie far from a hole."""
         return self.steering.sample_from is not None or self.steering.regions is not None
 
+    @property
+    def says_what_belongs(self) -> bool:
+        """Whether the caller may be asking for more in a hole than its rim shows."""
+        return self.steered or self.steering.sketch is not None
+
     def is_stranded(self, hole: Hole) -> bool:
         """Whether too little of what the hole may copy lies in its usual context."""
         box = self.domain.widen(hole.box, margin_around(hole, self.context))
@@ -74,8 +79,11 @@ class Surroundings:
         """What is left of the holes. Each keeps its box and thickness, and so its context."""
         left = []
         for hole in holes:
-            written = self.domain.read(self.state, hole.box) > 0
-            left.append(replace(hole, mask=hole.mask & ~written) if written.any() else hole)
+            written = (self.domain.read(self.state, hole.box) > 0) & hole.mask
+            if written.any():
+                filled = written if hole.filled is None else written | hole.filled
+                hole = replace(hole, mask=hole.mask & ~written, filled=filled)
+            left.append(hole)
         return [hole for hole in left if hole.area]
 
     def write(self, box: Box, where: np.ndarray, pixels: np.ndarray) -> None:
@@ -120,9 +128,9 @@ class Surroundings:
         mask = np.zeros(outside.shape, bool)
         mask[inner] = hole.mask
         known = usable = outside
-        state = read(self.state, box)
-        finished = state == _FINISHED
-        finished[inner] = state[inner] > 0  # No other thread writes in the hole's own box.
+        finished = read(self.state, box) == _FINISHED  # Other threads may be writing the rest.
+        if hole.filled is not None:
+            finished[inner] |= hole.filled
         if finished.any():
             known = known | finished
         sample_from, regions = self.steering.sample_from, self.steering.regions

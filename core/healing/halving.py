@@ -26,7 +26,7 @@ _BLOCKS_AT_ONCE = 24_000  # So many fit the processor's cache.
 
 def halved(raw: RawProblem, thickness: float, alpha: bool, call: Call) -> RawProblem | None:
     """A hole and its context at half size, unless it must be solved as it is."""
-    if not call.method.takes_halved(call.job) or any(raw.wrap):
+    if not call.method.takes_shortcuts(call.job) or any(raw.wrap):
         return None
     if thickness < _THINNEST or np.count_nonzero(raw.mask) < _LEAST_AREA:
         return None

@@ -10,7 +10,8 @@ from scipy.spatial import KDTree
 from ..shared.masks import Box, block_any, bounds, extent, shift, thickness
 from .domain import Domain
 
-SPECK = 24  # A hole no longer than this is quickest to fill together with others like it.
+SPECK = 24  # Patches that touch the rim span a hole that is no longer than this.
+SPOT = 64  # A hole no longer than this is quickest to fill together with others like it.
 _CELL = 4  # Parts of a mask in touching cells of this size share patches, so they are one hole.
 _LONG = 400_000  # A thin hole with a larger box is cut into lengths, as the box is mostly empty.
 _LENGTH, _LONGEST = 384, 800  # Between these, a length grows with the thickness, to have few joins.
@@ -23,6 +24,12 @@ class Hole:
     box: Box  # In the image, from which it may run on over a join.
     mask: np.ndarray  # bool, over the box
     thickness: float
+    filled: np.ndarray | None = None  # bool, over the box: what a stage has taken out of the mask
+
+    @property
+    def length(self) -> int:
+        """The longer side of its box."""
+        return max(self.mask.shape)
 
     @property
     def top_left(self) -> tuple[int, int]:
@@ -36,7 +43,7 @@ class Hole:
 
 
 Batch = list[Hole]
-"""Holes that are solved as one problem: a single hole, or a crowd of specks."""
+"""Holes that are solved as one problem: a single hole, or a crowd of specks or spots."""
 
 
 def find_holes(mask: np.ndarray, wrap: tuple[bool, bool] = (False, False)) -> list[Hole]:

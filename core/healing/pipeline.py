@@ -50,7 +50,7 @@ def fill_holes(
         _side_by_side({"references": shots.copy}, batches, around, parts)
         around.finish(holes)
         holes, call = around.unfilled(holes), call.part(_REFERRING, 1)
-    plan = rounds(holes, around, call.job)
+    plan = rounds(holes, around, call)
     calls = call.parts([sum(hole.area for hole in batch) for each in plan for batch in each])
     for batches in plan:
         parts = [next(calls) for _ in batches]
@@ -58,7 +58,8 @@ def fill_holes(
         _side_by_side(STAGES, batches[:shared], around, parts[:shared])
         for batch, part in zip(batches[shared:], parts[shared:], strict=True):
             _run(STAGES, batch, around, part)
-        around.finish([batch[0] for batch in batches if len(batch) == 1])
+        if batches is not plan[-1]:
+            around.finish([hole for batch in batches for hole in batch])
 
 
 def _run(stages: Stages, batch: Batch, around: Surroundings, call: Call) -> None:
@@ -99,13 +100,13 @@ def _explain(stage: str, batch: Batch, outcome: Outcome) -> None:
     else:
         filled = sum(len(transfer.pixels) for transfer in outcome)
         what = f"filled {filled} of {sum(hole.area for hole in batch)} pixels"
-    which = which if len(batch) == 1 else f"{len(batch)} specks"
+    which = which if len(batch) == 1 else f"{len(batch)} holes"
     _log.debug("%s: %s %s", which, stage, what, extra={"stage": stage, "outcome": outcome})
 
 
 def _worth_sharing(batches: list[Batch], call: Call) -> int:
     """How many of a round's batches, which come largest first, to fill side by side."""
-    large = sum(batch[0].area > _LEAST_SHARED for batch in batches)
+    large = sum(sum(hole.area for hole in batch) > _LEAST_SHARED for batch in batches)
     return large if large > 1 and call.job.threads > 1 and call.method.shares_cores else 0
 
 
@@ -124,5 +125,6 @@ def _side_by_side(
         return
     with ahead(run, range(len(batches)), calls[0].job) as filled:
         for batch, call, _ in zip(batches, calls, filled, strict=True):
-            _show(batch[0].box, around, call)
+            for hole in batch:
+                _show(hole.box, around, call)
             call.job.report(1)

@@ -17,6 +17,7 @@ from ..stating.coding import usual_range
 from ..stating.raw import RawProblem
 
 _CELL = 4  # Grain averages out over cells of this side, and an edge does not.
+RIM = 2 * _CELL  # The cells of the rim lie within so many pixels of the hole.
 _THINNEST = 12  # Patches that overlap the rim span a thinner hole, and keep it plain by themselves.
 # Steps between cells are in 8-bit levels.
 _GRAIN = 2.5  # A rim whose median step is larger has texture.

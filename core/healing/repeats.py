@@ -26,7 +26,9 @@ from ..stating.raw import RawProblem
 from .context import Surroundings
 from .holes import SPECK, Batch, Hole
 from .outliers import without_outliers
+from .plain import RIM, plain_surface
 
+_ONE_LINE = 0.01  # A single edge that crosses a spot lies on more than this share of its ring.
 _HUGE = Skipped("the values round it are beyond float32")
 
 
@@ -37,7 +39,7 @@ def copy_repeats(batch: Batch, around: Surroundings, call: Call) -> Outcome:
         return Skipped("this method does not continue structure")
     if not call.structure:
         return Skipped("structure is turned off")
-    if max(hole.mask.shape) <= SPECK:
+    if len(batch) > 1 or hole.length <= SPECK:
         return THIN
     box = around.reach(hole)
     if any(around.domain.closes(hole.box, box)):
@@ -48,8 +50,18 @@ def copy_repeats(batch: Batch, around: Surroundings, call: Call) -> Outcome:
         return sides
     if isinstance(gates := _screen(hole, around, sides, job), Skipped):
         return gates
+    if _is_on_plain_ground(hole, around, job):
+        return Skipped("its rim is plain")
     found = _register(hole, box, sides, gates, around, call)
     return found if isinstance(found, Skipped) else [found.out_of(box)]
+
+
+def has_straight_edges(hole: Hole, around: Surroundings, job: Job) -> bool:
+    """Whether a small hole lies on lines or on a pattern, and not on plain or rough ground."""
+    ring = _within(WIDTH + 2, hole, around, 1, job)
+    if isinstance(ring, Skipped) or ring.edge_share <= _ONE_LINE:
+        return False
+    return ring.coherence > SPARSE.least_coherence
 
 
 def _register(
@@ -126,6 +138,14 @@ def _screen(hole: Hole, around: Surroundings, sides: list[int], job: Job) -> Gat
     if _is_fine_mesh(hole, around, sides[0], job):
         return gates
     return Skipped("the edges on its ring are a jumble")
+
+
+def _is_on_plain_ground(hole: Hole, around: Surroundings, job: Job) -> bool:
+    """Whether the edges on its ring stop short of the hole, as a speech bubble's outline does."""
+    if around.says_what_belongs:
+        return False
+    raw = around.cut(hole, around.domain.widen(hole.box, RIM))
+    return plain_surface(raw, hole.thickness, job) is not None
 
 
 def _is_fine_mesh(hole: Hole, around: Surroundings, side: int, job: Job) -> bool:

@@ -3,27 +3,28 @@
 import numpy as np
 
 from ..job import Job
+from ..stating.call import Call
 from .context import Surroundings
+from .crowds import crowds
 from .domain import Domain
-from .holes import SPECK, Batch, Hole, join
+from .holes import Batch, Hole, join
 
-_CROWD = 8  # It takes this many specks for solving them together to pay.
-_SPECKS_AT_ONCE = 1024  # This bounds the size of their atlas.
 _APART = 16  # Holes whose boxes are this far apart need not join each other's fills.
 
 
-def rounds(holes: list[Hole], around: Surroundings, job: Job) -> list[list[Batch]]:
+def rounds(holes: list[Hole], around: Surroundings, call: Call) -> list[list[Batch]]:
     """The batches in rounds. Those of one round see what earlier rounds filled, and no more."""
-    batches = _solving_order(holes, around, job)
-    crowds = [batch for batch in batches if len(batch) > 1]
-    alone = [batch[0] for batch in batches if len(batch) == 1]
-    numbers = _round_numbers(alone, around.domain, job)
+    near, far = _near_and_far(holes, around, call.job)
+    first = crowds(near, around, call)
+    crowded = {id(hole) for crowd in first for hole in crowd}
+    alone = [hole for hole in near if id(hole) not in crowded] + far
+    numbers = _round_numbers(alone, around.domain, call.job)
     later: list[list[Batch]] = [[] for _ in range(max(numbers, default=-1) + 1)]
     for hole, number in zip(alone, numbers, strict=True):
         later[number].append([hole])
     # With the largest first, no thread is left with a long task at the end.
     later = [sorted(each, key=lambda batch: -batch[0].area) for each in later]
-    return [crowds, *later] if crowds else later
+    return [first, *later] if first else later
 
 
 def _round_numbers(holes: list[Hole], domain: Domain, job: Job) -> list[int]:
@@ -40,14 +41,16 @@ def _round_numbers(holes: list[Hole], domain: Domain, job: Job) -> list[int]:
     return list(numbers.tolist())
 
 
-def _solving_order(holes: list[Hole], around: Surroundings, job: Job) -> list[Batch]:
-    """The holes that are solved together, in order.
+def _near_and_far(
+    holes: list[Hole], around: Surroundings, job: Job
+) -> tuple[list[Hole], list[Hole]]:
+    """The holes that have their source beside them, and those that must reach far for it.
 
-    Holes that must reach far for their source would each take in most of the picture. They stay
-    out of crowds, and become one hole if that is less work.
+    The latter would each take in most of the picture. They stay out of crowds, and become one hole
+    if that is less work.
     """
     if len(holes) < 2 or not around.steered:
-        return _batches(holes)
+        return holes, []
     near: list[Hole] = []
     far: list[Hole] = []
     for hole in holes:
@@ -59,14 +62,5 @@ def _solving_order(holes: list[Hole], around: Surroundings, job: Job) -> list[Ba
         for hole in far:
             job.check()
             if (spare := spare - around.cost(hole)) < 0:
-                return [*_batches(near), [joined]]
-    return _batches(near) + [[hole] for hole in far]
-
-
-def _batches(holes: list[Hole]) -> list[Batch]:
-    """Each hole alone, except that a crowd of specks shares the cost of setting a problem up."""
-    specks = [hole for hole in holes if max(hole.mask.shape) <= SPECK]
-    if len(specks) < _CROWD:
-        return [[hole] for hole in holes]
-    crowds = [specks[at : at + _SPECKS_AT_ONCE] for at in range(0, len(specks), _SPECKS_AT_ONCE)]
-    return crowds + [[hole] for hole in holes if max(hole.mask.shape) > SPECK]
+                return near, [joined]
+    return near, far

@@ -16,7 +16,7 @@ OPTIONS = (
 )  # fmt: skip
 
 
-def _takes_halved(job: Job) -> bool:
+def _takes_shortcuts(job: Job) -> bool:
     """A mirrored, turned or scaled copy is not made of the picture's blocks, as doubling needs."""
     warps = any(job.options[name] for name in ("mirror", "rotate", "scale"))
     return job.quality != "best" and not warps
@@ -28,7 +28,7 @@ METHOD = Method(
     continues_structure=True,
     follows_sketch=True,
     shares_cores=True,
-    takes_halved=_takes_halved,
+    takes_shortcuts=_takes_shortcuts,
 )
 
 __all__ = ["METHOD", "OPTIONS", "solve"]

@@ -11,7 +11,6 @@ _FEWEST_DRAWN, _MOST_DRAWN = 128, 4096  # Brute force over fewer sources seldom 
 _PATCHES_AT_ONCE = 16384  # This bounds the memory of the thumbnails.
 _JUMPS = (2, 4, 3)  # All patches search at once, so matches also jump this many cells, in turn.
 _GLOBAL_RADII, _LOCAL_RADII = (1, 1, 3, 10), (1, 3)  # Of random search, in pixels.
-_NEARBY_RADII = (2, 4)  # In patch sides: a photo's best sources often lie just beside the patch.
 
 
 def propose(field: PatchField, iteration: int, confidence: np.ndarray | None) -> np.ndarray:
@@ -28,7 +27,8 @@ def propose(field: PatchField, iteration: int, confidence: np.ndarray | None) ->
         line.steer(grid, columns[-1][:, -2:], field.source_width, field.rng)
     if field.problem.in_place and field.global_search:
         here = grid.positions @ (field.source_width, 1)
-        columns.append(_random_search(field, here, np.array(_NEARBY_RADII) * field.size))
+        nearby = np.array(field.schedule.nearby_radii) * field.size
+        columns.append(_random_search(field, here, nearby))
     count = min(field.schedule.brute_force_pairs // grid.count, _MOST_DRAWN)
     if guidance is not None and not guidance.periodic:
         count = max(count, _FEWEST_DRAWN)

@@ -63,6 +63,9 @@ class PatchField:
         self.prior_cells = self.prior.on_cells(self.grid) if self.prior else None
         self.is_smooth = any(prior.smooth for prior in priors)
         self.lines = [line for each in priors for line in each.lines if line.number == number]
+        # Coherence would keep an island of sea that a horizon has cut off. A map allows none.
+        may_strand = self.guidance is None and any(prior.lines for prior in priors)
+        self.coherence = 0 if may_strand else self.schedule.coherence
         self.nnf = self.random_sources(self.grid.count)
 
     def picture(self) -> np.ndarray:

@@ -75,7 +75,8 @@ def build_pyramid(
     """The levels from fine to coarse, each with the work to do there."""
 
     def work_at(level: Level, coarsest: bool) -> LevelSchedule:
-        return schedule.at(level.number, int(np.count_nonzero(level.mask)), coarsest)
+        area = int(np.count_nonzero(level.mask))
+        return schedule.at(level.number, area, level.thickness, coarsest)
 
     finest = _finest_level(problem, schedule, job)
     size = wanted = work_at(finest, False).size

@@ -54,7 +54,9 @@ class _BlockChooser:
     def __init__(self, field: PatchField, source: np.ndarray, size: int) -> None:
         usable, self._rng = field.level.usable, field.rng
         indices = np.flatnonzero(whole_windows(usable, size))
-        hurried = field.job.quality == "draft" and field.guidance is not None
+        # Under a pattern, the phases leave little to choose, and are trued afterwards.
+        maps = field.guidance
+        hurried = maps is not None and (maps.periodic or field.job.quality == "draft")
         if len(indices) > (most := _DRAFT_SOURCES if hurried else _MOST_SOURCES):
             indices = field.rng.choice(indices, most, replace=False)
         self._blocks = QuantizedSearch(Windows(source, size)[indices], weighted=True)

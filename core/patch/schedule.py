@@ -12,6 +12,7 @@ COARSEST_THICKNESS = 3
 """The pixels across that a hole keeps at the coarsest level, so that one patch spans it."""
 
 _LARGE_AREA = 200_000  # A level with more pixels to fill is only touched up, to bound the time.
+_SETTLED = 28  # Where a hole is thicker than this, the coarser levels have settled its layout.
 _SPECKS_AREA = 8_000  # Thin holes with more pixels than this are a crowd of specks.
 _SPECK_GAIN = 1.3  # With more of its contrast put back, a speck is grainier than its rim.
 _DEEP = 130  # In a thinner hole, a reward for coherence only harms the layout.
@@ -39,9 +40,11 @@ class Schedule:
 
     levels: tuple[LevelSchedule, ...]  # From the finest level up; the last entry repeats.
     touch_up: LevelSchedule = _ONCE  # For a large level that inherits its layout.
+    settled: LevelSchedule | None = None  # For a level, but the finest, that need find no layout.
     initial_iterations: int = 3  # The confidence in the initial guess rises over these.
     starts: int = 1  # How many coarse solutions are averaged.
     brute_force_pairs: int = 400_000  # Pairs of patches compared by matrix product in a search.
+    nearby_radii: tuple[int, ...] = (2, 4)  # In patch sides: a photo's best sources lie close by.
     prior_thickness: float = 56  # The priors are fitted where the hole is at most this thick.
     follows_rim: bool = True  # Whether large biases need the rim's backing.
     shuns_rare: bool = True  # Whether rare sources do.
@@ -61,12 +64,14 @@ class Schedule:
     bias_steps: tuple[int, int] = (2, 9)  # The solver's steps in an ordinary vote and the last.
     seam_width: int = 3  # The pixels over which the last step at the boundary is blended away.
 
-    def at(self, number: int, area: int, coarsest: bool) -> LevelSchedule:
-        """The work at level `number`, which has `area` pixels to fill."""
-        if area > _LARGE_AREA and not coarsest:
-            return self.touch_up
+    def at(self, number: int, area: int, thickness: float, coarsest: bool) -> LevelSchedule:
+        """The work at level `number`, where the hole has this area and thickness."""
         work = self.levels[min(number, len(self.levels) - 1)]
-        return replace(work, global_search=True) if coarsest else work
+        if coarsest:
+            return replace(work, global_search=True)
+        if area > _LARGE_AREA:
+            return self.touch_up
+        return self.settled if self.settled and number and thickness > _SETTLED else work
 
 
 def _levels(*rows: tuple[int, int, int]) -> tuple[LevelSchedule, ...]:
@@ -80,7 +85,7 @@ _INPAINTING = {
         brute_force_pairs=150_000, prior_thickness=44, mean_gradient_weight=5,
         contrast_gains=(1, 1), bias_steps=(1, 6), seam_width=0,
     ),
-    "normal": Schedule((_LOCAL, LevelSchedule(6, 2, 3))),
+    "normal": Schedule((_LOCAL, LevelSchedule(6, 2, 3)), settled=LevelSchedule(6, 3, 2)),
     "best": Schedule(
         _levels((6, 3, 3), (6, 2, 4)), touch_up=replace(_LOCAL, iterations=2), starts=4,
         brute_force_pairs=1_500_000, mean_gradient_weight=20,
@@ -128,13 +133,18 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
         schedule = replace(
             schedule, initial_iterations=1, brute_force_pairs=0, seam_width=seam_width
         )
+    elif inpainting and problem.packed:
+        # Brute force mostly draws from other holes' contexts, so each looks harder in its own.
+        schedule = replace(
+            schedule, levels=_levels((6, 3, 1), (6, 2, 2)), nearby_radii=(1, 2, 3, 4)
+        )
     elif inpainting and _is_open(problem):
         # With no far rim to hold it, adaptation would drift, and one patch repeat outward.
         schedule = replace(schedule, stiffness=0.3, reuse_penalty=0.4)
     elif inpainting and thickness(mask) * problem.reduction > _DEEP:
         # Its middle would be stamped with the blandest source, in rows that a second heal sharpens.
         schedule = replace(schedule, coherence=0.3)
-    if inpainting and thickness(mask) < 2 * COARSEST_THICKNESS:
+    if inpainting and (problem.packed or thickness(mask) < 2 * COARSEST_THICKNESS):
         # Known pixels keep a speck's sources from being smoother than its rim, so less is lost.
         slopes, finer = schedule.contrast_gains
         schedule = replace(schedule, contrast_gains=(slopes, min(finer, _SPECK_GAIN)))
@@ -145,7 +155,7 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
         levels = (finest, *coarser)
         schedule = replace(
             schedule, levels=levels, shuns_rare=False, bias_limit=_SAMPLE_BIAS, bias_discount=0,
-            mean_gradient_weight=3,
+            mean_gradient_weight=3, settled=None,
         )  # fmt: skip
     if problem.guide is None:
         return schedule if problem.known.any() else replace(schedule, reuse_penalty=_EVEN_USE)
@@ -156,7 +166,7 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
     levels = (finest, *coarser)
     schedule = replace(
         schedule, levels=levels, bias_limit=_SAMPLE_BIAS, seam_width=0, starts=1, follows_rim=False,
-        shuns_rare=False,
+        shuns_rare=False, settled=None,
     )  # fmt: skip
     if problem.guide.cell is not None:
         # Matches come down in phase, so one search trues them. Only reuse tells cells apart.

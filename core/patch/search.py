@@ -40,7 +40,7 @@ def search(field: PatchField, iteration: int, guess_confidence: float = 1.0) -> 
             costs += field.guidance.costs(targets, sources)
         if field.rarity is not None:
             costs += field.rarity.take(sources)
-        if coherence := field.schedule.coherence:
+        if coherence := field.coherence:
             # It rewards a source that several neighbours propose (Ashikhmin 2001).
             proposals = np.diff(pairs.slots, append=pairs.table.size)
             supporters = proposals - (sources == field.nnf.take(targets)) - 1

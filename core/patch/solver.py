@@ -118,7 +118,7 @@ class _CoarseToFine:
             field.upsample(coarse)
             if self.problem.guide is not None and self.problem.guide.cell is not None:
                 put_in_phase(field, self.problem.guide.cell)
-            vote(field)
+            vote(field, refit=not self.inpainting)
         # No finer level will true a reduced problem's lines, so they get a second search.
         is_last_chance = bool(field.lines) and self.problem.reduction > 1
         iterations = max(work.iterations, 1 + is_last_chance)

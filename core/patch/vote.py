@@ -17,11 +17,12 @@ _MOST_GAIN = 2.5  # Restoring more contrast than this would only amplify noise.
 _FLAT = 1e-4  # A cell with less contrast than this has none to restore.
 
 
-def vote(field: PatchField, final: bool = False) -> None:
+def vote(field: PatchField, final: bool = False, refit: bool = True) -> None:
     """Repaint the canvas from the NNF.
 
     While the search goes on, a patch counts the same all over, which is what makes neighbours
     come to agree. In the `final` vote it fades toward its edges, so that no cell's outline shows.
+    Unless it is to `refit` them, the patches keep the biases that they have.
     """
     grid, schedule = field.grid, field.schedule
     weights = (1 + grid.boundary_distance / 2) ** np.float32(-schedule.falloff)
@@ -43,7 +44,7 @@ def vote(field: PatchField, final: bool = False) -> None:
     steps = schedule.bias_steps[final] * field.adapts
     if steps or not final:
         parallel_map(average, parts, field.job)
-    if steps:
+    if steps and refit:
         grid.paint(votes)
         fit_biases(field, weights, totals, steps)
     if final:

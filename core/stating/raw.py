@@ -32,6 +32,7 @@ class RawProblem:
     filled: np.ndarray | None = None
     reduction: int = 1
     in_place: bool = False
+    packed: bool = False
     sketch: Sketch | None = None  # Its colours are float64, in the units of the pixels.
     cell: np.ndarray | None = None  # As in a Guide.
     old_map: np.ndarray | None = None  # The labels that the target has now, under the mask too.
@@ -73,7 +74,7 @@ def encode(raw: RawProblem, call: Call) -> tuple[Problem, Coding]:
     problem = Problem(
         target, raw.mask, raw.known, source, raw.usable, guide, wrap=raw.wrap,
         in_place=raw.in_place, structure=call.structure, filled=raw.filled, reduction=raw.reduction,
-        sketch=sketch, flat_colors=has_flat_colors(raw.source, raw.usable),
+        packed=raw.packed, sketch=sketch, flat_colors=has_flat_colors(raw.source, raw.usable),
     )  # fmt: skip
     return problem, coding
 

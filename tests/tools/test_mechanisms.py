@@ -6,17 +6,20 @@ benchmarks/mechanisms.py lists the mechanisms, and turns each one off.
 import runpy
 import tracemalloc
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
 from scipy import ndimage
 
 from texweave.core import Sources, heal
+from texweave.core.patch import solver
 
 SWITCHES = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/mechanisms.py"))
 ROWS, COLS = np.indices((260, 300))
 Y, X = ROWS - 130.0, COLS - 150.0
 SMALL, HOLE, LARGE = (np.hypot(Y, X) < radius for radius in (30, 40, 60))
+SPOTS = np.hypot(ROWS % 86 - 43, COLS % 75 - 37) < 22
 
 
 def noise(seed, sigma=0, shape=HOLE.shape):
@@ -84,6 +87,13 @@ def breaks_in_a_deep_holes_copies():
     mask = np.hypot(*(places - 280).T) < 140
     shifts = origins(128 + 30 * noise(0, (2, 5), mask.shape), mask) - places
     return (np.abs(shifts[1:] - shifts[:-1]).max(axis=2) > 2)[mask[1:]].mean()
+
+
+def searches(mask):
+    """How many patches each search of a heal is for."""
+    with mock.patch.object(solver, "search", wraps=solver.search) as search:
+        healed(128 + 30 * noise(0, 1.5), mask)
+    return [call.args[0].grid.count for call in search.call_args_list]
 
 
 def distance_copied():
@@ -155,6 +165,7 @@ CORNER = 200 - 140 * np.clip(np.minimum(beside(10, -20), -beside(100, -20)) + 0.
 GLOW = np.exp(-(X**2 + Y**2) / 9000)[..., None] * (20, 0, -20)
 STEEP = facade(4, (40, 11), lean=0.6, wobble=4)
 WAVY = facade(0, (3, 4), wobble=3, side=10)
+WIRE = 60 + 140 * np.clip(np.abs(beside(3, 5)) - 2, 0, 1) + 2 * noise(0)
 BRICKS = facade(2, (6, 6))
 
 CREASED = facade(1, (40, 8), lean=0.6, fold=0.6, wobble=4)
@@ -176,6 +187,9 @@ PICTURES = {  # At least how many times larger a fault is without the mechanism,
     "merging": (1.03, lambda: error(STAINED, seeds=1, quality="best")),
     "fine-mesh": (2, lambda: error(facade(0, (4, 5), wobble=3))),
     "halving": (1.8, bytes_for_each_pixel),
+    "settling": (1.5, lambda: sum(searches(LARGE))),
+    "crowds": (4, lambda: len(searches(SPOTS))),
+    "lone-spots": (2, lambda: error(WIRE, SPOTS, seeds=1)),
     "scraps": (1.6, a_scrap_stains),
     "foreign-colours": (4, a_wire_is_planted),
     "plain-rim": (4, the_page_enters_a_bubble),

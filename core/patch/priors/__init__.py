@@ -28,7 +28,7 @@ def structure_priors(
 ) -> list[Prior]:
     """The priors, at the finest level where the hole is small enough to fit them quickly."""
     thick = thickness(levels[0].mask)
-    if thick < _THINNEST:
+    if thick < _THINNEST or problem.packed:
         return []
     wanted = schedule.prior_thickness * max(1, np.sqrt(thick * problem.reduction / _THICK))
     number = int(np.clip(np.ceil(np.log2(thick / wanted)), 0, len(levels) - 1))
