@@ -16,6 +16,7 @@ from scipy import ndimage
 from texweave import core
 from texweave.files import Picture, write_image
 from texweave.ui.canvas.qimages import to_rgba
+from texweave.ui.model.jobs import head_start
 from texweave.ui.model.storage.settings import Settings
 from texweave.ui.panels.edits import EditsView
 from texweave.ui.window.main_window import MainWindow
@@ -34,6 +35,17 @@ def only_models_that_are_asked_for(request):
     """With the selecting model, each stroke on a selection would take seconds to complete."""
     if "need_model" not in request.fixturenames:
         request.getfixturevalue("no_models")
+
+
+@pytest.fixture(autouse=True)
+def only_head_starts_that_are_asked_for(request, monkeypatch):
+    """Each result would be made twice, and a test that holds a job would hold that work too."""
+    monkeypatch.setattr(head_start, "REST_MS", 0 if "eager" in request.fixturenames else 10**8)
+
+
+@pytest.fixture
+def eager():
+    """The editor works ahead, and at once."""
 
 
 @pytest.fixture

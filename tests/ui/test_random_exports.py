@@ -170,7 +170,7 @@ def small_limits(monkeypatch, color_model):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_in_a_folder(new_user, coast, tmp_path, seed):
+def test_in_a_folder(eager, new_user, coast, tmp_path, seed):
     hand, left = Hand(np.random.default_rng(seed), new_user()), {}
     for name in ("shoot", "out"):
         (tmp_path / name).mkdir()

@@ -122,7 +122,8 @@ class Witness:
             state=session.state, workspace=session.workspace.name, said=len(self.said),
             tool=TOOL_NAMES[toolbox.tool], layer=toolbox.layer, gesture=toolbox.gesture,
             spots=toolbox.kit.spots.marks, job=self.scheduler.job, review=editor.reviewer.review,
-            undone=len(session.document.history.undone), rings=toolbox.kit.dusting._added,
+            undone=len(session.document.history.undone),
+            rings=toolbox.kit.dusting.corrections.added,
         )  # fmt: skip
 
     def expect(self, name, act, took_effect):
@@ -175,7 +176,7 @@ class Witness:
 
 
 @pytest.mark.parametrize(("seed", "kind"), list(enumerate(PIXELS)))
-def test_random_use(user, photo, pace, color_model, monkeypatch, tmp_path, seed, kind):
+def test_random_use(eager, user, photo, pace, color_model, monkeypatch, tmp_path, seed, kind):
     rng, picture = np.random.default_rng(seed), PIXELS[kind](photo[70:130, 110:190])
     toolbox, storage, document = user.editor.toolbox, user.editor.storage, user.session.document
     user.open(picture, "photo.tif", brush=12)

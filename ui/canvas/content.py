@@ -38,7 +38,7 @@ class Content(NamedTuple):
     """What one canvas shows. The pointer paints on `layer`, and the original lies in `frame`.
 
     While the selection is being dragged to its source, `dragged` says how far. The Move tool
-    shows what it has `lifted`, and the Crop tool its `framing`.
+    shows what it has `lifted`, and the Crop tool its `framing`. The `upcoming` photo is got ready.
     """
 
     size: Size | None = None
@@ -53,6 +53,7 @@ class Content(NamedTuple):
     dragged: Offset | None = None
     lifted: Lifted | None = None
     framing: Framing | None = None
+    upcoming: NamedImage | None = None
 
 
 @lru_cache(maxsize=16)
@@ -179,6 +180,7 @@ def picture_content(editor: Editor) -> Content:
     fitting = tuple(overlay for overlay in overlays if overlay.raster.size == size)
     original, frame = state.image("original"), state.stack.frame.shares
     content = Content(size, image, fitting, editor.toolbox.layer, original, frame)
+    content = content._replace(upcoming=editor.folder.upcoming)
     kit, gesture = editor.toolbox.kit, editor.toolbox.gesture
     if framing := kit.cropping.framing(gesture):
         return content._replace(overlays=() if framing.angle else fitting, framing=framing)

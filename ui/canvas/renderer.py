@@ -1,6 +1,6 @@
 """Draws a canvas's content."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
@@ -47,11 +47,16 @@ class Renderer:
         self._checks = _checkerboard()
         self.complete = True  # The last frame was drawn from mipmaps that were up to date.
 
-    def clear(self) -> None:
+    def clear(self, shown: Collection[Raster] = ()) -> None:
+        """Forget all but the upcoming photo, if that is now among what is `shown`."""
+        upcoming = self._mipmaps.get("upcoming")
+        kept = upcoming and upcoming[1].raster in shown and self._mipmaps.pop("upcoming")
         for _, mipmap in self._mipmaps.values():
             mipmap.drop()
         self._mipmaps.clear()
         self._outlines.clear()
+        if kept:
+            self._mipmaps["image"] = kept
 
     def draw(
         self, painter: QPainter, content: Content, dirty: QRectF, divide: float | None
@@ -72,7 +77,15 @@ class Renderer:
             self._draw_lifted(painter, content.lifted, content.overlays[0])
         edited = original and content.image and original.raster is not content.image.raster
         if original and edited and divide is None:  # It is then ready when the user compares.
-            self._image_mipmap("original", original).show(original.raster, Rect(0, 0, 0, 0))
+            self._image_mipmap("original", original).prepare(original.raster)
+        if content.upcoming and self.complete:
+            self._prepare(content.upcoming)
+
+    def _prepare(self, upcoming: NamedImage) -> None:
+        """A mipmap of another photo is no start, since it may be shown before it is finished."""
+        if (old := self._mipmaps.get("upcoming")) and old[1].raster is not upcoming.raster:
+            self._mipmaps.pop("upcoming")[1].drop()
+        self._image_mipmap("upcoming", upcoming).prepare(upcoming.raster)
 
     def draw_source(
         self, painter: QPainter, image: NamedImage, offset: Offset, within: QPainterPath
@@ -206,8 +219,7 @@ class Renderer:
         self, painter: QPainter, mipmap: Mipmap, raster: Raster, rect: Rect, stretch: float = 1
     ) -> None:
         rect = rect.overlap(raster.tile_bounds)
-        self.complete &= mipmap.show(raster, rect)
-        mipmap.draw(painter, rect, self._view.zoom * stretch)
+        self.complete &= mipmap.draw(painter, raster, rect, self._view.zoom * stretch)
 
     def _image_mipmap(self, name: str, shown: NamedImage) -> Mipmap:
         fmt = shown.format

@@ -1,6 +1,7 @@
 """What the tool in hand draws over a canvas."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
@@ -42,7 +43,7 @@ class ToolPainter:
             draw_framing(painter, self._view, content.framing)
         if toolbox.kit.dusting.showing and not peeking:
             self._draw_rings(painter, toolbox.kit.dusting.kept, _RING)
-            self._draw_rings(painter, toolbox.kit.dusting.dropped, _DROPPED)
+            self._draw_rings(painter, toolbox.kit.dusting.corrections.dropped, _DROPPED)
         if toolbox.gesture and toolbox.gesture_layer == content.layer:
             self._draw_line(painter, toolbox.gesture.outline())
         if hover is not None and toolbox.tool.round:
@@ -56,7 +57,7 @@ class ToolPainter:
             line = QPolygonF([self._view.to_screen(x, y) for x, y in points.tolist()])
             draw_outlined(painter, lambda: painter.drawPolyline(line))
 
-    def _draw_rings(self, painter: QPainter, rings: list[DustRing], pen: QPen) -> None:
+    def _draw_rings(self, painter: QPainter, rings: Sequence[DustRing], pen: QPen) -> None:
         view, screen = self._view, QRectF(QPointF(), self._view.window)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for ring in rings:

@@ -61,6 +61,7 @@ class Editor:
         self._debounce = single_shot(self._follow_options)
         session.chosen.connect(self._option_changed)
         session.document.changed.connect(self._watch_images)
+        session.changed.connect(lambda: self.reviewer.expect(self._expected))
 
     @property
     def operation(self) -> Operation:
@@ -74,6 +75,19 @@ class Editor:
         opened = session.state.opened if "selection" in session.paintable else None
         edit = opened and session.state.edit(opened.number)
         return making.revision(edit) if edit else session.workspace.operation(session.choices)
+
+    @property
+    def _expected(self) -> Operation | None:
+        """What Try again or Enter will probably be asked for next, now that the hand is at rest."""
+        toolbox, review = self.toolbox, self.reviewer.review
+        if not self.scheduler.idle or toolbox.gesture or self.guessing.coming:
+            return None
+        if review:
+            return review.operation if review.operation.varies else None
+        if toolbox.kit.dusting.showing:
+            return self.operation if toolbox.kit.dusting.kept else None
+        ready = self.shows_selection() and not (toolbox.tool.operation or self._usually_missing)
+        return self.operation if ready else None
 
     @property
     def output(self) -> str | None:

@@ -94,6 +94,7 @@ class CanvasArea(QSplitter):
             self.zoomed.emit()
 
     def _start_afresh(self) -> None:
-        self.clear()
+        self.sample.renderer.clear()
+        self.main.renderer.clear(self._editor.session.state.rasters.values())
         self.main.split = None
         self.fit()

@@ -1,12 +1,20 @@
 """An image together with what its values mean."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from texweave.files import Picture, to_display
 
 from .raster import Raster, Rect
+
+_rasters: WeakKeyDictionary[Picture, Raster] = WeakKeyDictionary()
+
+
+def raster_of(picture: Picture) -> Raster:
+    """A picture always has the same tiles, so what has been drawn of them serves any document."""
+    return _rasters.setdefault(picture, Raster.image(picture.pixels))
 
 
 class NamedImage(NamedTuple):

@@ -12,7 +12,7 @@ from texweave.files import LABEL_COLORS, Picture
 
 from ..edits.edit import Edit, Edits
 from ..edits.stack import Stack
-from .image import Inputs, NamedImage
+from .image import Inputs, NamedImage, raster_of
 from .raster import Raster, Size
 
 MASK, LABELS, RAMP, COLORS = "mask", "labels", "ramp", "colors"
@@ -155,7 +155,7 @@ class State:
 
     def with_image(self, name: str, picture: Picture) -> "State":
         """Put `picture` in as the image `name`. Its layers are kept if they still fit."""
-        raster = Raster.image(picture.pixels)
+        raster = raster_of(picture)
         state = self.with_raster(name, raster).with_layers(name, raster.size)
         return replace(state, formats={**self.formats, name: picture})
 

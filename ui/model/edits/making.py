@@ -1,7 +1,7 @@
 """From what the user has painted and chosen to a recipe, and from a recipe to an edit."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from texweave.core import InputError
@@ -84,6 +84,25 @@ def carry_out(state: State, recipe: Recipe, task: Task, number: int | None = Non
     return with_edits(state, placed(state.edits, record(below, recipe, made, old.number)))
 
 
+@dataclass(frozen=True)
+class _Making:
+    """An operation's `run`. Two are equal if they do the same, so one serves for the other."""
+
+    kind: str
+    marks: Raster | None
+    selected: bool
+    values: Mapping[str, Any]
+    number: int | None
+
+    def __call__(self, state: State, choices: Choices, task: Task) -> State:
+        mask = state["selection"] if self.selected else self.marks
+        steering = state if self.selected else state.cleared(*REFINING)
+        recipe = recipe_for(self.kind, steering, choices, mask)
+        if not KINDS[self.kind].masked and (old := state.edit(self.number)):
+            recipe = replace(recipe, frame=old.recipe.frame)  # It may have changed the grid.
+        return carry_out(state, replace(recipe, values=self.values), task, self.number)
+
+
 def edit_operation(
     kind: str,
     marks: Raster | None = None,
@@ -92,14 +111,7 @@ def edit_operation(
 ) -> Operation:
     """Make an edit of `kind` under `marks`, or else under the selection, which it then uses up."""
     declared, selected = KINDS[kind], marks is None and KINDS[kind].masked
-
-    def run(state: State, choices: Choices, task: Task) -> State:
-        mask = state["selection"] if selected else marks
-        recipe = recipe_for(kind, state if selected else state.cleared(*REFINING), choices, mask)
-        if not declared.masked and (old := state.edit(number)):  # It may have changed the grid.
-            recipe = replace(recipe, frame=old.recipe.frame)
-        return carry_out(state, replace(recipe, values=values or {}), task, number)
-
+    run = _Making(kind, marks, selected, values or {}, number)
     # A whole picture's own options are asked for in a dialog, which must not redo the last result.
     groups = declared.groups if declared.masked else METHOD_GROUPS
     used_up = (*_USED_UP, *[SKETCH] * (SKETCH in declared.inputs))

@@ -17,8 +17,10 @@ from ..document.state import LAYERS, SKETCH, SKETCH_COLORS, State
 from ..edits.laying import closed, with_edits
 from ..session import Session
 from ..signals import signal
+from .head_start import HeadStart, Work, affordable
 from .operations import Operation
 from .scheduler import Action, command
+from .worker import Task
 
 _MOST_VARIATIONS = 24  # Each holds its own pixels, outside the limit on the history.
 
@@ -87,6 +89,20 @@ def _next_seed(seed: int) -> int:
     return (seed + 1) % int(SEED.high or 0)
 
 
+def _with_output(review: Review, state: State, source: State) -> State:
+    """`state` with the operation's output taken from `source`."""
+    if not review.operation.in_place:
+        return source
+    return with_edits(state, source.edits, source["picture"])
+
+
+def _with_unused_seed(choices: Choices, review: Review) -> Choices:
+    seed, used = choices["common", "seed"], {each.seed for each in review.variations}
+    while seed in used:
+        seed = _next_seed(seed)
+    return choices.with_value("common", "seed", seed)
+
+
 class Reviewer(QObject):
     """Runs operations, and keeps the variations of the last one."""
 
@@ -97,7 +113,9 @@ class Reviewer(QObject):
         super().__init__()
         self._session, self.scheduler = session, session.scheduler
         self._review: Review | None = None
+        self._ahead = HeadStart(self.scheduler)
         session.document.replaced.connect(self._forget)
+        session.document.replaced.connect(self._ahead.forget)
         session.document.changed.connect(self._follow_history)
         for unmade in (self.scheduler.cancelled, self.scheduler.failed):
             unmade.connect(self._name_what_is_shown)
@@ -143,10 +161,17 @@ class Reviewer(QObject):
         """Make another variation, with the options as they are now."""
         if (review := self.review) and review.operation.varies:
             choices, review.compared = self._session.choices, ()
-            seed, used = choices["common", "seed"], {each.seed for each in review.variations}
-            while seed in used and not same_seed:
-                seed = _next_seed(seed)
-            self._try(review, choices.with_value("common", "seed", seed))
+            self._try(review, choices if same_seed else _with_unused_seed(choices, review))
+
+    def expect(self, operation: Operation | None) -> None:
+        """Give a head start to `start(operation)`, or in its review to `try_again`."""
+        state, choices, review = self._session.state, self._session.choices, self.review
+        if operation is None or not affordable(state[operation.output]):
+            self._ahead.drop()
+        elif review:
+            self._ahead.expect(*self._request(review, _with_unused_seed(choices, review)))
+        else:
+            self._ahead.expect(*self._request(Review(operation, state), choices))
 
     def follow(self, ended: Action) -> None:
         """Make the result again as part of the last step, which steered it. See `start`."""
@@ -156,7 +181,7 @@ class Reviewer(QObject):
 
     def base_of(self, review: Review) -> State:
         """The state that a variation is made from."""
-        return self._with_output(review, review.before)
+        return _with_output(review, self._session.state, review.before)
 
     @command
     def compare(self) -> None:
@@ -246,26 +271,30 @@ class Reviewer(QObject):
             session, shown = self._session, review.variations[review.index]
             session.set_choices(session.choices.with_groups(review.operation.groups, shown.choices))
 
-    def _with_output(self, review: Review, source: State) -> State:
-        """The present state with the operation's output taken from `source`."""
-        if not review.operation.in_place:
-            return source
-        return with_edits(self._session.state, source.edits, source["picture"])
-
     def _make_compared(self, review: Review) -> None:
         state = self._session.state
         if missing := [each for each in review.compared if review.find(each, state) is None]:
             self._try(review, missing[0])
         self._session.changed.emit()
 
+    def _request(self, review: Review, choices: Choices) -> tuple[object, Work]:
+        """All that a variation depends on, and the work that makes it, or None for no change."""
+        run, state, before = review.operation.run, self._session.state, review.before
+
+        def work(task: Task) -> State | None:
+            base = _with_output(review, state, before)
+            return None if (made := run(base, choices, task)) is base else made
+
+        return (run, before, state, choices.with_personal(Choices())), work
+
     def _try(
         self, review: Review, choices: Choices, ended: Action | None = None, amends: bool = False
     ) -> None:
-        operation, base = review.operation, self.base_of(review)
-        session, comparing = self._session, bool(review.compared)
+        operation, session, comparing = review.operation, self._session, bool(review.compared)
 
-        def done(state: State) -> None:
-            if state is base and not review.variations:
+        def done(made: State | None) -> None:
+            state = made or self.base_of(review)
+            if made is None and not review.variations:
                 session.noted.emit(f"{operation.title} left the picture as it was.")
                 if (cleared := state.cleared(*operation.consumes)) is not state:
                     self._record(review, cleared, "Select none")
@@ -281,14 +310,14 @@ class Reviewer(QObject):
                 review.recorded, review.steered = session.state, True
             self._show(review)
 
-        work = partial(operation.run, base, choices)
+        work = self._ahead.take(*self._request(review, choices))
         self.scheduler.start_job(
             operation.title, work, done, kind=operation.name, ended=ended, resumes=ended is not None
         )
 
     def _show(self, review: Review) -> None:
         shown = review.variations[review.index].state
-        state = self._with_output(review, shown).with_inputs(
+        state = _with_output(review, self._session.state, shown).with_inputs(
             review.restored, shown.inputs(review.restored)
         )
         self._record(review, state, review.operation.title)

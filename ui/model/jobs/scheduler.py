@@ -53,6 +53,8 @@ class Scheduler(QObject):
        failure is reported. After either, the rest of the queue goes on.
     7. Autosaves and derived values, such as thumbnails, wait for nothing and hold nothing up.
        Autosaves run one after another, and a newer derived value cancels the older.
+    8. So does work that begins before it is asked for. A job or a change may then wait for its
+       outcome in place of doing the same again; see `HeadStart`.
     """
 
     changed = signal()
@@ -163,9 +165,9 @@ class Scheduler(QObject):
         """
         self._start_change(title, work, partial(self._document.commit, title), ended)
 
-    def load(self, title: str, read: Callable[[], Any], done: Handler) -> None:
+    def load(self, title: str, read: Callable[[Task], Any], done: Handler) -> None:
         """As a command, start a change that reads another document, for `done` to put in place."""
-        self.command(partial(self._start_change, title, lambda _: read(), done))
+        self.command(partial(self._start_change, title, read, done))
 
     def start_job(
         self,
@@ -209,6 +211,10 @@ class Scheduler(QObject):
 
     def start_save(self, title: str, write: Callable[[], Any], done: Handler) -> None:
         self._worker.enqueue(_SAVE, Task(title, lambda _: write(), done, self._report))
+
+    def start_ahead(self, task: Task) -> None:
+        """Start a task that runs beside all others, until its own `cancel` is set."""
+        self._worker.start(object(), task)
 
     def start_autosave(self, task: Task) -> None:
         self._worker.enqueue(_AUTOSAVE, task)

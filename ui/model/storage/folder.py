@@ -1,15 +1,17 @@
 """Working through many photos: stepping between them, exporting them, and remembering them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import QObject
 
-from texweave.core import TexweaveError
-from texweave.files import FileError
+from texweave.core.errors import Cancelled, TexweaveError
+from texweave.files import FileError, Picture
 
+from ..document.image import NamedImage, raster_of
+from ..jobs.head_start import HeadStart, Work, affordable
 from ..jobs.live import when_settled
 from ..jobs.review import Reviewer
 from ..jobs.scheduler import Action
@@ -18,12 +20,16 @@ from ..session import Session
 from ..signals import signal, single_shot
 from .keeper import Keeper, Taken
 from .kept import KeptWork, Memo, Place, file_stamp
-from .photos import Photo, export_suffix, find_photos, free_name
+from .photos import Decoded, Photo, export_suffix, find_photos, free_name
 from .settings import Settings
 from .storage import Storage
 
 MEMORY_LIMIT = 384 * 2**20  # About five camera photos keep their undo history while put aside.
 _KEEP_MS = 2000  # Work is kept at the first pause this long, since that takes only a moment.
+
+
+def _decoding(photo: Photo) -> Work:
+    return lambda _: Decoded.of(photo.path)
 
 
 class Folder(QObject):
@@ -53,6 +59,7 @@ class Folder(QObject):
         self.destination: Path | None = None  # Export and next writes into this folder.
         self._aside: list[Photo] = []  # Their work is in memory. The longest unused comes first.
         self._timer = single_shot(self.keep, self)
+        self._ahead, self._heading = HeadStart(session.scheduler), 1
         session.document.changed.connect(self._note_work)
         session.exported.connect(self._note_export)
         session.scheduler.tasks_changed.connect(self._make_room)
@@ -61,10 +68,27 @@ class Folder(QObject):
     def unexported(self) -> list[Photo]:
         return [photo for photo in self.photos if photo.unexported]
 
+    @property
+    def upcoming(self) -> NamedImage | None:
+        """The picture that the next step will probably show, if it is in memory."""
+        photo, decoded = self._expected, self._ahead.ready
+        if photo and photo.snapshot:
+            return photo.snapshot.state.image("picture")
+        if decoded and isinstance(picture := decoded.content, Picture):
+            return NamedImage("picture", raster_of(picture), picture)
+        return None
+
+    @property
+    def _expected(self) -> Photo | None:
+        """The user goes on in the same direction. That photo is taken to be like the open one."""
+        if self.current is None or not affordable(self._session.state["original"]):
+            return None
+        return next(self._beyond(self._heading), None)
+
     def open(self, paths: Sequence[Path]) -> None:
         """Replace the document with one of the photos among some files and folders."""
 
-        def read() -> tuple[list[Photo], Place, Taken]:
+        def read(task: Task) -> tuple[list[Photo], Place, Taken]:
             self._session.scheduler.join_autosaves()  # They may be keeping this very folder.
             photos = find_photos(paths)
             for photo, memo in zip(photos, self.kept.memos([p.path for p in photos]), strict=True):
@@ -72,7 +96,7 @@ class Folder(QObject):
                 photo.changed = bool(memo.output) and file_stamp(photo.path) != memo.source_stamp
             place = self.kept.place(photos[0].path.parent)
             last = next((n for n, each in enumerate(photos) if each.path.name == place.photo), 0)
-            return photos, place, self._read_first(photos[last:] + photos[:last])
+            return photos, place, self._read_first(photos[last:] + photos[:last], None, task)
 
         def done(found: tuple[list[Photo], Place, Taken]) -> None:
             self._close()
@@ -168,6 +192,8 @@ class Folder(QObject):
     def _close(self) -> None:
         self.keep()
         self.photos, self._aside, self.current, self.destination = [], [], None, None
+        self._heading = 1
+        self._ahead.forget()
         self.listed.emit()
 
     def _export(self, then: Action) -> None:
@@ -183,12 +209,17 @@ class Folder(QObject):
         self._storage.start_export("picture", Path(photo.memo.own_output))
         then()
 
+    def _beyond(self, by: int) -> Iterator[Photo]:
+        """The readable photos after the open one, or with -1 those before it, nearest first."""
+        onward = self.photos if by > 0 else self.photos[::-1]
+        start = onward.index(self.current) + 1 if self.current else 0
+        return (photo for photo in onward[start:] if not photo.problem)
+
     def _step(self, by: int) -> None:
         if self.current is None:
             return
-        index = self.photos.index(self.current)
-        ahead = self.photos[index + 1 :] if by > 0 else self.photos[:index][::-1]
-        if readable := [photo for photo in ahead if not photo.problem]:
+        if readable := list(self._beyond(by)):
+            self._heading = by
             self._go(readable)
         else:
             self._session.noted.emit(f"This is the {'last' if by > 0 else 'first'} photo.")
@@ -196,16 +227,22 @@ class Folder(QObject):
     def _go(self, candidates: list[Photo], then: Action = lambda: None) -> None:
         first, scheduler = candidates[0], self._session.scheduler
         if first is not self.current and first in self.photos:
-            read = partial(self._read_first, candidates)
+            read = partial(self._read_first, candidates, self._ahead.take(first, _decoding(first)))
             scheduler.load(f"Opening {first.path.name}", read, self._show)
         scheduler.in_turn(lambda: self.current is first and then())
 
-    def _read_first(self, candidates: list[Photo]) -> Taken:
-        """On the worker, read the first photo that can be read, and mark those before it."""
+    def _read_first(self, candidates: list[Photo], begun: Work | None, task: Task) -> Taken:
+        """On the worker, read the first photo that can be read, and mark those before it.
+
+        The decoding of the very first may have `begun`.
+        """
         passed: list[Photo] = []
         for photo in candidates:
+            decode = begun if begun and not passed else _decoding(photo)
             try:
-                taken = self._keeper.read(photo)
+                taken = self._keeper.read(photo, partial(decode, task))
+            except Cancelled:
+                raise
             except (TexweaveError, OSError, MemoryError) as error:
                 photo.problem = explain(error)
                 passed.append(photo)
@@ -229,6 +266,9 @@ class Folder(QObject):
         self.current = photo
         self._storage.adopt(*taken.opened)
         self.keep()
+        self._ahead.forget()
+        if (following := self._expected) and not following.snapshot:
+            self._ahead.expect(following, _decoding(following))
 
     def _note_work(self) -> None:
         photo, record = self.current, self._session.document.record

@@ -16,8 +16,8 @@ from ..edits.edit import new_stamp
 from ..jobs.scheduler import Action
 from ..jobs.worker import Task, explain
 from ..session import Session
-from .kept import LIMIT, FileStamp, KeptWork, Memo, PixelDigest, Place, file_stamp, pixel_digest
-from .photos import Photo
+from .kept import LIMIT, FileStamp, KeptWork, Memo, PixelDigest, Place, file_stamp
+from .photos import Decoded, Photo
 from .project import Snapshot, from_parts, to_parts
 from .storage import Opened, Storage
 
@@ -78,18 +78,22 @@ class Keeper:
         self._turns, self._last_turn, self._writing = itertools.count(1), 0, threading.Lock()
         self._warned: set[str] = set()
 
-    def read(self, photo: Photo) -> Taken:
-        """On the worker, read a photo with the work that is in memory, or that was kept."""
+    def read(self, photo: Photo, decode: Callable[[], Decoded]) -> Taken:
+        """On the worker, read a photo with the work that is in memory, or that was kept.
+
+        `decode` may give the file as it was some time ago.
+        """
         session, stamp = self._session, file_stamp(photo.path)
         if photo.snapshot and photo.record and stamp in (photo.stamp, ""):
             choices = photo.snapshot.choices.with_personal(session.choices)
             opened = Opened(photo.snapshot._replace(choices=choices), photo.record)
             return Taken(photo, opened, photo.stamp, photo.digest, photo.kept)
         workspace = session.workspace if session.output == "picture" else session.home
-        opened = self._storage.read(photo.path, workspace, "picture")
+        decoded = early if (early := decode()).stamp == stamp else Decoded.of(photo.path)
+        opened = self._storage.opened(photo.path, decoded.content, workspace, "picture")
         if "picture" not in (fresh := opened.snapshot.state):
             raise FileError(f"{photo.path.name} is a project with no picture: open it by itself")
-        taken = Taken(photo, opened, stamp, pixel_digest(fresh.formats["original"].pixels), fresh)
+        taken = Taken(photo, opened, decoded.stamp, decoded.digest, fresh)
         return self._with_work(taken) if photo.worked else taken
 
     def keep(
@@ -158,12 +162,8 @@ class Keeper:
         self._place = None
 
     def _with_work(self, taken: Taken) -> Taken:
-        photo, opened, digest, name = (
-            taken.photo,
-            taken.opened,
-            str(taken.digest),
-            taken.photo.path.name,
-        )
+        photo, opened = taken.photo, taken.opened
+        digest, name = str(taken.digest), photo.path.name
         original, lost = opened.snapshot.state.formats["original"], taken._replace(lost=True)
         try:
             held = photo.snapshot and _parts(photo.snapshot, photo.digest)

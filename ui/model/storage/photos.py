@@ -6,14 +6,30 @@ import re
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from texweave import files
-from texweave.files import FileError
+from texweave.files import FileError, Picture, Project
 
 from ..document.document import Record
 from ..document.state import State
-from .kept import FileStamp, Memo, PixelDigest
+from .kept import FileStamp, Memo, PixelDigest, file_stamp, pixel_digest
 from .project import Snapshot
+from .storage import read_file
+
+
+class Decoded(NamedTuple):
+    """What a photo's file held while it had this `stamp`."""
+
+    stamp: FileStamp
+    content: Picture | Project
+    digest: PixelDigest
+
+    @classmethod
+    def of(cls, path: Path) -> "Decoded":
+        stamp, content = file_stamp(path), read_file(path)
+        original = content.original if isinstance(content, Project) else content
+        return cls(stamp, content, pixel_digest(original.pixels))
 
 
 @dataclass(eq=False)

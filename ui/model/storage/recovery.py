@@ -101,7 +101,7 @@ class Recovery(QObject):
                     copy.replace(self.copy.path)
                     self._copied = snapshot.state
 
-        session.scheduler.load("Recovering", lambda: read_copy(copy, session.choices), done)
+        session.scheduler.load("Recovering", lambda _: read_copy(copy, session.choices), done)
 
     def discard(self, copy: Path) -> None:
         with suppress(OSError):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from texweave import files
 from texweave.core.limits import panorama_wrap
-from texweave.files import Picture
+from texweave.files import Picture, Project
 
 from ..choices import Choices
 from ..document import material
@@ -39,6 +39,10 @@ class Opened(NamedTuple):
     snapshot: Snapshot
     record: Record
     notes: tuple[str, ...] = ()
+
+
+def read_file(path: Path) -> Picture | Project:
+    return files.load_project(path) if files.is_project(path) else files.read_image(path)
 
 
 def with_sample(state: State, image: str, picture: Picture) -> State:
@@ -105,33 +109,37 @@ class Storage:
             self.adopt(opened.snapshot, opened.record, opened.notes)
             self._settings.add_recent(path)
 
-        read = partial(self.read, path, self._session.workspace, self._session.output)
-        self.scheduler.load(f"Opening {path.name}", read, done)
+        where = self._session.workspace, self._session.output
+        self.scheduler.load(
+            f"Opening {path.name}", lambda _: self.opened(path, read_file(path), *where), done
+        )
 
-    def read(self, path: Path, workspace: Workspace, output: str) -> Opened:
-        """On the worker, read a project, or an image for `workspace` to make `output` of."""
-        if files.is_project(path):
-            project = files.load_project(path)
-            snapshot = from_project(project, self._session.choices, path.name)
-            record = Record(snapshot.state, path, is_project=bool(project.settings))
-            return Opened(snapshot, record, project.original.notes)
-        picture = files.read_image(path)
-        snapshot = self.new_snapshot(picture, workspace, output)
-        notes = picture.notes if output == "picture" else ()  # A sample's file is never rewritten.
+    def opened(
+        self, path: Path, content: Picture | Project, workspace: Workspace, output: str
+    ) -> Opened:
+        """On the worker, take up a project, or an image for `workspace` to make `output` of."""
+        if isinstance(content, Project):
+            snapshot = from_project(content, self._session.choices, path.name)
+            record = Record(snapshot.state, path, is_project=bool(content.settings))
+            return Opened(snapshot, record, content.original.notes)
+        snapshot = self.new_snapshot(content, workspace, output)
+        notes = content.notes if output == "picture" else ()  # A sample's file is never rewritten.
         return Opened(snapshot, Record(snapshot.state, path), notes)
 
     def open_picture(self, loader: PictureLoader) -> None:
         """Replace the document with a picture that has no file."""
         state, where = self._session.state, (self._session.workspace, self._session.output)
-        self.scheduler.load("Opening", lambda: self.new_snapshot(loader(state), *where), self.adopt)
+        self.scheduler.load(
+            "Opening", lambda _: self.new_snapshot(loader(state), *where), self.adopt
+        )
 
     def open_example(self, name: str) -> None:
         """Replace the document with the bundled pictures for trying a workspace out."""
         workspace = self._session.workspaces[name]
 
-        def read() -> Snapshot:
+        def read(_: object) -> Snapshot:
             first, *samples = map(files.read_image, map(files.sample_path, workspace.example))
-            state, choices, _ = self.new_snapshot(first, workspace, workspace.output(State()))
+            state, choices = self.new_snapshot(first, workspace, workspace.output(State()))[:2]
             for sample in samples:
                 state = with_sample(state, str(workspace.sample), sample)
             return Snapshot(state, workspace.for_example(choices.with_group("mode", {})), name)

@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -25,6 +26,33 @@ LEAST_RING = 7  # A ring has at least this radius on the screen, so that it can 
 _USUAL_RINGS = 200  # With none to go by, a click's ring has a radius of the photo's side over this.
 
 
+@dataclass(frozen=True, eq=False)
+class _Corrections:
+    """The rings that the user has dropped and added. What is found there again stays dropped."""
+
+    dropped: tuple[DustRing, ...] = ()
+    added: tuple[DustRing, ...] = ()
+
+    def kept(self, found: list[DustRing], choices: Choices) -> list[DustRing]:
+        most, gone = choices[DUST, "sensitivity"], {ring[1:3] for ring in self.dropped}
+        left = (ring for ring in found if ring.spot.sensitivity <= most and ring[1:3] not in gone)
+        return [*left, *self.added]
+
+    def toggled(self, ring: DustRing) -> "_Corrections":
+        """Take back the correction that `ring` is, or else drop it."""
+        dropped, added = (
+            tuple(each for each in rings if each is not ring)
+            for rings in (self.dropped, self.added)
+        )
+        was_own = len(dropped + added) < len(self.dropped + self.added)
+        return _Corrections(dropped if was_own else (*dropped, ring), added)
+
+    def heal(self, state: State, choices: Choices, task: Task) -> State:
+        rings = self.kept(dust.rings_of(state.image("picture"), task), choices)
+        marks = dust.mask_of(rings, state["picture"].size)
+        return making.edit_operation(DUST, marks).run(state, choices, task) if rings else state
+
+
 class Dusting(QObject):
     """`in_hand` says whether the tool is. Rings show while no result is under review."""
 
@@ -34,8 +62,7 @@ class Dusting(QObject):
         self._picture: Raster | None = None  # `_found` and `_revealed` are of this one.
         self._found: list[DustRing] | None = None
         self._revealed: NamedImage | None = None
-        self._dropped: list[DustRing] = []  # What is found there again stays dropped.
-        self._added: list[DustRing] = []
+        self.corrections = _Corrections()
         self._marked_on: State | None = None
         session.changed.connect(self._update)
         session.document.replaced.connect(self._forget)
@@ -55,23 +82,12 @@ class Dusting(QObject):
 
     @property
     def kept(self) -> list[DustRing]:
-        return self._kept(self._found or [], self._dropped, self._added, self._session.choices)
-
-    @property
-    def dropped(self) -> list[DustRing]:
-        return self._dropped
+        return self.corrections.kept(self._found or [], self._session.choices)
 
     @property
     def operation(self) -> Operation:
         """Heal the rings as one edit, which follows the sensitivity while it is under review."""
-        dropped, added = self._dropped, self._added
-
-        def run(state: State, choices: Choices, task: Task) -> State:
-            rings = self._kept(dust.rings_of(state.image("picture"), task), dropped, added, choices)
-            marks = dust.mask_of(rings, state["picture"].size)
-            return making.edit_operation(DUST, marks).run(state, choices, task) if rings else state
-
-        plain = making.edit_operation(DUST, Raster.blank((1, 1)))
+        plain, run = making.edit_operation(DUST, Raster.blank((1, 1))), self.corrections.heal
         return plain._replace(title="Heal the dust", run=run, groups=(*plain.groups, DUST))
 
     def begin(self, pointer: Pointer) -> Gesture | None:
@@ -88,32 +104,20 @@ class Dusting(QObject):
             return None
         return Circling(pointer, partial(self._mark, pointer))
 
-    @staticmethod
-    def _kept(
-        found: list[DustRing], dropped: list[DustRing], added: list[DustRing], choices: Choices
-    ) -> list[DustRing]:
-        most, gone = choices[DUST, "sensitivity"], {ring[1:3] for ring in dropped}
-        return [r for r in found if r.spot.sensitivity <= most and r[1:3] not in gone] + added
-
     def _mark(self, at: Pointer, radius: float | None) -> None:
-        picture, kept = self._session.state["picture"], self.kept
-        near = min([*kept, *self._dropped], key=lambda r: r.distance(*at.point), default=None)
+        picture, kept, own = self._session.state["picture"], self.kept, self.corrections
+        near = min([*kept, *own.dropped], key=lambda r: r.distance(*at.point), default=None)
         hit = near and near.distance(*at.point) <= max(near.radius, LEAST_RING / at.scale)
         if radius is None and near and hit:
-            own = [*self._added, *self._dropped]
-            self._added, self._dropped = (
-                [ring for ring in rings if ring is not near]
-                for rings in (self._added, self._dropped)
-            )
-            if not any(ring is near for ring in own):
-                self._dropped.append(near)
+            self.corrections = own.toggled(near)
         elif picture.rect.holds(at.pixel):
             radii = [ring.radius for ring in kept] or [max(picture.size) / _USUAL_RINGS]
             radius = max(radius or statistics.median(radii), 1)
-            self._added = [*self._added, DustRing.drawn(*at.point, radius, picture.size)]
+            drawn = DustRing.drawn(*at.point, radius, picture.size)
+            self.corrections = replace(own, added=(*own.added, drawn))
 
     def _forget(self) -> None:
-        self._dropped, self._added, self._marked_on = [], [], None
+        self.corrections, self._marked_on = _Corrections(), None
 
     def _carry_marks(self, state: State) -> None:
         """A ring that was added goes once it is healed, and all go if the picture is reframed."""
@@ -126,7 +130,8 @@ class Dusting(QObject):
                 old, new = (each["picture"].read(Rect.of(ring.spot.box)) for each in (last, state))
                 return np.array_equal(old, new)
 
-            self._added = list(filter(stands, self._added))
+            added = tuple(filter(stands, self.corrections.added))
+            self.corrections = replace(self.corrections, added=added)
         self._marked_on = state
 
     def _update(self) -> None:

@@ -110,12 +110,15 @@ class Spots(QObject):
 
     def _operation(self, spot: Spot) -> Operation:
         kind, loops = "refill" if spot.refills else "spot", self._session.choices["brush", "loops"]
+        first = True  # A later variation may be made unasked, and must then show nothing.
 
         def run(state: State, choices: Choices, task: Task) -> State:
+            nonlocal first
             marks = with_loops_filled(spot.marks) if loops else spot.marks
             if spot.refills:
                 return making.carry_out(state, making.refilling(state, choices, marks), task)
-            if choices["refine", "refine"]:
+            if first and choices["refine", "refine"]:
+                first = False
                 self._additions.found_for_spot.emit(missed_by(marks, state.image("picture"), task))
             return making.edit_operation(kind, marks).run(state, choices, task)
 
