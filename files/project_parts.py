@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import math
 import zipfile
 from collections.abc import Iterator
 from itertools import chain
@@ -10,15 +11,19 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from . import archive, disk, images, openraster, schema
+from texweave.core.shared.masks import Box
+
+from . import archive, disk, images, schema
 from .disk import StrPath
 from .errors import Refusal
 from .picture import Picture
-from .pixels import channels
+from .project_bands import Blocks, bands, whole, write_npy, write_png
+from .quiet import quiet_codecs
 
 VERSION = 1
 MANIFEST = "texweave/project.json"
 _SHORT_TEXT = 1 << 24  # A longer manifest is stored plain, so that it is within the limit.
+_LIBPNG_SIDE = 10**6  # It refuses a longer one.
 
 Entry = dict[str, Any]
 
@@ -84,22 +89,35 @@ def _members(manifest: Entry) -> Iterator[str]:
 
 
 def _store_array(bundle: zipfile.ZipFile, name: str, array: np.ndarray) -> Entry:
-    archive.write_array(bundle, f"texweave/{name}.npy", array)
+    write = write_npy if np.ndim(array) > 1 else archive.write_array
+    write(bundle, f"texweave/{name}.npy", np.asarray(array))
     return {"src": f"texweave/{name}.npy"}
 
 
-def store_pixels(bundle: zipfile.ZipFile, name: str, pixels: np.ndarray) -> Entry:
+def store_pixels(
+    bundle: zipfile.ZipFile, name: str, pixels: Blocks, box: Box | None = None
+) -> Entry:
     """PNG for 8 bits. Deeper photos hardly compress, so they are not worth PNG's time."""
-    if pixels.dtype != np.uint8 or channels(pixels) > 4 or pixels.size == 0:
-        return _store_array(bundle, name, pixels)
-    archive.write_member(bundle, f"texweave/{name}.png", openraster.encode(pixels))
-    return {"src": f"texweave/{name}.png", "shape": pixels.shape}
+    rows, cols = box or whole(pixels)
+    shape = (rows.stop - rows.start, cols.stop - cols.start, *pixels.shape[2:])
+    if pixels.dtype != np.uint8 or math.prod(shape[2:]) > 4 or 0 in shape:
+        write_npy(bundle, f"texweave/{name}.npy", pixels, box)
+        return {"src": f"texweave/{name}.npy"}
+    write_png(bundle, f"texweave/{name}.png", pixels.__getitem__, bands(pixels, box))
+    return {"src": f"texweave/{name}.png", "shape": shape}
 
 
 def fetch(bundle: archive.Reader, entry: Entry) -> np.ndarray:
     if entry["src"].endswith(".npy"):
         return bundle.read_array(entry["src"])
-    return images.decode(io.BytesIO(bundle.read_png(entry["src"]))).pixels.reshape(entry["shape"])
+    data, shape = bundle.read_png(entry["src"]), entry["shape"]
+    if max(shape) > _LIBPNG_SIDE:
+        return images.decode(io.BytesIO(data)).pixels.reshape(shape)
+    import imagecodecs  # It decodes straight into the array, where Pillow takes two more copies.
+
+    with quiet_codecs():
+        pixels: np.ndarray = imagecodecs.png_decode(data)
+    return pixels.reshape(shape)
 
 
 def store_picture(

@@ -1,8 +1,9 @@
 """The editor's whole work in one OpenRaster file, with what only Texweave reads under texweave/."""
 
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from texweave.core.shared.masks import Box
 
 from . import archive, disk, images, openraster
 from .disk import StrPath
+from .errors import Refusal
 from .formats import ora
 from .picture import Picture
+from .project_bands import Blocks, checksum
 from .project_parts import (
     MANIFEST,
     Entry,
@@ -38,6 +41,15 @@ class Project:
     settings: dict[str, Any] = field(default_factory=dict)  # anything that JSON can hold
 
 
+class SavedWork(NamedTuple):
+    """A project whose result is still on disk. Whoever can make that need not read it."""
+
+    original: Picture
+    parts: Parts
+    checksum: str | None  # It is the result's. The first releases wrote none.
+    read_result: Callable[[], np.ndarray]
+
+
 def save_project(path: StrPath, project: Project) -> None:
     """Write a project, replacing any old file at once.
 
@@ -62,16 +74,22 @@ def save_project(path: StrPath, project: Project) -> None:
     >>> files.is_project("work.ora")
     True
     """
-    original, result = project.original, project.original.with_pixels(project.result)
+    parts = Parts(project.pictures, project.arrays, project.settings)
+    save_work(path, project.original, project.result, parts)
+
+
+def save_work(path: StrPath, original: Picture, result: Blocks, parts: Parts) -> None:
+    """`save_project`, for a result that need not be in one piece."""
     with disk.replacing(path) as stream, zipfile.ZipFile(stream, "w") as bundle:
-        changed = openraster.changes(original.pixels, result.pixels)
+        changed = openraster.changed_box(original.pixels, result)
         openraster.write_layers(bundle, original, result, changed)
         layer = openraster.ORIGINAL if openraster.is_exact(original) else None
         entries = {
             "original": store_picture(bundle, "original", original, layer),
-            "result": _store_result(bundle, result, changed[0] if changed else None),
+            "result": _store_result(bundle, result, original, changed),
         }
-        finish(bundle, stream, Parts(project.pictures, project.arrays, project.settings), entries)
+        entries["result"]["checksum"] = checksum(result)
+        finish(bundle, stream, parts, entries)
 
 
 def load_project(path: StrPath) -> Project:
@@ -101,13 +119,27 @@ def load_project(path: StrPath) -> Project:
     >>> int(files.load_project("work.ora").result.max())
     9
     """
+    work = load_work(path)
+    return Project(work.original, work.read_result(), *work.parts)
+
+
+def load_work(path: StrPath) -> SavedWork:
+    """`load_project`, but for the result."""
+
+    def read_result() -> np.ndarray:
+        with archive.opened(path, "project") as bundle:
+            if read_manifest(bundle)["result"] != entry:
+                raise Refusal("the file was replaced while it was being read")
+            return _fetch_result(bundle, entry, original.pixels)
+
     with archive.opened(path, "project") as bundle:
         if MANIFEST not in bundle:
             return _foreign(bundle)
         manifest = read_manifest(bundle)
-        original = fetch_picture(bundle, manifest["original"])
-        result = _fetch_result(bundle, manifest["result"], original.pixels)
-        return Project(original, result, *fetch_parts(bundle, manifest))
+        original, entry = fetch_picture(bundle, manifest["original"]), manifest["result"]
+        return SavedWork(
+            original, fetch_parts(bundle, manifest), entry.get("checksum"), read_result
+        )
 
 
 def is_project(path: StrPath) -> bool:
@@ -132,21 +164,23 @@ def is_project(path: StrPath) -> bool:
     return archive.is_marked(path, "mimetype", ora.MIMETYPE.encode())
 
 
-def _foreign(bundle: archive.Reader) -> Project:
+def _foreign(bundle: archive.Reader) -> SavedWork:
     with quiet_codecs():
         picture = images.tidy(ora.flatten(bundle))
     note = "another program saved this OpenRaster file, so its layers open merged into one"
-    return Project(replace(picture, notes=(note,)), picture.pixels.copy())
+    return SavedWork(replace(picture, notes=(note,)), Parts({}, {}, {}), None, picture.pixels.copy)
 
 
-def _store_result(bundle: zipfile.ZipFile, result: Picture, box: Box | None) -> Entry:
+def _store_result(
+    bundle: zipfile.ZipFile, result: Blocks, original: Picture, box: Box | None
+) -> Entry:
     """Only the box that differs from the original, if they are alike; else the whole."""
     if box:
         corner = [box[0].start, box[1].start]
-        return store_pixels(bundle, "result", result.pixels[box]) | {"at": corner}
-    if openraster.is_exact(result):
-        return {"src": openraster.MERGED, "shape": result.pixels.shape}
-    return store_pixels(bundle, "result", result.pixels)
+        return store_pixels(bundle, "result", result, box) | {"at": corner}
+    if openraster.is_exact(openraster.format_of(result, original)):
+        return {"src": openraster.MERGED, "shape": result.shape}
+    return store_pixels(bundle, "result", result)
 
 
 def _fetch_result(bundle: archive.Reader, entry: Entry, original: np.ndarray) -> np.ndarray:

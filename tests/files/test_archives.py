@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from texweave import core, files
-from texweave.files import FileError, Picture, Project, load_project, save_project
+from texweave.files import FileError, Picture, Project, load_project, project_bands, save_project
 
 DATA = Path(__file__).with_name("data")
 
@@ -53,7 +53,10 @@ def flatten(bundle):
 @pytest.mark.parametrize("change", ["none", "hole", "size"])
 @pytest.mark.parametrize("dtype", ["u1", "u2", "f4"])
 @pytest.mark.parametrize("tail", [(), (1,), (2,), (3,), (4,), "cmyk"])
-def test_project_is_exact_and_its_layers_show_the_result(tmp_path, noise, tail, dtype, change):
+def test_project_is_exact_and_its_layers_show_the_result(
+    tmp_path, noise, monkeypatch, tail, dtype, change
+):
+    monkeypatch.setattr(project_bands, "BAND_BYTES", 200)  # A band has from one row to six.
     cmyk, path = tail == "cmyk", tmp_path / "a.ora"
     tail = (4,) if cmyk else tail
     original = Picture(noise((20, 30, *tail), dtype), cmyk=cmyk)
@@ -69,6 +72,12 @@ def test_project_is_exact_and_its_layers_show_the_result(tmp_path, noise, tail, 
         visible = shown[..., 3] > 0
         assert np.array_equal(flatten(bundle)[visible], shown[visible])
         assert np.array_equal(Image.open(bundle.open("mergedimage.png")).convert("RGBA"), shown)
+
+
+def test_a_project_of_a_very_long_strip_opens_again(tmp_path):
+    strip = Picture(np.full((1, 1_000_001), 3, np.uint8))
+    save_project(tmp_path / "a.ora", Project(strip, strip.pixels + 1))
+    assert same(load_project(tmp_path / "a.ora").result, strip.pixels + 1)
 
 
 @pytest.fixture

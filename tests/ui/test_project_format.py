@@ -1,23 +1,36 @@
 """Projects that are older, newer, altered or damaged, read with no window."""
 
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import texweave.ui.workspaces  # noqa: F401  (it declares the layers)
-from texweave.files import FileError, Picture, Project
+from texweave.files import FileError, Picture, Project, load_project, project_bands, save_project
+from texweave.files.projects import load_work
 from texweave.ui.model.choices import Choices
 from texweave.ui.model.document.raster import Raster
 from texweave.ui.model.document.state import State
 from texweave.ui.model.edits import making
 from texweave.ui.model.edits.originals import original_of
 from texweave.ui.model.jobs.worker import Task
-from texweave.ui.model.storage.project import Snapshot, from_project, to_project
+from texweave.ui.model.storage.project import Snapshot, from_project, save_snapshot
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 def opened(project):
-    return from_project(project, Choices(), "work.ora").state
+    save_project("work.ora", project)
+    return from_project(load_work("work.ora"), Choices(), "work.ora").state
+
+
+def saved(state):
+    save_snapshot("work.ora", Snapshot(state, Choices(), "remove"))
+    return load_project("work.ora")
 
 
 @pytest.fixture
@@ -26,7 +39,7 @@ def project(photo):
     state, square = State.of(Picture(photo)), Raster.layer((photo[..., 0] > 150) * np.uint8(255))
     recipe = making.recipe_for("clone", state, Choices(), square, offset=[40, 0])
     state = making.carry_out(state, recipe, Task("", bool, bool))
-    return to_project(Snapshot(state, Choices(), "remove"))
+    return saved(state)
 
 
 @pytest.mark.parametrize("how", ["retouched", "uncropped", "enlarged"])
@@ -41,7 +54,7 @@ def test_an_older_projects_result_is_one_edit(photo, how):
         "enlarged": (photo.repeat(2, 0).repeat(2, 1), [0, 0, 1, 1], None),
     }[how]
     state = opened(Project(Picture(photo), result, settings={"editor": 1, "frame": frame}))
-    for each in (state, opened(to_project(Snapshot(state, Choices(), "remove")))):
+    for each in (state, opened(saved(state))):
         np.testing.assert_array_equal(each.stack.picture().read(), result)
         assert len(each.edits) == 1 and (original_of(each) or (None, None))[1] == offset
         assert each.stack.frame.shares == pytest.approx(frame)
@@ -53,8 +66,28 @@ def test_an_edit_of_an_unknown_kind_is_shown_and_saved_again(project):
     project.settings["opened"] = {"number": 1, "names": ["selection"], "aside": {}}
     state = opened(project)
     np.testing.assert_array_equal(state["picture"].read(), project.result)
-    assert to_project(Snapshot(state, Choices(), "remove")).settings["edits"] == [record]
+    assert saved(state).settings["edits"] == [record]
     assert state.opened is None and "only pixels" in making.why_not_open(state, state.edits[0])
+
+
+def test_saving_copies_no_picture_and_opening_holds_it_once(photo, monkeypatch):
+    monkeypatch.setattr(project_bands, "BAND_BYTES", 100_000)
+    pixels = np.tile(photo // 8 * 8, (10, 8, 1))
+    corners = np.zeros(pixels.shape[:2], np.uint8)
+    corners[5:20, 5:20] = corners[-60:-45, -20:-5] = 255
+    state = State.of(Picture(pixels))
+    recipe = making.recipe_for("clone", state, Choices(), Raster.layer(corners), offset=[40, 0])
+    state = making.carry_out(state, recipe, Task("", bool, bool))
+    np.testing.assert_array_equal(saved(state).result, state["picture"].read())
+    tracemalloc.start()
+    try:
+        save_snapshot("work.ora", Snapshot(state, Choices(), "remove"))
+        saving = tracemalloc.get_traced_memory()[1]
+        back = from_project(load_work("work.ora"), Choices(), "work.ora").state
+        opening = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert saving < 0.7 * pixels.nbytes and opening < 1.6 * pixels.nbytes and len(back.edits) == 1
 
 
 def test_what_a_program_has_changed_in_the_result_becomes_an_edit(project):

@@ -137,6 +137,9 @@ class Raster:
                 values[part.inside(rect)] = self.tiles[key][part.inside(area)]
         return values
 
+    def __getitem__(self, box: tuple[slice, slice]) -> np.ndarray:
+        return self.read(Rect.of(box))
+
     def value_at(self, pixel: tuple[int, int]) -> int:
         """A layer's value at a row and column, which is zero outside it."""
         return int(self.read(Rect(*pixel, pixel[0] + 1, pixel[1] + 1))[0, 0])

@@ -1,6 +1,7 @@
 """Work that begins before it is asked for, and that is taken over once it is."""
 
 import math
+import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any
@@ -41,7 +42,11 @@ class _Begun:
         task.preview = lambda image: setattr(self, "_preview", image)
         try:
             self.outcome.set_result(self._work(task))
+        except Cancelled:
+            self.outcome.set_exception(Cancelled())  # Its own traceback holds the work's arrays.
+            raise
         except Exception as error:
+            traceback.clear_frames(error.__traceback__)
             self.outcome.set_exception(error)
             raise Cancelled from error  # It is for the heir to report.
         return self.outcome.result()

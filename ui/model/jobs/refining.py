@@ -14,6 +14,7 @@ from ..document.conversions import core_mask, mask_bytes
 from ..document.image import NamedImage
 from ..document.raster import Raster
 from ..document.state import State
+from .groups import groups
 from .worker import Task
 
 _MEANT = 0.4  # A thing is no longer meant once less than this share of it is selected.
@@ -22,14 +23,15 @@ _finding = threading.Lock()  # A job waits for the canvas's answer, and does not
 
 
 def _find(holes: Raster, image: NamedImage, task: Task) -> Raster:
-    if holes.bounds is None:
-        return Raster.blank(holes.size)
-    rect = holes.bounds.grown(refine_reach(holes.bounds.size)).overlap(holes.rect)
-    pixels, alpha = image.raster.read(rect), not image.format.cmyk
-    refine = spare_no_data(core.refine_mask, image.format)
-    found = refine(pixels, core_mask(holes, rect), alpha=alpha, cancel=task.cancel)
-    values = mask_bytes(found)
-    return Raster.blank(holes.size).write(rect, values * (values > holes.read(rect)))
+    missed = blank = Raster.blank(holes.size)
+    refine, alpha = spare_no_data(core.refine_mask, image.format), not image.format.cmyk
+    for part in groups(holes, refine_reach):
+        if inner := part.bounds:
+            rect = inner.grown(refine_reach(inner.size)).overlap(holes.rect)
+            pixels, mask = image.raster.read(rect), core_mask(part, rect)
+            values = mask_bytes(refine(pixels, mask, alpha=alpha, cancel=task.cancel))
+            missed = missed.joined(blank.write(rect, values * (values > part.read(rect))))
+    return missed
 
 
 def missed_by(holes: Raster, image: NamedImage, task: Task) -> Raster:

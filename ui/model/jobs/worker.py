@@ -43,6 +43,10 @@ class Task:
     def progress(self, fraction: float) -> None:
         self.fraction = fraction
 
+    def let_go(self) -> None:
+        """Its functions refer to it and to a document, which would stay until a full collection."""
+        self.work = self.done = self.failed = self.previewed = self.preview = _ignore
+
 
 def explain(error: Exception) -> str:
     """One line for the user about an error."""
@@ -153,6 +157,8 @@ class Worker(QObject):
     @pyqtSlot(object)
     def _deliver(self, message: tuple[Task, Handler, Any, bool]) -> None:
         task, handler, value, last = message
+        if last:
+            task.let_go()
         if task not in self._live:
             return
         if last:

@@ -22,7 +22,7 @@ def exported(state: State, name: str) -> Picture:
     stack, size = state.stack, state[name].size
     if any(edit.recipe.kind in (STRAIGHTEN, CROP) for edit in stack.edits):
         return reframed(picture, picture.pixels)
-    edited = np.zeros(size, np.uint8)
+    edited = np.zeros(size, bool)
     for edit in stack.laid:
         recipe = edit.recipe
         if recipe.mask and kind_of(edit).masked and recipe.kind not in _NOT_REPLACING:

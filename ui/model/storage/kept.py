@@ -4,13 +4,10 @@ import hashlib
 import json
 import os
 import shutil
-import zlib
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from texweave.files import disk
 from texweave.files.project_parts import Parts, load_parts, save_parts
@@ -20,7 +17,7 @@ _VERSION = 1
 FileStamp = str
 """A file's size and time of change."""
 PixelDigest = str
-"""The layout of a picture's pixels, a space, and their checksum."""
+"""The layout of a picture's pixels, a space, and their CRC, as `checksum` gives them."""
 
 
 def file_stamp(path: Path) -> FileStamp:
@@ -30,11 +27,6 @@ def file_stamp(path: Path) -> FileStamp:
     except OSError:
         return ""
     return f"{status.st_size} {status.st_mtime_ns}"
-
-
-def pixel_digest(pixels: np.ndarray) -> PixelDigest:
-    layout = "x".join(map(str, (*pixels.shape, pixels.dtype.name)))
-    return f"{layout} {zlib.crc32(np.ascontiguousarray(pixels).data):08x}"
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from texweave import files
-from texweave.files import FileError, Picture, Project
+from texweave.files import FileError, Picture
+from texweave.files.project_bands import checksum
+from texweave.files.projects import SavedWork
 
 from ..document.document import Record
 from ..document.state import State
-from .kept import FileStamp, Memo, PixelDigest, file_stamp, pixel_digest
+from .kept import FileStamp, Memo, PixelDigest, file_stamp
 from .project import Snapshot
 from .storage import read_file
 
@@ -22,14 +24,14 @@ class Decoded(NamedTuple):
     """What a photo's file held while it had this `stamp`."""
 
     stamp: FileStamp
-    content: Picture | Project
+    content: Picture | SavedWork
     digest: PixelDigest
 
     @classmethod
     def of(cls, path: Path) -> "Decoded":
         stamp, content = file_stamp(path), read_file(path)
-        original = content.original if isinstance(content, Project) else content
-        return cls(stamp, content, pixel_digest(original.pixels))
+        original = content.original if isinstance(content, SavedWork) else content
+        return cls(stamp, content, checksum(original.pixels))
 
 
 @dataclass(eq=False)

@@ -1,15 +1,18 @@
-"""The whole work as a `Project`, and back. docs/internals/project-format.md has the format."""
+"""The whole work as a project, and back. docs/internals/project-format.md has the format."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from texweave.core.options import SAMPLE_SCALE
-from texweave.files import FileError, Picture, Project
+from texweave.files import FileError, Picture
+from texweave.files.project_bands import checksum
 from texweave.files.project_parts import Parts
+from texweave.files.projects import SavedWork, save_work
 
 from ..choices import PERSONAL, Choices
 from ..document.raster import Raster
@@ -59,24 +62,25 @@ def to_parts(snapshot: Snapshot, shown: str = "picture") -> Parts:
     return parts
 
 
-def to_project(snapshot: Snapshot, output: str = "picture") -> Project:
+def save_snapshot(path: Path, snapshot: Snapshot, output: str = "picture", **settings: Any) -> None:
     """Work with no picture shows its `output`, or else any image, in the picture's place."""
     state = snapshot.state
     shown = next(name for name in ("picture", output, *IMAGES) if name in state)
-    original = state.picture("original" if shown == "picture" else shown)
-    return Project(original, state[shown].read(), *to_parts(snapshot, shown))
+    original = state.formats["original"] if shown == "picture" else state.picture(shown)
+    parts = to_parts(snapshot, shown)
+    parts.settings.update(settings)
+    save_work(path, original, state[shown], parts)
 
 
-def from_project(project: Project, choices: Choices, name: str) -> Snapshot:
+def from_project(project: SavedWork, choices: Choices, name: str) -> Snapshot:
     """The work in the project called `name`. The user's personal `choices` stay as they are."""
-    parts = Parts(project.pictures, project.arrays, project.settings)
-    return from_parts(parts, project.original, choices, name, project.result)
+    return from_parts(project.parts, project.original, choices, name, project)
 
 
 def from_parts(
-    parts: Parts, original: Picture, choices: Choices, name: str, result: np.ndarray | None = None
+    parts: Parts, original: Picture, choices: Choices, name: str, project: SavedWork | None = None
 ) -> Snapshot:
-    """The same, on an `original`. What its edits leave out of a `result` becomes one more edit."""
+    """The same, on an `original`. What they leave out of a `project`'s result becomes an edit."""
     settings = parts.settings
     version = settings.get("editor", 1)
     if isinstance(version, int) and version > VERSION:
@@ -87,7 +91,8 @@ def from_parts(
         reader = EditReader(parts, {n: state.image(n) for n in IMAGES if n in state})
         if "picture" in state:
             state = reader.with_edits(state)
-            if result is not None:
+            if project and project.checksum != checksum(state["picture"]):
+                result = project.read_result()
                 state = older_projects.with_result(state, result, settings.get("frame"))
         if version == VERSION and settings.get("reshaping"):
             state = _reshaping(state, settings.get("reshaped"), parts.arrays)

@@ -2,12 +2,11 @@
 
 import uuid
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from PyQt6.QtCore import QLockFile, QObject, QTimer
 
-from texweave import files
+from texweave.files.projects import load_work
 
 from ..choices import Choices
 from ..document.document import Record
@@ -15,7 +14,7 @@ from ..document.state import State
 from ..jobs.worker import Task, explain
 from ..session import Session
 from .folder import Folder
-from .project import Snapshot, from_project, to_project
+from .project import Snapshot, from_project, save_snapshot
 from .storage import Storage
 
 INTERVAL_MS = 30_000  # A crash loses little, and a large photo is not written all the time.
@@ -29,8 +28,8 @@ def _lock_for(copy: Path) -> QLockFile:
 
 def read_copy(copy: Path, choices: Choices) -> tuple[Snapshot, Path | None]:
     """The work in a recovery copy, and the file that it came from."""
-    project = files.load_project(copy)
-    source = project.settings.get("source")
+    project = load_work(copy)
+    source = project.parts.settings.get("source")
     snapshot = from_project(project, choices, "the recovered work")
     return snapshot, Path(source) if isinstance(source, str) else None
 
@@ -50,9 +49,7 @@ class RecoveryCopy:
 
     def write(self, snapshot: Snapshot, source: Path | None) -> None:
         """The copy remembers its `source`, so that recovered work keeps its name and folder."""
-        project = to_project(snapshot)
-        settings = {**project.settings, "source": source and str(source.absolute())}
-        files.save_project(self.path, replace(project, settings=settings))
+        save_snapshot(self.path, snapshot, source=source and str(source.absolute()))
 
     def remove(self) -> None:
         with suppress(OSError):

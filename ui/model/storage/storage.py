@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from texweave import files
 from texweave.core.limits import panorama_wrap
-from texweave.files import Picture, Project
+from texweave.files import Picture
+from texweave.files.projects import SavedWork, load_work
 
 from ..choices import Choices
 from ..document import material
@@ -23,7 +24,7 @@ from ..session import Session
 from ..workspace import Workspace
 from .exported import exported
 from .layer_files import export_layer
-from .project import Snapshot, from_project, to_project
+from .project import Snapshot, from_project, save_snapshot
 from .settings import Settings
 
 # These count the dabs of a brush that span the photo. The usual one paints over a person quickly.
@@ -41,8 +42,8 @@ class Opened(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def read_file(path: Path) -> Picture | Project:
-    return files.load_project(path) if files.is_project(path) else files.read_image(path)
+def read_file(path: Path) -> Picture | SavedWork:
+    return load_work(path) if files.is_project(path) else files.read_image(path)
 
 
 def with_sample(state: State, image: str, picture: Picture) -> State:
@@ -115,12 +116,12 @@ class Storage:
         )
 
     def opened(
-        self, path: Path, content: Picture | Project, workspace: Workspace, output: str
+        self, path: Path, content: Picture | SavedWork, workspace: Workspace, output: str
     ) -> Opened:
         """On the worker, take up a project, or an image for `workspace` to make `output` of."""
-        if isinstance(content, Project):
+        if isinstance(content, SavedWork):
             snapshot = from_project(content, self._session.choices, path.name)
-            record = Record(snapshot.state, path, is_project=bool(content.settings))
+            record = Record(snapshot.state, path, is_project=bool(content.parts.settings))
             return Opened(snapshot, record, content.original.notes)
         snapshot = self.new_snapshot(content, workspace, output)
         notes = content.notes if output == "picture" else ()  # A sample's file is never rewritten.
@@ -209,9 +210,7 @@ class Storage:
                 then()
 
         title = f"Saving {path.name}"
-        self.scheduler.start_save(
-            title, lambda: files.save_project(path, to_project(snapshot, output)), done
-        )
+        self.scheduler.start_save(title, partial(save_snapshot, path, snapshot, output), done)
 
     @command
     def export_layer(self, name: str, path: Path) -> None:
