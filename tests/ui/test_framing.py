@@ -18,7 +18,7 @@ def user(user, photo):
     photo[90:110, 140:145] = 250  # The square's left side is white.
     user.open(Picture(photo, xmp=PLACED), brush=36)
     user.session.choose("common", "quality", "draft")
-    user.editor._debounce.stop()
+    user.editor._following.stop()
     return user
 
 

@@ -153,7 +153,7 @@ class Hand:
 
 def on_screen(user):
     """The picture that the canvas shows, which must be the one that its list of edits makes."""
-    user.until(lambda: user.wait() or not user.editor._debounce.isActive())
+    user.until(lambda: user.wait() or not user.editor._following._debounce.isActive())
     shown, state = user.canvas.content.image.raster.read(), user.session.state
     np.testing.assert_array_equal(shown, state.stack.picture().read())
     assert not [error for error in user.errors if "fault" in error]

@@ -31,7 +31,7 @@ def select(user, picture, name="photo.png"):
     user.open(picture, name, brush=18)
     user.session.choose("common", "quality", "draft")
     user.session.choose("refine", "refine", False)
-    user.editor._debounce.stop()
+    user.editor._following.stop()
     user.key("R")
     user.drag((20, 25), (105, 72))
 

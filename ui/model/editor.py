@@ -9,16 +9,16 @@ from .choices import Choices
 from .document.state import SKETCH, State
 from .edits import making
 from .edits.edit_list import EditList
+from .following import Following
 from .jobs.drafting import Drafting
 from .jobs.guessing import Guessing
-from .jobs.live import OPTION_DEBOUNCE_MS, LivePainter, when_finished, when_settled
+from .jobs.live import LivePainter, when_finished, when_settled
 from .jobs.operations import Operation
 from .jobs.review import Reviewer
 from .jobs.scheduler import Action, command
 from .jobs.worker import Task
 from .models import Models
 from .session import Session
-from .signals import single_shot
 from .storage.folder import Folder
 from .storage.recovery import Recovery
 from .storage.settings import Settings
@@ -58,9 +58,9 @@ class Editor:
         self.storage = Storage(session, self.reviewer, settings)
         self.folder = Folder(session, self.reviewer, self.storage, settings, self.finish)
         self.recovery = Recovery(session, self.storage, settings.folder / "recovery", self.folder)
-        self._debounce = single_shot(self._follow_options)
-        session.chosen.connect(self._option_changed)
-        session.document.changed.connect(self._watch_images)
+        self._following = Following(
+            session, self.reviewer, self.toolbox, lambda: self.operation, self.run
+        )
         session.changed.connect(lambda: self.reviewer.expect(self._expected))
 
     @property
@@ -161,7 +161,7 @@ class Editor:
         """Start the workspace's job, or say what it still needs."""
 
         def start() -> None:
-            self._debounce.stop()
+            self._following.stop()
             if missing := self.missing_input:
                 self.session.noted.emit(missing)
             else:
@@ -263,7 +263,7 @@ class Editor:
         return bool(self.session.document.history.undone)
 
     def close(self) -> None:
-        self._debounce.stop()
+        self._following.stop()
         self.settings.choices = self.session.choices
         self.settings.save()
         self.session.close()
@@ -285,33 +285,3 @@ class Editor:
             session.changed.emit()
 
         self.scheduler.command(act)
-
-    def _watch_images(self) -> None:
-        """A result under review follows its sample or its second photo, as it does its options."""
-        if review := self.reviewer.review:
-            shown = review.variations[review.index].state
-            if shown.inputs(review.images) != self.session.state.inputs(review.images):
-                self._debounce.start(OPTION_DEBOUNCE_MS)
-
-    def _option_changed(self, group: str, name: str) -> None:
-        if (group, name) == ("export", "quality"):
-            self.session.choose("export", "automatic", False)
-        review = self.reviewer.review
-        if (review.operation if review else self.operation).follows(group, name):
-            self._debounce.start(OPTION_DEBOUNCE_MS)
-
-    def _follow_options(self) -> None:
-        """Redo the job or its result with the new options."""
-        review, session, operation = self.reviewer.review, self.session, self.operation
-        workspace, running = session.workspace, self.scheduler.job_kind == operation.name
-        if self.toolbox.gesture or workspace.missing(session.state, session.choices):
-            return
-        if not workspace.follows_options(session.choices):
-            if running and not workspace.live:  # Its result would not be what the options now say.
-                self.scheduler.cancel_job("its options changed. Press Enter to start it again")
-        elif review and (review.operation.output == "picture" or review.operation == operation):
-            self.reviewer.try_again(same_seed=True)
-        elif running and self.scheduler.job_resumes:
-            self.scheduler.cancel_job(None)
-        elif running or workspace.starts_unasked(session.choices):
-            self.run()

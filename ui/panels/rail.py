@@ -9,7 +9,7 @@ from ..model.editor import Editor
 from ..model.tools.catalog import TOOL_GROUPS, TOOLS
 from .widgets import Panel, action_button, column, named, set_content
 
-_LEAST_HEIGHT = 22  # The buttons close up in a low window.
+_LEAST_HEIGHT = 20  # The buttons close up in a low window.
 
 
 class Rail(Panel):
@@ -22,9 +22,9 @@ class Rail(Panel):
             button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Maximum)
             button.setMinimumHeight(_LEAST_HEIGHT)
         self._groups: list[QFrame] = [
-            column(*(self._buttons[name] for name in group), gap=1) for group in TOOL_GROUPS
+            column(*(self._buttons[name] for name in group), gap=0) for group in TOOL_GROUPS
         ]
-        set_content(self, named("tools", column(*self._groups, None, margins=(6,), gap=9)))
+        set_content(self, named("tools", column(*self._groups, None, margins=(6,), gap=8)))
 
     def refresh(self) -> None:
         suits = self._editor.toolbox.suits

@@ -15,8 +15,8 @@ from ..model.document.raster import Rect
 from ..model.editor import Editor
 from ..model.edits.edit_list import place_of
 from ..model.edits.photo_map import RESULT
-from ..model.jobs.review import Review, Variation
 from ..model.jobs.sketches import GUESSED
+from ..model.jobs.variations import Review, Variation
 from ..model.jobs.worker import Task
 from . import theme
 from .controls import choice_title

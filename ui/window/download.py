@@ -50,6 +50,7 @@ class DownloadDialog(QDialog):
         self._poll = QTimer(self)
         self._poll.timeout.connect(self._show_progress)
         self.finished.connect(self._stop)
+        self._offers[1].setFocus()
         self._say("")
 
     def _choose(self, adopt: Callable[..., Path]) -> None:

@@ -82,7 +82,7 @@ class GuessSwitch(WorkspacePanel):
 
 class Remove(Tab):
     name, title, icon = "remove", "Remove", "shimmer"
-    summary, selects = "Paint over an object, and it is gone.", "what you want gone"
+    summary, selects = "Click or paint over an object, and it is gone.", "what you want gone"
     cover, example = "sky.jpg", ("sky.jpg",)
     images = ("reference", SKETCH_COLORS)
     layers: ClassVar = {
@@ -129,7 +129,7 @@ class Remove(Tab):
         return _REMOVE
 
     def panel(self, editor: Editor) -> QWidget:
-        advice = note("Cover the whole object, with its shadow and a little to spare.")
+        advice = note("Paint over the whole object and its shadow, or press S and click it.")
         return column(4, advice, OptionForm(editor.session, "refine"), GuessSwitch(editor))
 
     def lower_panel(self, editor: Editor) -> QWidget:

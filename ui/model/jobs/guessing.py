@@ -15,8 +15,9 @@ from ..session import Session
 from ..signals import single_shot
 from . import sketches
 from .regions import alike
-from .review import Review, Reviewer, Variation
+from .review import Reviewer
 from .sketches import GUESSED
+from .variations import Review, Variation
 from .worker import Task
 
 SWITCH = "view", "guess"

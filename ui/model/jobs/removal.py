@@ -94,7 +94,8 @@ def _heal_group(
     """The picture with one block healed, and the origins of what was put there."""
     picture, fmt, inner = state["picture"], state.formats["picture"], selected_bounds(holes)
     rect, own = _block(inner, state, choices)
-    keywords = call_keywords("heal", fmt, choices, task) | own | {"progress": progress}
+    keywords = call_keywords("heal", fmt, choices, task) | own
+    keywords["progress"] = progress
     if "reference" in state:
         keywords["reference"] = convert_like(state.picture("reference"), fmt)
     if steering := _steering(state):

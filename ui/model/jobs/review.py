@@ -4,103 +4,24 @@ A result goes into the document at once, as one step that each variation amends.
 lost, and going on with other work is the same as applying it.
 """
 
-from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
 
 from PyQt6.QtCore import QObject
 
-from texweave.core.options import METHOD, SEED
+from texweave.core.options import METHOD
 
 from ..choices import Choices
-from ..document.state import LAYERS, SKETCH, SKETCH_COLORS, State
+from ..document.state import State
 from ..edits.laying import closed, with_edits
 from ..session import Session
 from ..signals import signal
 from .head_start import HeadStart, Work, affordable
 from .operations import Operation
 from .scheduler import Action, command
+from .variations import Review, Variation, next_seed
 from .worker import Task
 
 _MOST_VARIATIONS = 24  # Each holds its own pixels, outside the limit on the history.
-
-
-class Variation(NamedTuple):
-    """A result, and the options that made it."""
-
-    choices: Choices
-    state: State
-
-    @property
-    def seed(self) -> int:
-        return self.choices["common", "seed"]
-
-
-@dataclass
-class Review:
-    operation: Operation
-    before: State
-    variations: list[Variation] = field(default_factory=list)
-    index: int = 0
-    recorded: State | None = None  # The state that the review last put in the document.
-    steered: bool = False  # Other steps have been taken since the review began.
-    earlier: "Review | None" = None  # This one touches up that one's result.
-    unfilled: State | None = None  # If so, the first of them began with this state.
-    compared: tuple[Choices, ...] = ()  # The results of these options are shown side by side.
-
-    @property
-    def images(self) -> list[str]:
-        """The samples and second photos that the result is made from."""
-        return [name for name in self.operation.inputs if name not in (*LAYERS, SKETCH_COLORS)]
-
-    @property
-    def restored(self) -> list[str]:
-        """The inputs that come back with a variation: its images, and its sketch."""
-        return [name for name in self.operation.inputs if name not in LAYERS or name == SKETCH]
-
-    @property
-    def number(self) -> int | None:
-        """The number of the edit that is under review, if the result is one."""
-        stamps, result = {edit.stamp for edit in self.before.edits}, self.variations[-1].state
-        made = (edit.number for edit in result.edits if edit.stamp not in stamps)
-        return next(made, result.opened.number if result.opened else result.reshaped)
-
-    def is_open(self, state: State) -> bool:
-        """Whether `state` has not moved on from the result."""
-        if self.recorded is None or not self.operation.in_place:
-            return state is self.recorded
-        selection = state.rasters.get("selection")
-        return self.shown_in(state) is not None and selection is self.recorded["selection"]
-
-    def shown_in(self, state: State) -> int | None:
-        """The index of the variation that `state` has. Undoing a stroke brings back an earlier."""
-        indices = (self.index, *range(len(self.variations)))
-        return next((n for n in indices if self.variations[n].state.edits is state.edits), None)
-
-    def find(self, choices: Choices, state: State) -> int | None:
-        """The index of the variation that these options would make, with the inputs of `state`."""
-        groups, names = self.operation.groups, self.operation.inputs
-        wanted = choices.only(groups), state.inputs(names)
-        made = [(each.choices.only(groups), each.state.inputs(names)) for each in self.variations]
-        return made.index(wanted) if wanted in made else None
-
-
-def _next_seed(seed: int) -> int:
-    return (seed + 1) % int(SEED.high or 0)
-
-
-def _with_output(review: Review, state: State, source: State) -> State:
-    """`state` with the operation's output taken from `source`."""
-    if not review.operation.in_place:
-        return source
-    return with_edits(state, source.edits, source["picture"])
-
-
-def _with_unused_seed(choices: Choices, review: Review) -> Choices:
-    seed, used = choices["common", "seed"], {each.seed for each in review.variations}
-    while seed in used:
-        seed = _next_seed(seed)
-    return choices.with_value("common", "seed", seed)
 
 
 class Reviewer(QObject):
@@ -146,7 +67,7 @@ class Reviewer(QObject):
             review.operation = operation._replace(consumes=earlier.operation.consumes)
             review.earlier, review.unfilled = earlier, earlier.unfilled or earlier.before
             self._review, earlier.earlier = earlier, None  # A chain would hold every variation.
-        seed = _next_seed(choices["common", "seed"])
+        seed = next_seed(choices["common", "seed"])
         choices = choices.with_value("common", "seed", seed) if operation.varies else choices
         self._try(review, choices, ended)
 
@@ -161,7 +82,7 @@ class Reviewer(QObject):
         """Make another variation, with the options as they are now."""
         if (review := self.review) and review.operation.varies:
             choices, review.compared = self._session.choices, ()
-            self._try(review, choices if same_seed else _with_unused_seed(choices, review))
+            self._try(review, choices if same_seed else review.with_unused_seed(choices))
 
     def expect(self, operation: Operation | None) -> None:
         """Give a head start to `start(operation)`, or in its review to `try_again`."""
@@ -169,7 +90,7 @@ class Reviewer(QObject):
         if operation is None or not affordable(state[operation.output]):
             self._ahead.drop()
         elif review:
-            self._ahead.expect(*self._request(review, _with_unused_seed(choices, review)))
+            self._ahead.expect(*self._request(review, review.with_unused_seed(choices)))
         else:
             self._ahead.expect(*self._request(Review(operation, state), choices))
 
@@ -181,7 +102,7 @@ class Reviewer(QObject):
 
     def base_of(self, review: Review) -> State:
         """The state that a variation is made from."""
-        return _with_output(review, self._session.state, review.before)
+        return review.with_output(self._session.state, review.before)
 
     @command
     def compare(self) -> None:
@@ -282,7 +203,7 @@ class Reviewer(QObject):
         run, state, before = review.operation.run, self._session.state, review.before
 
         def work(task: Task) -> State | None:
-            base = _with_output(review, state, before)
+            base = review.with_output(state, before)
             return None if (made := run(base, choices, task)) is base else made
 
         return (run, before, state, choices.with_personal(Choices())), work
@@ -317,7 +238,7 @@ class Reviewer(QObject):
 
     def _show(self, review: Review) -> None:
         shown = review.variations[review.index].state
-        state = _with_output(review, self._session.state, shown).with_inputs(
+        state = review.with_output(self._session.state, shown).with_inputs(
             review.restored, shown.inputs(review.restored)
         )
         self._record(review, state, review.operation.title)
