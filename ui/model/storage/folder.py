@@ -20,7 +20,7 @@ from ..session import Session
 from ..signals import signal, single_shot
 from .keeper import Keeper, Taken
 from .kept import KeptWork, Memo, Place, file_stamp
-from .photos import Decoded, Photo, export_suffix, find_photos, free_name
+from .photos import Photo, PhotoFile, export_suffix, find_photos, free_name
 from .settings import Settings
 from .storage import Storage
 
@@ -29,7 +29,7 @@ _KEEP_MS = 2000  # Work is kept at the first pause this long, since that takes o
 
 
 def _decoding(photo: Photo) -> Work:
-    return lambda _: Decoded.of(photo.path)
+    return lambda _: PhotoFile.of(photo.path)
 
 
 class Folder(QObject):

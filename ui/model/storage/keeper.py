@@ -17,7 +17,7 @@ from ..jobs.scheduler import Action
 from ..jobs.worker import Task, explain
 from ..session import Session
 from .kept import LIMIT, FileStamp, KeptWork, Memo, PixelDigest, Place, file_stamp
-from .photos import Decoded, Photo
+from .photos import Photo, PhotoFile
 from .project import Snapshot, from_parts, to_parts
 from .storage import Opened, Storage
 
@@ -78,7 +78,7 @@ class Keeper:
         self._turns, self._last_turn, self._writing = itertools.count(1), 0, threading.Lock()
         self._warned: set[str] = set()
 
-    def read(self, photo: Photo, decode: Callable[[], Decoded]) -> Taken:
+    def read(self, photo: Photo, decode: Callable[[], PhotoFile]) -> Taken:
         """On the worker, read a photo with the work that is in memory, or that was kept.
 
         `decode` may give the file as it was some time ago.
@@ -89,7 +89,7 @@ class Keeper:
             opened = Opened(photo.snapshot._replace(choices=choices), photo.record)
             return Taken(photo, opened, photo.stamp, photo.digest, photo.kept)
         workspace = session.workspace if session.output == "picture" else session.home
-        decoded = early if (early := decode()).stamp == stamp else Decoded.of(photo.path)
+        decoded = early if (early := decode()).stamp == stamp else PhotoFile.of(photo.path)
         opened = self._storage.opened(photo.path, decoded.content, workspace, "picture")
         if "picture" not in (fresh := opened.snapshot.state):
             raise FileError(f"{photo.path.name} is a project with no picture: open it by itself")

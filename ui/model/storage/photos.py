@@ -20,7 +20,7 @@ from .project import Snapshot
 from .storage import read_file
 
 
-class Decoded(NamedTuple):
+class PhotoFile(NamedTuple):
     """What a photo's file held while it had this `stamp`."""
 
     stamp: FileStamp
@@ -28,7 +28,7 @@ class Decoded(NamedTuple):
     digest: PixelDigest
 
     @classmethod
-    def of(cls, path: Path) -> "Decoded":
+    def of(cls, path: Path) -> "PhotoFile":
         stamp, content = file_stamp(path), read_file(path)
         original = content.original if isinstance(content, SavedWork) else content
         return cls(stamp, content, checksum(original.pixels))
