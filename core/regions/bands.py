@@ -42,7 +42,12 @@ def grown_bands(
             continue
         edges = (perimeter(region) + perimeter(region | blank) - perimeter(blank)) / 2
         width = thickness(region) * perimeter(region) / max(edges, 1) if edges else np.inf
-        if width > thin or not (erode(wanted == label, round(_GROWN * width / 2)) & mask).any():
+        if width > thin:
+            continue
+        radius = round(_GROWN * width / 2)
+        had, needed = erode(region, radius) & own, erode(wanted == label, radius) & mask
+        # A ragged outline makes a region thin on average, though it has thick parts to copy.
+        if np.count_nonzero(needed) <= _GROWN * np.count_nonzero(had):
             continue
         depth = _depth(region | blank, own, width)
         edge = min(_EDGE * width, np.median(depth[own]) - 0.5)

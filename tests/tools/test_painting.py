@@ -72,6 +72,12 @@ def test_a_scribble_is_no_thin_band():
     assert not grown_bands(scribbles, everywhere, labels, everywhere, Job())
 
 
+def test_a_region_with_thin_arms_and_a_thick_body_is_no_band():
+    labels = (oval(110, 60, 30, 40) | ((COLS % 12 < 3) & (ROWS < 90))).astype(int)
+    everywhere = np.ones(labels.shape, bool)
+    assert not grown_bands(labels, everywhere, labels[:, ::-1], everywhere, Job())
+
+
 def test_an_island_has_no_halo_and_leaves_the_horizon_where_it_is(method):
     photo, labels = coast()
     island, record = oval(66, 150, 20, 35), Sources()
