@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from editor import LEFT, MOVE, PRESS, RELEASE, Bench
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QEventLoop, Qt, QTimer
 from PyQt6.QtTest import QTest
 from scipy import ndimage
 
@@ -42,13 +42,14 @@ def heal_time(photo: Path) -> float:
     return min(times)
 
 
-def rest(bench: Bench, seconds: float) -> None:
-    end = time.perf_counter() + seconds
-    bench.run_until(lambda: time.perf_counter() >= end)
+def rest(seconds: float) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(round(seconds * 1000), Qt.TimerType.PreciseTimer, loop.quit)
+    loop.exec()
 
 
 def wait_for(bench: Bench, key: str, pause: float) -> float:
-    rest(bench, pause)
+    rest(pause)
     before, began = bench.session.state["picture"], time.perf_counter()
     QTest.keyClick(bench.canvas, KEYS[key])
     bench.run_until(lambda: bench.session.state["picture"] is not before)
@@ -69,6 +70,7 @@ def select(bench: Bench, photo: Path) -> None:
         pixel = layer.rect._replace(top=y, left=x, bottom=y + 1, right=x + 1)
         return state.with_raster("selection", layer.write(pixel, np.zeros((1, 1), np.uint8)))
 
+    bench.settle()
     bench.session.scheduler.change("Select", selected)
     bench.session.choose("brush", "size", int(min(depth.max(), 1000)))
     bench.run_until(lambda: bench.session.scheduler.idle)
@@ -103,7 +105,7 @@ def brush_frames(bench: Bench) -> list[float]:
     frames = []
     for number in range(12):
         frames += bench.drag(20, LEFT, 0.1 + number / 100)
-        rest(bench, 0.2)
+        rest(0.2)
     return frames
 
 

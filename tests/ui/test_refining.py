@@ -78,3 +78,10 @@ def test_a_crop_of_a_large_photo_is_refined_like_the_whole(user, photo):
     painted = user.read("selection")
     user.command("refine")
     np.testing.assert_array_equal(user.read("selection") > 0, core.refine_mask(large, painted))
+
+
+def test_what_was_shown_in_amber_moves_with_its_thing(user):
+    miss_the_right_side(user)
+    user.key("Shift+M")
+    user.drag((144.5, 100.5), (44.5, 100.5))
+    assert np.count_nonzero(user.read()[90:110, 40:60, 0] > 150) == red_pixels(user) == 400

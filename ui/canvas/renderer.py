@@ -76,7 +76,7 @@ class Renderer:
         if content.lifted:
             self._draw_lifted(painter, content.lifted, content.overlays[0])
         edited = original and content.image and original.raster is not content.image.raster
-        if original and edited and divide is None:  # It is then ready when the user compares.
+        if original and edited and self.complete:  # It is then ready when the user compares.
             self._image_mipmap("original", original).prepare(original.raster)
         if content.upcoming and self.complete:
             self._prepare(content.upcoming)

@@ -14,7 +14,7 @@ _rasters: WeakKeyDictionary[Picture, Raster] = WeakKeyDictionary()
 
 def raster_of(picture: Picture) -> Raster:
     """A picture always has the same tiles, so what has been drawn of them serves any document."""
-    return _rasters.setdefault(picture, Raster.image(picture.pixels))
+    return _rasters.get(picture) or _rasters.setdefault(picture, Raster.image(picture.pixels))
 
 
 class NamedImage(NamedTuple):

@@ -66,7 +66,8 @@ KINDS = {
     "restore": EditKind("Restore", "history", cloning.restore),
     "drag": EditKind("Drag to source", "select-compare", cloning.drag_to_source),
     "move": EditKind(
-        "Move", "cursor-move", framing.move, (*METHOD_GROUPS, "move", "heal.wrap"), tool="move"
+        "Move", "cursor-move", framing.move, (*METHOD_GROUPS, "move", "heal.wrap", "refine"),
+        REFINING, tool="move",
     ),
     STRAIGHTEN: EditKind(
         "Straighten", "angle-acute", framing.straighten, (*METHOD_GROUPS, STRAIGHTEN), masked=False

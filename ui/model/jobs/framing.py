@@ -20,12 +20,15 @@ from ..edits.frame import Frame
 from ..edits.laying import Made
 from ..edits.originals import STRAIGHTEN
 from .operations import call_keywords, origins_in, previewer, selected_bounds
+from .refining import missed_by_selection
 from .worker import Task
 
 
 def move(state: State, choices: Choices, values: Mapping[str, Any], task: Task) -> Made:
     """The core gets only the two places, and what lies round and between them."""
     picture, selection, fmt = state["picture"], state["selection"], state.formats["picture"]
+    if choices["refine", "refine"]:
+        selection = selection.joined(missed_by_selection(state, task))
     inner, (down, across) = selected_bounds(selection), map(int, values["offset"])
     keywords = call_keywords("move", fmt, choices, task) | {"wrap": choices["heal", "wrap"]}
     growth = math.ceil(max(inner.size) * max(choices["move", "factor"] - 1, 0) / 2) + 1

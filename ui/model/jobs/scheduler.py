@@ -66,7 +66,7 @@ class Scheduler(QObject):
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document, self._worker = document, Worker()
+        self._document, self._worker = document, Worker(_JOB, _CHANGE, _SAVE)
         self.preview: NamedImage | None = None  # The running job's result so far.
         self._job: _JobInHand | None = None
         self._landing = self._closed = False

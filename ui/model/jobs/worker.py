@@ -87,8 +87,10 @@ class Worker(QObject):
     changed = signal()
     _posted = signal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, *announced: Hashable) -> None:
+        """The end of any task is a change, and so is a start or a stop in these lanes."""
         super().__init__()
+        self._announced = announced
         self._live: dict[Task, Hashable] = {}
         self._threads: dict[threading.Thread, Hashable] = {}
         self._stopped = False
@@ -118,7 +120,7 @@ class Worker(QObject):
         """Ask these lanes to stop. Nothing more is heard from their tasks."""
         if self.running(*lanes):
             self._drop(*lanes)
-            self.changed.emit()
+            self._announce(*lanes)
 
     def shut_down(self) -> None:
         """Stop what can be stopped, and wait for every thread, so no file is left half made."""
@@ -135,7 +137,11 @@ class Worker(QObject):
         thread = threading.Thread(target=self._run, args=(task, earlier), name=f"texweave-{lane}")
         self._live[task], self._threads[thread] = lane, lane
         thread.start()
-        self.changed.emit()
+        self._announce(lane)
+
+    def _announce(self, *lanes: Hashable) -> None:
+        if any(lane in self._announced for lane in lanes):
+            self.changed.emit()
 
     def _drop(self, *lanes: Hashable) -> None:
         for task in [task for task, lane in self._live.items() if lane in lanes]:

@@ -155,7 +155,7 @@ _FRAMING = {
     MOVE: Tool(
         "Move", "Shift+M", "cursor-move", "Select a thing or draw round it, and then drag it.",
         lambda kit, press: _drag_or_draw(kit, press, kit.moving.begin(press.pointer)),
-        retouches=True, hint=_move_hint, refines=False,
+        retouches=True, hint=_move_hint,
         fields=lambda _: tuple((MOVE, name) for name in ("factor", "flip", "duplicate", "trim")),
     ),
     CROP: Tool(
