@@ -38,8 +38,9 @@ class Cutout:
             own[inner] = hole.mask
             colors, part = lift(image[seen], own, ~hard[seen], trim, job)
             there = shift(hole.box, -box[0].start, -box[1].start)
-            pixels[there][hole.mask] = cast(colors[own], image.dtype)
-            share[there][hole.mask] = part[own]
+            mixed = np.nonzero(hole.mask & (part[inner] < 1) & (part[inner] > 0))
+            pixels[there][mixed] = cast(colors[inner][mixed], image.dtype)
+            np.copyto(share[there], part[inner], where=hole.mask)
         if mask.dtype.kind == "f":
             share *= mask[box]
         rows, cols = (np.arange(span.start, span.stop) for span in box)
@@ -105,8 +106,9 @@ class Cutout:
         """Lay it on a picture in place, and note its origins in the `coordinates` of `Sources`."""
         for there, here in places_of(self.box, domain):
             share, under = self.share[here], picture[there]
-            shown = share > 0
-            under[shown] = blend(under[shown], self.pixels[here][shown], share[shown], alpha)
+            np.copyto(under, self.pixels[here], where=share[..., None] >= 1)
+            soft = np.nonzero((share > 0) & (share < 1))
+            under[soft] = blend(under[soft], self.pixels[here][soft], share[soft], alpha)
             if coordinates is not None:
                 rows, cols = np.nonzero(share >= 0.5)
                 origins = [0 * rows, self.origins[0][here[0]][rows], self.origins[1][here[1]][cols]]

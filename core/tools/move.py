@@ -1,5 +1,8 @@
 """Moving a thing within its picture."""
 
+import operator
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,13 +18,14 @@ from ..shared.checks import check_finite, check_image, check_mask
 from ..shared.masks import bounds, widen
 from ..shared.pixels import has_alpha
 from ..shared.strips import parallel_copy
+from ..shared.threads import parallel_map
 from ..shared.windows import dilate
 from ..stating.call import Call, check_call
 from ..stating.flat_colors import has_flat_colors
 from .heal import heal_holes
 from .normal_samples import mend_normals, watch_normals
 
-_LIFTING = 0.2  # Its share of the progress.
+_HEALING = 0.9  # Its share of the progress.
 
 
 def move(
@@ -81,17 +85,16 @@ def move(
     check_finite(image, "image")
     domain, alpha = Domain(mask.shape, call.wrap), call.alpha and has_alpha(image)
     normals, call = watch_normals(image, call)
-    thing = _placed(image, mask, (down, across), domain, call) if mask.any() else None
-    if thing is None or call.options["duplicate"]:
-        result = parallel_copy(image, call.job)
-        if call.sources is not None:
-            start_record(call.sources, mask > 0, [image.shape], in_place=True, wrap=call.wrap)
-    else:
-        # It is healed before the thing is laid down, so that the thing cannot be copied back.
-        result = heal_holes(image, _with_fringe(mask), call.part(_LIFTING, 1))
-    if thing is not None:
-        coordinates = None if call.sources is None else call.sources.coordinates
-        thing.lay_on(np.atleast_3d(result), domain, alpha, coordinates)
+    if not mask.any():
+        return call.finish(_vacated(image, mask, call))
+    # The two take about as long. The old place is healed apart, so the thing cannot be copied back.
+    steps: list[Callable[[], Any]] = [
+        partial(_vacated, image, mask, call),
+        partial(_placed, image, mask, (down, across), domain, call),
+    ]
+    result, thing = parallel_map(operator.call, steps, call.job)
+    coordinates = None if call.sources is None else call.sources.coordinates
+    thing.lay_on(np.atleast_3d(result), domain, alpha, coordinates)
     mend_normals(result, normals, call.sources)
     return call.finish(result)
 
@@ -102,6 +105,15 @@ def _check_offset(offset: Any) -> tuple[int, int]:
     except (TypeError, ValueError, OverflowError):
         raise OptionError(f"offset must be (x, y), in pixels, not {offset!r}") from None
     return across, down
+
+
+def _vacated(image: np.ndarray, mask: np.ndarray, call: Call) -> np.ndarray:
+    """The picture on which the thing is laid: without it, unless it is to be duplicated."""
+    if mask.any() and not call.options["duplicate"]:
+        return heal_holes(image, _with_fringe(mask), call.part(0, _HEALING))
+    if call.sources is not None:
+        start_record(call.sources, mask > 0, [image.shape], in_place=True, wrap=call.wrap)
+    return parallel_copy(image, call.job)
 
 
 def _placed(
