@@ -15,14 +15,18 @@ import tempfile
 import zipfile
 import zlib
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 PICTURES = ("png", "jpg", "avif", "heic", "tif", "webp", "gif", "jxl", "dds", "psd", "tga", "bmp",
             "exr", "hdr")  # fmt: skip
 BLOCKS = ("exif", "photoshop", "xmp", "icc")
-VARIANTS = {"ultrahdr": "jpg", "progressive": "jpg", "grid": "png", "animated": "png"}
-"""Other kinds of those formats, and what each is saved as."""
+VARIANTS = {
+    "ultrahdr": "jpg", "progressive": "jpg", "spliced": "jpg", "grid": "png", "animated": "png",
+    "gamma": "png", "masks": "dds", "spare": "tga", "layers": "png",
+}  # fmt: skip
+"""Other kinds of file, and what each is saved as. A spliced JPEG is copied as on Windows."""
 TARGETS = (*PICTURES, *BLOCKS, *VARIANTS, "ora", "npz")
 _SAVED = 8  # Saving is far slower than reading, so the fuzzer saves one input in this many.
 _MOST_PIXELS = 1 << 20  # A larger size in a header is no fault, but it would make each run slow.
@@ -39,6 +43,7 @@ def seeds(folder):
         with zipfile.ZipFile(path) as bundle:
             members = (each.encode() + b"\n" + bundle.read(each) for each in bundle.namelist())
             inputs[name] = b"\n--member\n".join(members)
+    inputs["layers"] = inputs["ora"].replace(b"mergedimage.png", b"other.png")
     blocks = (
         made_files.camera_exif(),
         made_files.resources(),
@@ -57,7 +62,8 @@ def attempt(target, data, folder, saving=True):
         block = files.Picture(np.zeros((8, 8, 3), np.float32), **{target: data})
         files.write_image(path := folder / ("input.tif" if target == "icc" else "input.jpg"), block)
     else:
-        path.write_bytes({"png": _signed, "ora": _zipped, "npz": _zipped}.get(target, bytes)(data))
+        zipped, signed = target in ("ora", "npz", "layers"), target in ("png", "gamma")
+        path.write_bytes(_zipped(data) if zipped else _signed(data) if signed else data)
     try:
         if target == "npz":
             return bool(files.load_model(path))
@@ -71,9 +77,14 @@ def attempt(target, data, folder, saving=True):
         own = "png" if target in ("avif", "heic", "psd", *BLOCKS) else target
         files.to_display(picture.pixels, picture)
         for extension in {"tif", "exr", VARIANTS.get(own, own), *["jxl"] * (target == "icc")}:
-            files.write_image(folder / f"output.{extension}", picture)
+            with _as_on_windows() if target == "spliced" else contextlib.nullcontext():
+                files.write_image(folder / f"output.{extension}", picture)
         files.write_image(folder / "output.jpg", picture.with_pixels(picture.pixels[:1]))
     return True
+
+
+def _as_on_windows():
+    return mock.patch("texweave.files.formats.jpeg.blocks.library", lambda: None)
 
 
 def _signed(data):

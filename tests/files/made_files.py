@@ -134,18 +134,31 @@ def _insert_missing_chunks(path, chunks):
 
 
 def make_variants():
-    """A JPEG with a gain map, a progressive one, a HEIC of tiles and an animated AVIF."""
+    """Files that reach the parts of the parsers which the usual ones do not."""
     light = np.linspace(0, 4, 32 * 32 * 4).reshape(32, 32, 4).astype(np.float16)
     image = Image.linear_gradient("L").resize((80, 24)).convert("RGB")
-    jpeg, heic = io.BytesIO(), io.BytesIO()
-    image.save(jpeg, "JPEG", progressive=True)
+    heic = io.BytesIO()
     pillow_heif.from_pillow(image).save(heic, tile_size=64)
+    chunks = PngImagePlugin.PngInfo()
+    chunks.add(b"gAMA", struct.pack(">I", 55556))
+    chunks.add(b"cHRM", struct.pack(">8I", 31270, 32900, 64000, 33000, 21000, 71000, 15000, 6000))
+    spare = bytearray(_saved(Image.merge("RGBA", image.split()[:1] * 4), "TGA"))
+    spare[17] &= 0xF0  # Its fourth channel is then no alpha.
     return {
+        "gamma": _saved(image, "PNG", pnginfo=chunks, transparency=(0, 0, 0)),
+        "masks": _saved(image, "DDS"),
+        "spare": bytes(spare),
+        "spliced": _saved(image, "JPEG"),
         "ultrahdr": bytes(imagecodecs.ultrahdr_encode(light, level=90)),
-        "progressive": jpeg.getvalue(),
+        "progressive": _saved(image, "JPEG", progressive=True),
         "grid": heic.getvalue(),
         "animated": bytes(imagecodecs.avif_encode(np.stack([image] * 2), speed=10)),
     }
+
+
+def _saved(image, format, **options):
+    image.save(buffer := io.BytesIO(), format, **options)
+    return buffer.getvalue()
 
 
 def make_archives(folder, jpeg):

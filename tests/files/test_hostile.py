@@ -21,7 +21,7 @@ from texweave.files.formats.png_metadata import chunk
 FUZZ = Path(__file__).with_name("fuzz.py")
 TARGETS = ["png", "jpg", "avif", "heic", "tif", "webp", "gif", "jxl", "dds", "psd", "tga", "bmp",
            "exr", "hdr", "exif", "photoshop", "xmp", "icc", "ultrahdr", "progressive", "grid",
-           "animated", "ora", "npz"]  # fmt: skip
+           "animated", "gamma", "masks", "spare", "spliced", "layers", "ora", "npz"]  # fmt: skip
 
 
 @pytest.fixture(scope="module")
