@@ -1,5 +1,6 @@
 """The editor's whole work in one OpenRaster file, with what only Texweave reads under texweave/."""
 
+import math
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from texweave.core.shared.masks import Box
+from texweave.core.shared.masks import Box, extent
 
 from . import archive, disk, images, openraster
 from .disk import StrPath
@@ -28,6 +29,8 @@ from .project_parts import (
     store_pixels,
 )
 from .quiet import quiet_codecs
+
+_SMALL_PATCH = 0.25  # A patch over more of the picture costs more to write than it saves to read.
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,11 +177,12 @@ def _foreign(bundle: archive.Reader) -> SavedWork:
 def _store_result(
     bundle: zipfile.ZipFile, result: Blocks, original: Picture, box: Box | None
 ) -> Entry:
-    """Only the box that differs from the original, if they are alike; else the whole."""
-    if box:
+    """Only the box that differs from the original, unless the merged image serves as well."""
+    merged = openraster.is_exact(openraster.format_of(result, original))
+    if box and not (merged and math.prod(extent(box)) > _SMALL_PATCH * math.prod(result.shape[:2])):
         corner = [box[0].start, box[1].start]
         return store_pixels(bundle, "result", result, box) | {"at": corner}
-    if openraster.is_exact(openraster.format_of(result, original)):
+    if merged:
         return {"src": openraster.MERGED, "shape": result.shape}
     return store_pixels(bundle, "result", result)
 

@@ -1,5 +1,6 @@
 """What a fill may copy from: the automatic sampling area, and labels with nothing to copy."""
 
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..choices import Choices
 from ..document.conversions import values_present
 from ..document.raster import Raster, Rect
 from ..document.state import State
+from ..jobs.groups import groups
+from ..jobs.operations import selected_bounds
 from ..jobs.worker import Task
 from ..session import Session
 
@@ -20,24 +23,32 @@ LABEL_LAYERS = {"labels": "selection", "sample_labels": "target_labels"}
 
 def automatic_sampling(selection: Raster, choices: Choices) -> Raster:
     """The pixels that a removal copies from, unless it is told otherwise."""
-    if (inner := selection.bounds) is None:
+    if selection.bounds is None:
         return selection
-    outer = inner.grown(1).overlap(selection.rect)
-    mask = selection.read(outer) > 0
-    context, direction = choices["heal", "context"], choices["heal", "direction"]
     area = np.zeros(selection.size, np.uint8)
     sides = zip(selection.size, choices.wraps, strict=True)
-    shifts = [(-side, 0, side) if wraps else (0,) for side, wraps in sides]
-    for hole in find_holes(mask):
-        (rows, cols), margin = hole.box, margin_around(hole, context)
-        down, across = (0 if direction == way else margin for way in ("sides", "above-below"))
-        rect = Rect(rows.start - down, cols.start - across, rows.stop + down, cols.stop + across)
-        for shift in product(*shifts):
-            part = rect.moved(outer.top, outer.left).moved(*shift).overlap(selection.rect)
-            if not part.empty:
+    shifts = list(product(*((-side, 0, side) if wraps else (0,) for side, wraps in sides)))
+    for rect in _contexts(selection, choices):
+        for shift in shifts:
+            if not (part := rect.moved(*shift).overlap(selection.rect)).empty:
                 area[part.slices] = 255
-    area[outer.slices][mask] = 0
+    for key, tile in selection.tiles.items():
+        area[selection.tile_rect(key).slices][tile > 0] = 0
     return Raster.layer(area)
+
+
+def _contexts(selection: Raster, choices: Choices) -> Iterator[Rect]:
+    """The rectangle round each hole, which may reach beyond the picture."""
+    context, direction = choices["heal", "context"], choices["heal", "direction"]
+    for group in groups(selection, lambda _: 1):
+        outer = selected_bounds(group).grown(1).overlap(group.rect)
+        for hole in find_holes(group.read(outer) > 0):
+            (rows, cols), margin = hole.box, margin_around(hole, context)
+            down, across = (0 if direction == way else margin for way in ("sides", "above-below"))
+            rect = Rect(
+                rows.start - down, cols.start - across, rows.stop + down, cols.stop + across
+            )
+            yield rect.moved(outer.top, outer.left)
 
 
 def missing_labels(state: State, layer: str) -> list[int]:
