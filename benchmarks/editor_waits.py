@@ -50,9 +50,13 @@ def rest(seconds: float) -> None:
 
 def wait_for(bench: Bench, key: str, pause: float) -> float:
     rest(pause)
-    before, began = bench.session.state["picture"], time.perf_counter()
+    session, loop = bench.session, QEventLoop()  # A timer that polled would slow the job.
+    before, began = session.state["picture"], time.perf_counter()
+    link = session.updated.connect(lambda: session.state["picture"] is before or loop.quit())
+    session.failed.connect(loop.quit)
     QTest.keyClick(bench.canvas, KEYS[key])
-    bench.run_until(lambda: bench.session.state["picture"] is not before)
+    loop.exec()
+    session.disconnect(link)
     bench.canvas.repaint()
     if not bench.canvas.renderer.complete:
         bench.run_until(lambda: bench.canvas.renderer.complete)
@@ -73,7 +77,7 @@ def select(bench: Bench, photo: Path) -> None:
     bench.settle()
     bench.session.scheduler.change("Select", selected)
     bench.session.choose("brush", "size", int(min(depth.max(), 1000)))
-    bench.run_until(lambda: bench.session.scheduler.idle)
+    bench.settle()
     for kind in (PRESS, MOVE, RELEASE):
         bench.mouse(kind, bench.canvas.view.to_screen(x, y), LEFT)
 
