@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
@@ -61,6 +62,19 @@ def fail(message: str) -> None:
 def warn(message: str) -> None:
     """Report something that the user may not have meant, or may lose."""
     tell(f"texweave: warning: {message}")
+
+
+@contextmanager
+def reporting(kind: type[Warning], report: Callable[[Any], None]) -> Iterator[None]:
+    """Give each distinct warning of one `kind` to `report` afterwards, and pass any others on."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", kind)
+        yield
+    for each in {str(each.message): each for each in caught}.values():
+        if isinstance(each.message, kind):
+            report(each.message)
+        else:
+            warnings.showwarning(each.message, each.category, each.filename, each.lineno)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from texweave.core.job import Job, watch
 
 from . import flags, interrupt
 from .console import UsageError, progress_bar
-from .inputs import box_mask
+from .masking import box_mask
 from .parser import four_numbers, two_numbers
 
 FINDING_FLAGS = "--at X,Y, --around X,Y,W,H or --dust"

@@ -1,7 +1,6 @@
 """Removing from one photo: the part of `texweave remove` that a batch repeats."""
 
 import argparse
-import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -17,8 +16,8 @@ from texweave.core.limits import panorama_wrap
 from texweave.core.origins.sequence import SteadyHealer
 from texweave.files.masks import decode_mask
 
-from . import finding, flags, inputs, sketching
-from .console import CommandError
+from . import finding, flags, inputs, masking, sampling, sketching
+from .console import CommandError, reporting
 from .outputs import identity
 from .parser import Parser
 
@@ -45,7 +44,7 @@ def prepare(
     """
     picture, mask = read_with_mask(args, path, note, job)
     keywords = wrap_of(picture) | flags.tool_keywords(args, "heal")
-    keywords["sample_from"] = inputs.read_sampling_area(args.sample_from, picture)
+    keywords["sample_from"] = sampling.read_sampling_area(args.sample_from, picture)
     if args.regions:
         (keywords["regions"],) = files.read_maps([args.regions], kind=args.map_kind)
         inputs.require_size(args.regions, keywords["regions"], picture.pixels.shape, path)
@@ -59,11 +58,15 @@ def prepare(
     heal = files.spare_no_data(_healer(args), picture, *references)
     call = partial(partial(steady.heal, heal) if steady else heal, picture.pixels, mask, **keywords)
 
-    def ignored(index: int) -> None:
-        note(f"{args.reference[index]} was ignored: it does not seem to show the scene of {path}")
+    def ignored(warning: ReferenceWarning) -> None:
+        stranger = args.reference[warning.index]
+        note(f"{stranger} was ignored: it does not seem to show the scene of {path}")
 
-    marked = picture.with_pixels(picture.pixels, mask)
-    return marked, references, partial(_naming_strangers, call, ignored)
+    def healing(**controls: Any) -> np.ndarray:
+        with reporting(ReferenceWarning, ignored):
+            return call(**controls)
+
+    return picture.with_pixels(picture.pixels, mask), references, healing
 
 
 def wrap_of(picture: files.Picture) -> dict[str, Any]:
@@ -92,24 +95,9 @@ def read_with_mask(
         note(f"{path}: {text}")
 
     found = finding.find_masks(args, picture, named, job)
-    mask = inputs.build_mask(args, picture, named, painted, found)
+    mask = masking.build_mask(args, picture, named, painted, found)
     if args.refine:
         mask = files.spare_no_data(refine_mask, picture)(
             picture.pixels, mask, alpha=not picture.cmyk
         )
     return picture, mask
-
-
-def _naming_strangers(
-    call: Callable[..., np.ndarray], ignored: Callable[[int], None], **keywords: Any
-) -> np.ndarray:
-    """Make the call, and report by its index each reference that shows another scene."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ReferenceWarning)
-        pixels = call(**keywords)
-    for each in caught:
-        if isinstance(each.message, ReferenceWarning):
-            ignored(each.message.index)
-        else:
-            warnings.showwarning(each.message, each.category, each.filename, each.lineno)
-    return pixels

@@ -1,7 +1,6 @@
 """The last steps of every tool: call the core under a progress bar, and write what it made."""
 
 import argparse
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,7 @@ from texweave.files.measurements import holds_labels, is_id_map
 from texweave.files.no_data import bridge_voids, find_voids
 
 from . import interrupt
-from .console import progress_bar, warn
+from .console import progress_bar, reporting, warn
 from .outputs import write
 from .siblings import read_siblings
 
@@ -27,15 +26,9 @@ Replay = Callable[[Sources, list[files.Picture], bool], np.ndarray]
 
 def compute(args: argparse.Namespace, call: Callable[..., Result], **keywords: Any) -> Result:
     """Make a long call of the core, showing progress, and stopping at Ctrl-C."""
-    with progress_bar(args.command) as progress, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ScarceLabelWarning)
-        result = call(progress=progress, cancel=interrupt.requested, **keywords)
-    for each in {str(each.message): each for each in caught}.values():
-        if each.category is ScarceLabelWarning:
-            warn(str(each.message))
-        else:
-            warnings.showwarning(each.message, each.category, each.filename, each.lineno)
-    return result
+    scarce = reporting(ScarceLabelWarning, lambda warning: warn(str(warning)))
+    with scarce, progress_bar(args.command) as progress:
+        return call(progress=progress, cancel=interrupt.requested, **keywords)
 
 
 def replay_samples(sources: Sources, siblings: list[files.Picture], blend: bool) -> np.ndarray:

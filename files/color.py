@@ -148,7 +148,7 @@ def profile_of(picture: Picture) -> bytes | None:
     return _sound_profile(picture.space)
 
 
-def is_sound(picture: Picture) -> bool:
+def has_sound_profile(picture: Picture) -> bool:
     """Whether the picture has a profile that a colour engine takes."""
     return bool(picture.icc and _transform(picture.icc, None, picture.space.channels, 3))
 

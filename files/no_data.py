@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -17,8 +17,6 @@ from .picture import Picture
 from .pixels import join_alpha
 
 Tool = TypeVar("Tool", bound=Callable[..., Any])
-
-_SAMPLE_ARGUMENT = {"fill": 2, "style": 1}  # These tools take their second picture there.
 
 
 def spare_no_data(tool: Tool, *pictures: Picture) -> Tool:
@@ -52,37 +50,27 @@ def spare_no_data(tool: Tool, *pictures: Picture) -> Tool:
     [-9999.0, 800.0]
     """
     name = getattr(tool, "__name__", "")
+    way = _WAYS.get(name, _Way())
 
     @functools.wraps(tool)
     def spared(*given: Any, **keywords: Any) -> Any:
         if name == "synthesize":
             return _synthesize(tool, pictures, given, keywords)
         arguments = list(given)
-        if (at := _SAMPLE_ARGUMENT.get(name)) and len(pictures) > 1:
-            arguments[at], in_sample = bridge_voids(given[at], pictures[1])
-            if in_sample is not None and name == "fill":
-                keywords["sample_from"] = _outside(in_sample, keywords.get("sample_from"))
+        arguments[0], voids = bridge_voids(given[0], pictures[0])
+        shunned = None if way.sample else voids
+        if way.sample and len(pictures) > 1:
+            arguments[way.sample], shunned = bridge_voids(given[way.sample], pictures[1])
+        if shunned is not None and way.takes_sample_from:
+            keywords["sample_from"] = _outside(shunned, keywords.get("sample_from"))
         if keywords.get("reference") is not None:
             shots = as_several(keywords["reference"])
             owners = [*pictures[1:], *pictures[:1] * len(shots)]
             keywords["reference"] = [*map(_with_clear_voids, shots, owners)]
-        arguments[0], voids = bridge_voids(given[0], pictures[0])
-        if voids is None:
-            return tool(*arguments, **keywords)
-        if name in ("heal", "uncrop"):
-            keywords["sample_from"] = _outside(voids, keywords.get("sample_from"))
         result = tool(*arguments, **keywords)
-        if name == "analyze":
+        if voids is None:
             return result
-        if name == "refine_mask":
-            return np.where(voids, given[1], result).astype(result.dtype)
-        if name == "straighten":
-            return _with_turned_voids(result, given[0], voids, keywords.get("angle", given[-1]))
-        if name == "move":  # The thing may have been laid over one.
-            voids &= (np.atleast_3d(result) == np.atleast_3d(arguments[0])).all(axis=2)
-        if name in ("heal", "fill", "move"):
-            voids &= np.asarray(given[1]) == 0
-        return _with_voids(result, given[0], voids, name, keywords.get("margins"))
+        return way.restore(result, _Bridged(given, keywords, arguments[0], voids))
 
     return cast(Tool, spared)
 
@@ -142,27 +130,77 @@ def _synthesize(
     return tool([pixels for pixels, _ in bridged], *given[1:], **keywords)
 
 
-def _with_voids(
-    result: np.ndarray, old: np.ndarray, voids: np.ndarray, name: str, margins: Any
-) -> np.ndarray:
-    """Put the voids back: scaled if the picture was enlarged, and else inside any margins."""
-    sides = list(zip(result.shape, voids.shape, strict=False))
-    top, left = ((new - side) // 2 for new, side in sides)
-    if name == "enlarge":
-        scaled = np.ix_(*(np.arange(new) * side // new for new, side in sides))
-        old, voids, top, left = old[scaled], voids[scaled], 0, 0
-    elif margins is not None:
+class _Bridged(NamedTuple):
+    """A call as it was `given`, and its first picture with the `voids` bridged."""
+
+    given: tuple[Any, ...]
+    keywords: dict[str, Any]
+    pixels: np.ndarray
+    voids: np.ndarray
+
+
+def _put_back(result: np.ndarray, old: np.ndarray, voids: np.ndarray) -> np.ndarray:
+    """Give `result` the `old` pixels' voids, in place. It may have lost their alpha."""
+    pixels = np.atleast_3d(result)
+    pixels[voids] = np.atleast_3d(old)[voids][:, : pixels.shape[2]]
+    return result
+
+
+def _everywhere(result: np.ndarray, call: _Bridged) -> np.ndarray:
+    return _put_back(result, call.given[0], call.voids)
+
+
+def _outside_the_mask(result: np.ndarray, call: _Bridged) -> np.ndarray:
+    return _put_back(result, call.given[0], call.voids & (np.asarray(call.given[1]) == 0))
+
+
+def _unless_covered(result: np.ndarray, call: _Bridged) -> np.ndarray:
+    bare = (np.atleast_3d(result) == np.atleast_3d(call.pixels)).all(axis=2)
+    return _outside_the_mask(result, call._replace(voids=call.voids & bare))
+
+
+def _within_margins(result: np.ndarray, call: _Bridged) -> np.ndarray:
+    rows, cols = call.voids.shape
+    top, left = (len(result) - rows) // 2, (result.shape[1] - cols) // 2
+    if (margins := call.keywords.get("margins")) is not None:
         top, left = margins[0], margins[3]
-    middle = np.atleast_3d(result)[top : top + len(voids), left : left + voids.shape[1]]
-    middle[voids] = np.atleast_3d(old)[voids][:, : middle.shape[2]]
+    _everywhere(result[top : top + rows, left : left + cols], call)
     return result
 
 
-def _with_turned_voids(
-    result: np.ndarray, old: np.ndarray, voids: np.ndarray, angle: float
-) -> np.ndarray:
-    """Put a void wherever the nearest old pixel is one."""
+def _scaled(result: np.ndarray, call: _Bridged) -> np.ndarray:
+    sides = zip(result.shape, call.voids.shape, strict=False)
+    nearest = np.ix_(*(np.arange(new) * side // new for new, side in sides))
+    return _put_back(result, call.given[0][nearest], call.voids[nearest])
+
+
+def _turned(result: np.ndarray, call: _Bridged) -> np.ndarray:
+    old, angle = call.given[0], call.keywords.get("angle", call.given[-1])
     turn = Turn((len(old), old.shape[1]), (len(result), result.shape[1]), angle)
-    turned = turn.nearest(voids, Job())
-    result[turned] = turn.nearest(old, Job())[turned]
-    return result
+    return _put_back(result, turn.nearest(old, Job()), turn.nearest(call.voids, Job()))
+
+
+def _unrefined(mask: np.ndarray, call: _Bridged) -> np.ndarray:
+    return np.where(call.voids, call.given[1], mask).astype(mask.dtype)
+
+
+class _Way(NamedTuple):
+    """How one tool is kept off voids, and how its result gets them back."""
+
+    restore: Callable[[Any, _Bridged], Any] = _everywhere
+    takes_sample_from: bool = False
+    sample: int = 0  # The place among its arguments of the picture that it copies from.
+
+
+_WAYS = {
+    "heal": _Way(_outside_the_mask, takes_sample_from=True),
+    "fill": _Way(_outside_the_mask, takes_sample_from=True, sample=2),
+    "uncrop": _Way(_within_margins, takes_sample_from=True),
+    "style": _Way(sample=1),
+    "move": _Way(_unless_covered),
+    "straighten": _Way(_turned),
+    "enlarge": _Way(_scaled),
+    "refine_mask": _Way(_unrefined),
+    "analyze": _Way(lambda model, _: model),
+}
+"""By the name of the tool's function."""

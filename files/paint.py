@@ -12,9 +12,9 @@ from texweave.core.shared.masks import Box, bounds, extent, widen
 from texweave.core.shared.pixels import visible
 
 from .color import profile_of, to_display
-from .corners import turned_corners
 from .picture import Picture
 from .pixels import to_depth, to_rgb
+from .wedges import turned_corners
 
 # A distance is the largest difference from the paint in any channel, in 8-bit levels.
 _EXACT = 3  # A conversion between profiles or depths moves a colour by no more.

@@ -20,15 +20,15 @@ def to_depth(pixels: np.ndarray, dtype: np.dtype | type) -> np.ndarray:
     return scaled.astype(dtype, copy=False)
 
 
-def widen(samples: np.ndarray, bits: int) -> np.ndarray:
+def widen_bits(samples: np.ndarray, bits: int) -> np.ndarray:
     """Stretch samples of `bits` bits over the whole of uint8 or uint16."""
     dtype = np.uint8 if bits <= 8 else np.uint16
     table = np.rint(np.linspace(0, white(dtype), 2**bits)).astype(dtype)
     return table.take(samples, mode="clip")
 
 
-def narrow(pixels: np.ndarray, bits: int) -> np.ndarray:
-    """The inverse of `widen`, for uint16."""
+def narrow_bits(pixels: np.ndarray, bits: int) -> np.ndarray:
+    """The inverse of `widen_bits`, for uint16."""
     return np.rint(np.linspace(0, 2**bits - 1, 65536)).astype(np.uint16)[pixels]
 
 

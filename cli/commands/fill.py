@@ -10,7 +10,7 @@ from texweave import files
 from texweave.core import Sources, fill
 from texweave.core.shared.pixels import has_alpha
 
-from .. import flags, inputs, outputs
+from .. import flags, inputs, masking, outputs, sampling
 from ..console import warn
 from ..corners import add_corners, corners_of, flatten_maps, flattened
 from ..parser import Once, Parser
@@ -30,9 +30,9 @@ def configure(parser: Parser) -> None:
         "--sample", type=Path, action=Once, required=True, help="the picture to copy from"
     )
     outputs.add_output(parser)
-    inputs.add_mask_flags(parser)
+    masking.add_mask_flags(parser)
     add_corners(parser, "the sample")
-    inputs.add_sample_flags(parser)
+    sampling.add_sample_flags(parser)
     add_also(parser, "give it twice with the same OUT: IMAGE's sibling, then SAMPLE's")
     flags.add_tool_options(parser, "fill", maps=True)
 
@@ -40,13 +40,13 @@ def configure(parser: Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Fill the mask from the sample."""
     keywords = flags.tool_keywords(args, "fill")
-    inputs.check_mask_flags(args)
-    inputs.check_sample_flags(args, samples=1)
+    masking.check_mask_flags(args)
+    sampling.check_sample_flags(args, samples=1)
     corners = corners_of(args, 1)
     outputs.check_outputs(args)
     picture, sample = inputs.read(args.image), read_sample(args.sample)
-    mask = inputs.build_mask(args, picture)
-    keywords |= inputs.read_sample_flags(args, [sample], picture)
+    mask = masking.build_mask(args, picture)
+    keywords |= sampling.read_sample_flags(args, [sample], picture)
     if args.target_map:
         inputs.require_size(args.target_map, keywords["target_map"], mask.shape, args.image)
     prepare_siblings(args, [picture, sample], [None, *corners], [inputs.read, read_sample])
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> None:
     sample = flattened(sample, corners[0])
     if keywords.get("tile"):
         _warn_of_open_edges(mask, keywords.get("axes", "both"))
-    inputs.hint_at_cutout(args, {args.sample: sample} if has_alpha(picture.pixels) else {})
+    sampling.hint_at_cutout(args, {args.sample: sample} if has_alpha(picture.pixels) else {})
     spared = files.spare_no_data(fill, picture, sample)
     tool = partial(spared, picture.pixels, mask, files.convert_like(sample, picture), **keywords)
     deliver(args, tool, picture.with_pixels(picture.pixels, mask), [picture, sample], _replay)

@@ -5,13 +5,13 @@ from functools import partial
 
 from texweave import core, files
 
-from .. import finding, flags, inputs, outputs
+from .. import finding, flags, masking, outputs
 from ..console import warn
+from ..one_picture import add_picture
 from ..parser import Parser, two_numbers
 from ..removal import add_refine, read_with_mask, wrap_of
 from ..siblings import add_also
 from ..work import deliver
-from .presets import add_picture
 
 
 def configure(parser: Parser) -> None:
@@ -27,7 +27,7 @@ def configure(parser: Parser) -> None:
         "--by", type=two_numbers, required=True, metavar="DX,DY",
         help="how many pixels to move it right and down; negative goes left and up",
     )  # fmt: skip
-    group = inputs.add_mask_flags(parser, "a picture that is white over the thing", "move")
+    group = masking.add_mask_flags(parser, "a picture that is white over the thing", "move")
     finding.add_pointing_flags(group)
     add_refine(parser, "move")
     add_also(parser)
@@ -37,8 +37,8 @@ def configure(parser: Parser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Move the thing."""
     finding.check_finding_flags(args)
-    if inputs.marks_anything(args) or not finding.wants_finding(args):
-        inputs.check_mask_flags(args, ", or find it with --at X,Y or --around X,Y,W,H", "move")
+    if masking.marks_anything(args) or not finding.wants_finding(args):
+        masking.check_mask_flags(args, ", or find it with --at X,Y or --around X,Y,W,H", "move")
     keywords = flags.tool_keywords(args, "move")
     outputs.check_outputs(args)
     with finding.watched(args) as job:

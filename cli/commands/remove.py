@@ -6,7 +6,7 @@ from pathlib import Path
 
 from texweave import files
 
-from .. import finding, flags, inputs, outputs, sketching
+from .. import finding, flags, masking, outputs, sampling, sketching
 from ..console import UsageError, tell, warn
 from ..parser import Once, Parser, count
 from ..removal import add_refine, prepare
@@ -35,7 +35,7 @@ def configure(parser: Parser) -> None:
         "images", nargs="+", type=Path, metavar="IMAGE", help="a photo, or a folder of photos"
     )
     outputs.add_output(parser, "the result, or with several photos the folder for the results")
-    group = inputs.add_mask_flags(
+    group = masking.add_mask_flags(
         parser, "a picture that is white where to fill, or a folder of them named after the photos"
     )
     finding.add_finding_flags(group)
@@ -52,7 +52,7 @@ def configure(parser: Parser) -> None:
         "--regions", type=Path, action=Once, metavar="MAP",
         help="a map over the photo, hole included: each part is filled from its own region",
     )  # fmt: skip
-    inputs.add_map_kind(group)
+    sampling.add_map_kind(group)
     sketching.add_sketch(group, "the photo")
     group.add_argument(
         "--guess", action="store_true",
@@ -93,8 +93,8 @@ def run(args: argparse.Namespace) -> int:
     """Heal one photo here, or hand many to a batch."""
     typed, args.images = args.images, expand_wildcards(args.images)
     finding.check_finding_flags(args)
-    if inputs.marks_anything(args) or not finding.wants_finding(args):
-        inputs.check_mask_flags(args, f", or find it with {finding.FINDING_FLAGS}")
+    if masking.marks_anything(args) or not finding.wants_finding(args):
+        masking.check_mask_flags(args, f", or find it with {finding.FINDING_FLAGS}")
     sketching.check_guess(args)
     if args.sequence and (args.jobs or 1) > 1:
         raise UsageError("--sequence heals one frame after another, so it takes no --jobs")

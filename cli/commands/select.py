@@ -10,7 +10,7 @@ from texweave import files
 from texweave.core.job import watch
 from texweave.core.shared.masks import grow
 
-from .. import finding, inputs, interrupt, outputs
+from .. import finding, inputs, interrupt, masking, outputs
 from ..console import UsageError, progress_bar, warn
 from ..parser import Parser
 
@@ -28,7 +28,7 @@ def configure(parser: Parser) -> None:
     outputs.add_output(parser, "the mask, white where selected; PNG keeps it exact", picture=False)
     group = parser.add_argument_group("what to select (things need `texweave download select`)")
     finding.add_finding_flags(group)
-    inputs.add_grow(group)
+    masking.add_grow(group)
 
 
 def run(args: argparse.Namespace) -> None:

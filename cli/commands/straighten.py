@@ -10,9 +10,9 @@ from texweave.files.geometry import reframed
 from texweave.files.measurements import is_id_map
 
 from .. import flags, outputs
+from ..one_picture import add_picture, read_picture
 from ..parser import Parser
 from ..work import compute
-from .presets import add_picture, read_picture
 
 
 def configure(parser: Parser) -> None:

@@ -14,7 +14,7 @@ from texweave.core import Sources, synthesize
 from texweave.core.options import SEED
 from texweave.core.shared.checks import check_shape
 
-from .. import flags, inputs, outputs
+from .. import flags, inputs, outputs, sampling
 from ..console import UsageError
 from ..corners import add_corners, corners_of, flatten_maps, flattened
 from ..parser import Parser, count, size
@@ -55,7 +55,7 @@ def configure(parser: Parser) -> None:
         help="make N tiles that differ inside and all join each other, as OUT-1, OUT-2 and so on",
     )  # fmt: skip
     add_corners(parser, "each sample")
-    inputs.add_sample_flags(parser)
+    sampling.add_sample_flags(parser)
     add_also(parser, "with several samples, give it once for each, with the same OUT")
     flags.add_tool_options(parser, "synthesize", maps=True)
 
@@ -65,14 +65,14 @@ def run(args: argparse.Namespace) -> None:
     shape, args.samples = _shape(args), expand_wildcards(args.samples)
     from_model = any(files.is_model(path) for path in args.samples)
     keywords = _keywords(args, from_model)
-    inputs.check_sample_flags(args, len(args.samples))
+    sampling.check_sample_flags(args, len(args.samples))
     corners = corners_of(args, len(args.samples))
     for variant in _variants(args):
         outputs.check_outputs(variant)
     model = files.load_model(args.samples[0]) if from_model else None
     samples = [files.Picture(model.sample)] if model else [*map(read_sample, args.samples)]
-    leader = next((sample for sample in samples if not inputs.is_gray(sample)), samples[0])
-    keywords |= inputs.read_sample_flags(args, samples, leader)
+    leader = next((sample for sample in samples if sample.space.channels > 1), samples[0])
+    keywords |= sampling.read_sample_flags(args, samples, leader)
     shape = shape or keywords["target_map"].shape[:2]
     if args.target_map:
         inputs.require_size(args.target_map, keywords["target_map"], shape, "the size asked for")
@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> None:
     flatten_maps(keywords, corners)
     samples = [*map(flattened, samples, corners)]
     if not model:
-        inputs.hint_at_cutout(args, dict(zip(args.samples, samples, strict=True)))
+        sampling.hint_at_cutout(args, dict(zip(args.samples, samples, strict=True)))
     source = model or [files.convert_like(sample, leader) for sample in samples]
     seed = keywords.pop(SEED.name, SEED.default)
     tiles = _TileSet(partial(files.spare_no_data(synthesize, *samples), source, shape, **keywords))

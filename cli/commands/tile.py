@@ -8,10 +8,10 @@ from texweave.core.tools.tile import TOO_FEW_REPEATS, PatternFit, pattern_fit
 from .. import flags, inputs
 from ..console import warn
 from ..corners import add_corners, corners_of, flattened
+from ..one_picture import add_picture, bound, read_picture
 from ..parser import Parser
 from ..siblings import add_also, prepare_siblings
 from ..work import deliver
-from .presets import add_picture, bound, read_picture
 
 _BROKEN = "is a regular pattern, whose rows will not meet at the edges"
 

@@ -8,12 +8,12 @@ from typing import Any
 from texweave.core.limits import aspect_margins, uncrop_margin
 from texweave.core.options import PERCENT
 
-from .. import flags, inputs, sketching
+from .. import flags, sampling, sketching
 from ..console import UsageError, warn
+from ..one_picture import add_picture, bound, read_picture
 from ..parser import Once, Parser, four_numbers
 from ..siblings import add_also
 from ..work import deliver
-from .presets import add_picture, bound, read_picture
 
 
 def configure(parser: Parser) -> None:
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> None:
         if not any(keywords["margins"]):
             warn(f"{args.image} has that shape already")
     if args.sample_from:
-        keywords["sample_from"] = inputs.read_sampling_area(args.sample_from, picture)
+        keywords["sample_from"] = sampling.read_sampling_area(args.sample_from, picture)
     if args.sketch:
         keywords["sketch"] = sketching.read_sketch(args.sketch, picture)
     shape = _result_shape(picture.pixels.shape, keywords)

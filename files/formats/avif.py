@@ -7,7 +7,7 @@ import numpy as np
 
 from texweave.files.encoding import Encoding
 from texweave.files.picture import Picture, check_size, frames_note
-from texweave.files.pixels import channels, narrow, widen
+from texweave.files.pixels import channels, narrow_bits, widen_bits
 
 from . import boxes, budget, heif, pillow
 
@@ -77,7 +77,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
 
     def encode(pixels: np.ndarray, quality: int) -> bytes:
         encoded = imagecodecs.avif_encode(
-            np.ascontiguousarray(narrow(pixels, bits) if bits > 8 else pixels),
+            np.ascontiguousarray(narrow_bits(pixels, bits) if bits > 8 else pixels),
             level=_LOSSLESS if lossless else min(quality, _LOSSLESS - 1),
             speed=8,
             bitspersample=bits,
@@ -101,4 +101,4 @@ def _decode(data: bytes, bits: int) -> np.ndarray:
     import imagecodecs
 
     pixels = imagecodecs.avif_decode(data, numthreads=_THREADS)
-    return widen(pixels, bits) if bits > 8 else pixels
+    return widen_bits(pixels, bits) if bits > 8 else pixels

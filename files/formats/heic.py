@@ -9,7 +9,14 @@ import pillow_heif
 from texweave.core.shared.pixels import split_alpha
 from texweave.files.encoding import Encoding
 from texweave.files.picture import Picture, check_size, frames_note
-from texweave.files.pixels import channels, join_alpha, narrow, turn_back, unpremultiply, widen
+from texweave.files.pixels import (
+    channels,
+    join_alpha,
+    narrow_bits,
+    turn_back,
+    unpremultiply,
+    widen_bits,
+)
 
 from . import boxes, budget, heif, pillow
 
@@ -66,7 +73,7 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
     }
 
     def encode(pixels: np.ndarray, quality: int) -> bytes:
-        buffer, data = io.BytesIO(), (narrow(pixels, bits) if bits > 8 else pixels).tobytes()
+        buffer, data = io.BytesIO(), (narrow_bits(pixels, bits) if bits > 8 else pixels).tobytes()
         own = {"quality": quality, "enc_params": {"preset": "fast"}}
         pillow_heif.encode(mode, pixels.shape[1::-1], data, buffer, **own, **options)
         return buffer.getvalue()
@@ -87,7 +94,7 @@ def _pixels(file: pillow_heif.HeifFile) -> np.ndarray:
     check_size(*file.size)
     pixels = np.array(file[file.primary_index])
     if pixels.dtype != np.uint8:
-        pixels = widen(pixels, file.info["bit_depth"])
+        pixels = widen_bits(pixels, file.info["bit_depth"])
     color, alpha = split_alpha(pixels)
     if file.premultiplied_alpha and alpha is not None:
         return join_alpha(*unpremultiply(color, alpha))

@@ -15,13 +15,13 @@ from texweave.files.encoding import PREMULTIPLIED, Encoding
 from texweave.files.errors import Refusal
 from texweave.files.picture import CREDENTIALS_NOTE, Picture, check_size, unsaved_note
 from texweave.files.pixels import (
-    narrow,
+    narrow_bits,
     premultiply,
     premultiply_like,
     straightened,
     to_depth,
     turn_upright,
-    widen,
+    widen_bits,
 )
 
 from . import boxes, budget, jpeg, jxl_header, jxl_profile
@@ -103,10 +103,10 @@ def write(stream: BinaryIO, picture: Picture, notes: list[str]) -> None:
         coded = budget.encode(replace(picture, pixels=pixels), _lossy, _pixels, _QUALITIES, notes)
     else:
         bits = encoding.bits if pixels.dtype == np.uint16 and encoding.bits > 8 else None
-        stored = np.ascontiguousarray(narrow(pixels, bits) if bits else pixels)
+        stored = np.ascontiguousarray(narrow_bits(pixels, bits) if bits else pixels)
         coded = _lossless(stored, bits, notes)
         coded = jxl_header.with_premultiplied_alpha(coded) if premultiplied else coded
-        if picture.icc and not picture.space.needs_cicp and color.is_sound(picture):
+        if picture.icc and not picture.space.needs_cicp and color.has_sound_profile(picture):
             coded = jxl_header.with_profile(coded, jxl_profile.fields(picture.icc))
         else:
             coded = jxl_header.with_colors(coded, cicp)
@@ -157,7 +157,7 @@ def _pixels(codestream: bytes) -> np.ndarray:
 def _stored(data: bytes, header: jxl_header.Header) -> np.ndarray:
     pixels = imagecodecs.jpegxl_decode(data, index=0, keeporientation=True)
     shallow = pixels.dtype.kind == "u" and header.bits < 8 * pixels.itemsize
-    return widen(pixels, header.bits) if shallow else pixels
+    return widen_bits(pixels, header.bits) if shallow else pixels
 
 
 def _decode(data: bytes, header: jxl_header.Header) -> np.ndarray:

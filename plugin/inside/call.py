@@ -175,6 +175,11 @@ class GimpCall:
             before, result = now, where(differing(before, now), now, result)
         return self.write(area, result)
 
+    def make_apart(self, name: str, blocks: dict[str, Block]) -> Gimp.Layer:
+        """Have the engine work on `blocks`, and open the result as a new image."""
+        like = output.Template.of(self.image)
+        return output.new_image(like, name, self.ask(blocks, replace=True))
+
     def write(self, area: GimpRect, result: Block) -> Gimp.Drawable:
         """Put the result in `area` of the drawable or on a new layer, and return whichever."""
         with output.one_step(self.image):

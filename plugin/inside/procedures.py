@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 from gi.repository import Gimp
 
-from . import canvas, output, rendering, selecting
+from . import canvas, others, output, rendering, resizing, selecting
 from .bridge import PlugInError
 from .call import Excerpt, GimpCall, Outdated
-from .limits import FRINGE, heal_reach, uncrop_margin
-from .rect import GimpRect
+from .limits import FRINGE, heal_reach
 from .wire import Block
 
 
@@ -41,9 +40,9 @@ def read_for_healing(call: GimpCall) -> Excerpt:
     if call.options.get("refine"):
         hole = hole.with_refining().within(bounds)
     sent = call.surroundings(hole, bounds)
-    others = _second_photo(call) | _sketch(call, sent)
+    guides = others.read_second_photo(call) | others.read_sketch(call, sent)
     if not call.merged:
-        return Excerpt(call.read(sent) | others, sent, hole)
+        return Excerpt(call.read(sent) | guides, sent, hole)
     area = hole if call.new_layer else hole.within(call.layer_box)
     form = canvas.format_of(call.drawable, True)
     blocks = {
@@ -51,33 +50,7 @@ def read_for_healing(call: GimpCall) -> Excerpt:
         "selection": canvas.read(call.image.get_selection(), sent),
         "under": canvas.read(call.drawable, area),
     }
-    return Excerpt(blocks | others, sent, area)
-
-
-def _second_photo(call: GimpCall) -> dict[str, Block]:
-    """The whole of the other shot, if one is chosen, in the layer's colours."""
-    other = call.chosen["reference"]
-    if other is None:
-        return {}
-    if other == call.drawable:
-        raise PlugInError(
-            "The second photo is the layer being healed: choose another shot, or none."
-        )
-    return {"reference": call.read_other(other, canvas.box_of(other))}
-
-
-def _sketch(call: GimpCall, box: GimpRect) -> dict[str, Block]:
-    """The sketch over `box`, if one is chosen. It is transparent beyond its layer's edges."""
-    drawn = call.chosen["sketch"]
-    if drawn is None:
-        return {}
-    if call.options.get("guess"):
-        raise PlugInError("A sketch is chosen, and Guess is on too: use only one of them.")
-    if drawn == call.drawable:
-        raise PlugInError("The sketch is the layer being healed: paint it on a layer of its own.")
-    if drawn.get_image() != call.image:
-        box = _placed_on(drawn, call.drawable, box, "sketch")
-    return {"sketch": call.read_other(drawn, box, alpha=True)}
+    return Excerpt(blocks | guides, sent, area)
 
 
 def read_for_moving(call: GimpCall) -> Excerpt:
@@ -110,21 +83,23 @@ def read_for_filling(call: GimpCall) -> Excerpt:
     sent = call.surroundings(area, call.layer_box) if call.options.get("join", True) else area
     if call.options.get("tile"):
         sent = call.layer_box
-    blocks = call.read(sent) | _sample(call)
+    blocks = call.read(sent) | others.read_sample(call)
     input_map, output_map = call.chosen.get("input-map"), call.chosen.get("output-map")
     if (input_map is None) != (output_map is None):
         raise PlugInError("Maps work in pairs: choose both an input and an output map, or neither.")
     if input_map is not None:
         source = call.chosen["source"] or call.drawable
-        blocks["input-map"] = _read_map(input_map, source, _sample_box(call, source), "input")
-        blocks["output-map"] = _read_map(output_map, call.drawable, sent, "output")
+        blocks["input-map"] = others.read_map(
+            input_map, source, others.sample_box(call, source), "input"
+        )
+        blocks["output-map"] = others.read_map(output_map, call.drawable, sent, "output")
     return Excerpt(blocks, sent, area)
 
 
 def map_style(call: GimpCall) -> Gimp.Drawable:
     """Send the selection and the sample."""
     area = call.selected_box()
-    return call.change(Excerpt(call.read(area) | _sample(call), area, area))
+    return call.change(Excerpt(call.read(area) | others.read_sample(call), area, area))
 
 
 def generate_texture(call: GimpCall) -> Gimp.Drawable:
@@ -174,125 +149,7 @@ def render_texture(call: GimpCall) -> Gimp.Drawable:
     sample, ratio = call.selected_box(), call.options.pop("ratio")
     call.options.setdefault("width", max(1, round(sample.width * ratio)))
     call.options.setdefault("height", max(1, round(sample.height * ratio)))
-    return _make_apart(call, "Texture", call.read(sample, filtered=True))
-
-
-def _make_apart(call: GimpCall, name: str, blocks: dict[str, Block]) -> Gimp.Layer:
-    """Have the engine work on `blocks`, and open the result as a new image."""
-    like = output.Template.of(call.image)
-    return output.new_image(like, name, call.ask(blocks, replace=True))
-
-
-def uncrop(call: GimpCall) -> Gimp.Drawable:
-    """Widen the canvas. What the layer already has beyond the old canvas is shown, not made up."""
-    _check_resizable(call)
-    old, layer, percent = canvas.canvas_of(call.image), call.layer_box, call.options.pop("percent")
-    across, down = (uncrop_margin(side, percent) for side in old[2:])
-    if not (across or down):
-        raise PlugInError("That would add less than a pixel: choose a larger percentage.")
-    new = old.grown(down, across, down, across)
-    room = (
-        layer.y - new.y,
-        new.x + new.width - layer.x - layer.width,
-        new.y + new.height - layer.y - layer.height,
-        layer.x - new.x,
-    )
-    margins = [max(0, min(pair)) for pair in zip(room, (down, across) * 2, strict=True)]
-    call.options["margins"] = margins
-    result = _ask_for_larger(call) if any(margins) else None
-    with output.one_step(call.image):
-        call.image.resize(new.width, new.height, across, down)
-        return _regrow(call, call.layer_box.grown(*margins), result) if result else call.drawable
-
-
-def enlarge(call: GimpCall) -> Gimp.Drawable:
-    """Scale the whole image as GIMP does, then give this layer the engine's pixels."""
-    _check_resizable(call)
-    old = canvas.canvas_of(call.image)
-    size = [round(side * call.options["factor"]) for side in old[2:]]
-    if size == list(old[2:]):
-        raise PlugInError("That would add less than a pixel: choose a larger factor.")
-    if canvas.is_generated(call.drawable):  # Scaling its image would turn it into plain pixels.
-        blocks = call.read(call.layer_box, selection=False, filtered=True)
-        return _make_apart(call, call.title, blocks)
-    result = _ask_for_larger(call)
-    with output.one_step(call.image):
-        call.image.scale(*size)
-        return _regrow(call, GimpRect(*call.layer_box[:2], result.width, result.height), result)
-
-
-def _ask_for_larger(call: GimpCall) -> Block:
-    """A larger version of the layer. If the user paints on it meanwhile, the work is done again."""
-    blocks = call.read(call.layer_box, selection=False)
-    while True:
-        result = call.ask(blocks, replace=True)
-        call.check_writable()
-        sent, blocks = blocks, call.read(call.layer_box, selection=False)
-        if blocks == sent:
-            return result
-
-
-def _check_resizable(call: GimpCall) -> None:
-    if any(item.get_lock_position() for item in canvas.lineage(call.drawable)):
-        raise PlugInError("This layer's position and size are locked: unlock them first.")
-
-
-def _regrow(call: GimpCall, box: GimpRect, result: Block) -> Gimp.Drawable:
-    """Put a result that is larger than the layer in `box`."""
-    if call.new_layer:
-        return call.add_layer(box, result)
-    mask = call.drawable.get_mask()
-    wider_mask = canvas.read_extended(mask, box) if mask else None
-    output.resize(call.drawable, box)
-    if wider_mask:  # GIMP's own would hide the new edges.
-        output.put(mask, box, wider_mask)
-    output.overwrite(call.drawable, box, result)
-    return call.drawable
-
-
-def _sample_box(call: GimpCall, source: Gimp.Drawable) -> GimpRect:
-    """The part of the source to copy from. Only in another image does a selection narrow it."""
-    box = canvas.box_of(source) if source.get_image() == call.image else canvas.selected_on(source)
-    if box.empty:
-        raise PlugInError(
-            "The selection in the source's image misses the source: move or clear it."
-        )
-    return box
-
-
-def _sample(call: GimpCall) -> dict[str, Block]:
-    """The source or the pattern, in the layer's colours, and what may be copied of it."""
-    source, pattern = call.chosen["source"], call.chosen.get("pattern")
-    if source is None and "pattern" in call.chosen:
-        return {"sample": canvas.read_pattern(pattern or Gimp.context_get_pattern(), call.drawable)}
-    source = source or call.drawable
-    box, owner = _sample_box(call, source), source.get_image()
-    blocks = {"sample": call.read_other(source, box)}
-    if canvas.selection_of(owner) and owner != call.image:
-        blocks["sample-selection"] = canvas.read(owner.get_selection(), box)
-    elif canvas.selection_of(owner) and source == call.drawable:
-        blocks["sample-hole"] = canvas.read(owner.get_selection(), box)
-    return blocks
-
-
-def _read_map(drawn: Gimp.Drawable, owner: Gimp.Drawable, box: GimpRect, which: str) -> Block:
-    """The map over `box` of its owner."""
-    return rendering.read_filtered(
-        drawn, _placed_on(drawn, owner, box, f"{which} map"), canvas.SRGB
-    )
-
-
-def _placed_on(drawn: Gimp.Drawable, owner: Gimp.Drawable, box: GimpRect, name: str) -> GimpRect:
-    """Where `box` of `owner` lies on `drawn`: pixel for pixel if alike in size, or as placed."""
-    own, other = canvas.box_of(drawn), canvas.box_of(owner)
-    if own[2:] == other[2:]:
-        box = box._replace(x=box.x - other.x + own.x, y=box.y - other.y + own.y)
-    elif drawn.get_image() != owner.get_image():
-        raise PlugInError(
-            f"The {name} is {own.width}×{own.height} but “{owner.get_name()}” is "
-            f"{other.width}×{other.height}: make them the same size."
-        )
-    return box
+    return call.make_apart("Texture", call.read(sample, filtered=True))
 
 
 PREVIEWED: dict[str, Callable[[GimpCall], Excerpt]] = {
@@ -312,10 +169,10 @@ def _change(call: GimpCall) -> Gimp.Drawable:
 PROCEDURES: dict[str, Callable[[GimpCall], Gimp.Drawable]] = {
     **dict.fromkeys(PREVIEWED, _change),
     "heal-transparency": heal_transparency,
-    "uncrop": uncrop,
+    "uncrop": resizing.uncrop,
     "render-texture": render_texture,
     "map-style": map_style,
-    "enlarge": enlarge,
+    "enlarge": resizing.enlarge,
     "generate-texture": generate_texture,
     "select-object": selecting.select_object,
     "remove-dust": selecting.remove_dust,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from texweave.files import tone
-from texweave.files.pixels import to_depth, widen
+from texweave.files.pixels import to_depth, widen_bits
 
 _D50_TO_SRGB = np.array([
     [3.1338561, -1.6168667, -0.4906146],
@@ -18,13 +18,13 @@ def to_working(samples: np.ndarray, bits: int) -> np.ndarray:
     if samples.dtype.kind == "f":
         return samples
     if samples.dtype == bool:
-        return widen(samples.view(np.uint8), 1)
+        return widen_bits(samples.view(np.uint8), 1)
     signed = samples.dtype.kind == "i"
     if samples.itemsize == 4:
         return samples / (2 ** (bits - signed) - 1)
     if signed:
         return (samples.astype(np.int32) + 2 ** (bits - 1)).astype(f"u{samples.itemsize}")
-    return widen(samples, bits) if bits % 8 else samples
+    return widen_bits(samples, bits) if bits % 8 else samples
 
 
 def from_working(pixels: np.ndarray, sample_type: str) -> np.ndarray:
