@@ -6,7 +6,7 @@ import numpy as np
 
 from ..problem import Sketch
 from ..shared.atlas import Atlas
-from ..shared.masks import extent
+from ..shared.masks import Box, extent
 from ..shared.outcomes import Transfer
 from ..shared.threads import chunks
 from ..stating.call import Call
@@ -57,12 +57,8 @@ def solve_crowd(crowd: Batch, around: Surroundings, call: Call) -> list[Transfer
     corners = np.empty((len(crowd), 2), int)
     for hole, corner in zip(crowd, corners, strict=True):
         call.job.check()
-        margin = margin_around(hole, around.context)
-        if hole.length <= SPECK:
-            margin = min(margin, max(_LEAST_MARGIN, 2 * hole.length // 3))
-        raw, box = around.problem(hole, margin)
-        plain = None if hole.length <= SPECK else plain_surface(raw, hole.thickness, call.job)
-        raws.append(plain or raw)
+        raw, box = _problem(hole, around, call)
+        raws.append(raw)
         corner[:] = box[0].start, box[1].start
     atlas, thickness = Atlas([raw.mask.shape for raw in raws]), max(s.thickness for s in crowd)
     packed = without_outliers(_pack(raws, atlas), thickness, around, call.job)
@@ -76,6 +72,16 @@ def solve_crowd(crowd: Batch, around: Surroundings, call: Call) -> list[Transfer
         Transfer(hole.mask, pixels[part], origins[part], top_left=hole.top_left)
         for hole, part in zip(crowd, parts, strict=True)
     ]
+
+
+def _problem(hole: Hole, around: Surroundings, call: Call) -> tuple[RawProblem, Box]:
+    """Only a spot on rough ground needs its whole context."""
+    whole = margin_around(hole, around.context)
+    raw, box = around.problem(hole, min(whole, max(_LEAST_MARGIN, 2 * hole.length // 3)))
+    if hole.length <= SPECK:
+        return raw, box
+    plain = plain_surface(raw, hole.thickness, call.job)
+    return around.problem(hole, whole) if plain is None else (plain, box)
 
 
 def _pack(raws: list[RawProblem], atlas: Atlas) -> RawProblem:

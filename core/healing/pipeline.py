@@ -47,17 +47,14 @@ def fill_holes(
         shots = References.place(references, around, call.part(0, _PLACING))
         batches = [[hole] for hole in holes]
         parts = list(call.part(_PLACING, _REFERRING).parts([hole.area for hole in holes]))
-        _side_by_side({"references": shots.copy}, batches, around, parts)
+        _side_by_side({"references": shots.copy}, batches, around, parts, [*range(len(holes))])
         around.finish(holes)
         holes, call = around.unfilled(holes), call.part(_REFERRING, 1)
     plan = rounds(holes, around, call)
     calls = call.parts([sum(hole.area for hole in batch) for each in plan for batch in each])
     for batches in plan:
         parts = [next(calls) for _ in batches]
-        shared = _worth_sharing(batches, call)
-        _side_by_side(STAGES, batches[:shared], around, parts[:shared])
-        for batch, part in zip(batches[shared:], parts[shared:], strict=True):
-            _run(STAGES, batch, around, part)
+        _side_by_side(STAGES, batches, around, parts, _worth_sharing(batches, call))
         if batches is not plan[-1]:
             around.finish([hole for batch in batches for hole in batch])
 
@@ -104,27 +101,32 @@ def _explain(stage: str, batch: Batch, outcome: Outcome) -> None:
     _log.debug("%s: %s %s", which, stage, what, extra={"stage": stage, "outcome": outcome})
 
 
-def _worth_sharing(batches: list[Batch], call: Call) -> int:
-    """How many of a round's batches, which come largest first, to fill side by side."""
-    large = sum(sum(hole.area for hole in batch) > _LEAST_SHARED for batch in batches)
-    return large if large > 1 and call.job.threads > 1 and call.method.shares_cores else 0
+def _worth_sharing(batches: list[Batch], call: Call) -> list[int]:
+    """Which of a round's batches other threads may fill."""
+    if len(batches) < 2 or call.job.threads < 2 or not call.method.shares_cores:
+        return []
+    areas = (sum(hole.area for hole in batch) for batch in batches)
+    return [number for number, area in enumerate(areas) if area > _LEAST_SHARED]
 
 
 def _side_by_side(
-    stages: Stages, batches: list[Batch], around: Surroundings, calls: list[Call]
+    stages: Stages, batches: list[Batch], around: Surroundings, calls: list[Call], shared: list[int]
 ) -> None:
-    """The caller's thread takes the first batch, and it alone may call the caller back."""
+    """The caller's thread fills what is not `shared`, and it alone may call the caller back."""
+    own = sorted(set(range(len(batches))) - set(shared))
+    tasks = [own] * bool(own) + [[number] for number in shared]
 
-    def run(number: int) -> None:
-        call = calls[number]
-        if number:
-            call = replace(call, job=replace(call.job, progress=None), preview=None)
-        _run(stages, batches[number], around, call)
+    def run(task: list[int]) -> None:
+        for number in task:
+            call = calls[number]
+            if task is not tasks[0]:
+                call = replace(call, job=replace(call.job, progress=None), preview=None)
+            _run(stages, batches[number], around, call)
 
-    if not batches:
+    if not tasks:
         return
-    with ahead(run, range(len(batches)), calls[0].job) as filled:
-        for batch, call, _ in zip(batches, calls, filled, strict=True):
-            for hole in batch:
-                _show(hole.box, around, call)
-            call.job.report(1)
+    with ahead(run, tasks, calls[0].job) as filled:
+        for task, _ in zip(tasks, filled, strict=True):
+            for hole in () if task is tasks[0] else batches[task[0]]:
+                _show(hole.box, around, calls[task[0]])
+            calls[task[-1]].job.report(1)

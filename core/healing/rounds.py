@@ -24,7 +24,7 @@ def rounds(holes: list[Hole], around: Surroundings, call: Call) -> list[list[Bat
         later[number].append([hole])
     # With the largest first, no thread is left with a long task at the end.
     later = [sorted(each, key=lambda batch: -batch[0].area) for each in later]
-    return [first, *later] if first else later
+    return [first + (later[0] if later else []), *later[1:]]
 
 
 def _round_numbers(holes: list[Hole], domain: Domain, job: Job) -> list[int]:
