@@ -159,7 +159,9 @@ FACTOR = Option("factor", "Factor", float, 2.0, "how many times wider and taller
 ANGLE = Option(
     "angle", "Angle", float, 0.0, "how many degrees to turn the picture, anticlockwise", -360, 360
 )
-CROP = Option("crop", "Crop the corners", bool, False, "crop the picture, in place of filling its corners")
+CROP = Option(
+    "crop", "Crop the corners", bool, False, "crop the picture, in place of filling its corners"
+)
 TRIM = Option(
     "trim", "Leave the background", bool, True,
     "leave the old background that is in the mask; turn it off if a part of the thing goes missing",

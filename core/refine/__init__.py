@@ -1,4 +1,4 @@
-"""Take in what a painted mask missed of its object. docs/internals/refining.md describes the steps."""
+"""Take in what a painted mask missed of its object; docs/internals/refining.md has the steps."""
 
 from .refine import refine_mask
 
