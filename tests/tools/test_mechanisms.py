@@ -19,7 +19,8 @@ SWITCHES = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/mechanisms
 ROWS, COLS = np.indices((260, 300))
 Y, X = ROWS - 130.0, COLS - 150.0
 SMALL, HOLE, LARGE = (np.hypot(Y, X) < radius for radius in (30, 40, 60))
-SPOTS = np.hypot(ROWS % 86 - 43, COLS % 75 - 37) < 22
+SPOTS = np.hypot(ROWS % 86 - 43, COLS % 90 - 60) < 22  # None is near an edge, so all may crowd.
+SPECKS = ((ROWS - 5) % 16 < 5) & ((COLS - 5) % 16 < 5)
 
 
 def noise(seed, sigma=0, shape=HOLE.shape):
@@ -209,7 +210,7 @@ PICTURES = {  # At least how many times larger a fault is without the mechanism,
     "brute-force": (1.3, lambda: error(BRICKS, SMALL, seeds=3, structure=False)),
     "gradient": (4, lambda: lost_grain(128 + 20 * noise(0) * (X < 45), LARGE & (X < 40))),
     "distance": (1.25, distance_copied),
-    "nearby-search": (1.35, lambda: error(RIPPLES, (ROWS % 16 < 5) & (COLS % 16 < 5), seeds=1)),
+    "nearby-search": (1.35, lambda: error(RIPPLES, SPECKS, seeds=1)),
     "rising-confidence": (1.3, lambda: error(BRICKS, LARGE, seeds=3, structure=False)),
     "starts": (1.05, lambda: error(RIPPLES, LARGE, structure=False, quality="best")),
     "open-holes": (1.5, lambda: stain(BANDED, Y < -70)),

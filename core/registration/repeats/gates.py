@@ -33,7 +33,7 @@ SPARSE = Gates(
     most_cost=0.5, brief=True,
 )  # fmt: skip
 DENSE = Gates(
-    thinnest=9, least_coherence=0.58, probe_misfit=0.3, proof_share=0.25, proof_cost=0.35,
+    thinnest=9, least_coherence=0.58, probe_misfit=0.4, proof_share=0.25, proof_cost=0.35,
     most_cost=2,
 )  # fmt: skip
 _BOLD = replace(DENSE, most_cost=3)

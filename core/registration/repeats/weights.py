@@ -23,7 +23,7 @@ _DOUBT = 0.02  # So much of the ring is added, unmatched, to whatever part a war
 _CLOSE = 0.02  # Slopes that miss by less than this share are as good as exact.
 _NOISE = 2e-4  # A squared slope this small is noise.
 _SMOOTHING = 0.6  # Weights are blurred over this many nodes, so that one fit serves a whole area.
-_LEAST_WEIGHT = 0.05  # A fainter share is not worth sampling.
+_LEAST_WEIGHT = 0.01  # A fainter share is not worth sampling.
 
 
 class _Warped(NamedTuple):
