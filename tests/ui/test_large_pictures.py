@@ -62,6 +62,10 @@ def test_the_canvas_keeps_fine_detail_only_where_it_has_just_been(user, banner, 
     picture = user.session.state["picture"]
     for x in range(150, 3000, 300):
         user.canvas.zoom_on(picture.rect._replace(left=x, right=x + 1), 4)
+        for budget in (60, -1):  # A frame with no time to spare is as sharp as the one before.
+            monkeypatch.setattr(mipmap, "_FRAME_BUDGET", budget)
+            user.canvas.grab()
+            assert user.canvas.renderer.complete
         np.testing.assert_array_equal(user.sees(x, 100), banner[100, x])
     levels = user.canvas.renderer._mipmaps["image"][1]
     assert min(levels._whole._argb) == 2 and len(levels._fine[0].held) < len(picture.tiles) / 2

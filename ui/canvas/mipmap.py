@@ -68,6 +68,9 @@ class _Levels:
             self.wanted, self._complete = raster, None
             self._pending = _for_later.submit(self._catch_up)
 
+    def holds(self, keys: Collection[Key]) -> bool:
+        return all(key in self.held for key in keys)
+
     def draw(self, painter: QPainter, rect: Rect, level: int) -> None:
         step, top, left = 1 << level, rect.top >> level, rect.left >> level
         part = self._argb[level][top : -(-rect.bottom >> level), left : -(-rect.right >> level)]
@@ -142,8 +145,10 @@ class Mipmap:
         return complete and level >= self._first
 
     def _fine_at(self, level: int, rect: Rect) -> _Levels:
-        seen = max(self._most_seen.get(level, 0), sum(1 for _ in rect.tile_keys()))
-        self._most_seen[level] = seen
-        if level not in self._fine or len(self._fine[level].held) > _SCREENS * seen:
-            self._fine[level] = _Levels(self._size, self._colorize, range(level, level + 1))
-        return self._fine[level]
+        needed = set(rect.tile_keys())
+        self._most_seen[level] = seen = max(self._most_seen.get(level, 0), len(needed))
+        fine = self._fine.get(level)
+        # A view that is already sharp stays so.
+        if fine is None or (len(fine.held) > _SCREENS * seen and not fine.holds(needed)):
+            fine = self._fine[level] = _Levels(self._size, self._colorize, range(level, level + 1))
+        return fine
