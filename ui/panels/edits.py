@@ -193,7 +193,9 @@ class EditsPanel(Panel):
         theme.set_icon(self._remake, *_MARK)
         buttons = [action_button(actions[name], 18) for name in _BUTTONS]
         header = row(label("Edits", "muted"), 8, self._remake, None, *buttons, gap=0)
-        header.setFixedHeight(self._remake.sizeHint().height())
+        policy = self._remake.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)  # The rows then stay where they are.
+        self._remake.setSizePolicy(policy)
         content = column(header, self.view, margins=(14, 2, 10, 6), gap=2)
         set_content(self, named("edits", content))
         self.hide()

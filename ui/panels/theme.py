@@ -1,5 +1,7 @@
 """Light and dark colours, and icons that follow them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from string import Template
 
@@ -150,6 +152,19 @@ def apply_theme(name: str) -> None:
     app.setStyleSheet(_STYLE.substitute(_colors, here=Path(__file__).parent.as_posix()))
     for window in app.topLevelWidgets():
         _retint(window)
+
+
+@contextmanager
+def unstyled() -> Iterator[None]:
+    """Nest many widgets quickly: under a style sheet, a new parent restyles all that it holds."""
+    app: object = QApplication.instance()
+    assert isinstance(app, QApplication)
+    sheet = app.styleSheet()
+    app.setStyleSheet("")
+    try:
+        yield
+    finally:
+        app.setStyleSheet(sheet)
 
 
 def color(shade: str) -> QColor:

@@ -125,11 +125,12 @@ def named(name: str, frame: QFrame) -> QFrame:
     return frame
 
 
-def set_content(widget: QWidget, content: QWidget) -> None:
+def set_content(widget: QWidget, content: QWidget) -> QBoxLayout:
     """Make `content` fill the whole of `widget`."""
     layout = QBoxLayout(QBoxLayout.Direction.TopToBottom, widget)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.addWidget(content)
+    return layout
 
 
 def show_only(pages: Mapping[str, QWidget], chosen: str) -> None:

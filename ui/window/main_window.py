@@ -18,7 +18,7 @@ from ..panels import pictures
 from ..panels.filmstrip import Filmstrip
 from ..panels.rail import Rail
 from ..panels.sidebar import Sidebar
-from ..panels.theme import apply_theme
+from ..panels.theme import apply_theme, unstyled
 from ..panels.tool_options import ToolOptions
 from ..panels.variations import Comparison
 from ..panels.widgets import (
@@ -64,20 +64,8 @@ class MainWindow(QMainWindow):
         self.editor = editor = Editor(settings, WORKSPACES, guest)
         editor.session.updated.connect(self._refresh)  # It goes before the panels' own.
         self._apply_theme()
-        self.files, self.canvases = FileCommands(editor, self), CanvasArea(editor)
-        entries = menus(self, editor, self.files, self.canvases, self.toggle_panels)
-        self.menus = MenuBar(self, editor, entries)
-        self.setMenuBar(self.menus)
-        self._pages = QStackedWidget()
-        self._pages.addWidget(StartScreen(editor, self.files))
-        self._pages.addWidget(self._work_area())
-        offer = [] if guest else [RecoveryOffer(editor, self.files)]
-        self.status = StatusLine(editor, self.canvases, self.menus.by_name)
-        self.banner, header = self.status.banner, self._header()
-        self._panels.append(header)
-        whole = column(header, *offer, self._pages, self.status, gap=0)
-        stretch(whole, self._pages)
-        self.setCentralWidget(whole)
+        with unstyled():
+            self._assemble()
         self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         self._restore_geometry(settings.geometry)
@@ -86,6 +74,23 @@ class MainWindow(QMainWindow):
         for widget in on_picture:
             widget.installEventFilter(self)
         self.setFocus()
+
+    def _assemble(self) -> None:
+        editor = self.editor
+        self.files, self.canvases = FileCommands(editor, self), CanvasArea(editor)
+        entries = menus(self, editor, self.files, self.canvases, self.toggle_panels)
+        self.menus = MenuBar(self, editor, entries)
+        self.setMenuBar(self.menus)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(StartScreen(editor, self.files))
+        self._pages.addWidget(self._work_area())
+        offer = [] if self.guest else [RecoveryOffer(editor, self.files)]
+        self.status = StatusLine(editor, self.canvases, self.menus.by_name)
+        self.banner, header = self.status.banner, self._header()
+        self._panels.append(header)
+        whole = column(header, *offer, self._pages, self.status, gap=0)
+        stretch(whole, self._pages)
+        self.setCentralWidget(whole)
 
     def _connect(self) -> None:
         session = self.editor.session

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QRectF, QSize, Qt
 from PyQt6.QtGui import QIcon, QImage, QPainter, QPainterPath, QPaintEvent
-from PyQt6.QtWidgets import QPushButton, QScrollArea, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QLayout, QPushButton, QScrollArea, QSizePolicy, QWidget
 
 from texweave.files import sample_path
 
@@ -53,10 +53,9 @@ def _card(name: str, files: FileCommands) -> QPushButton:
     summary.setFixedSize(_COVER.width(), 2 * summary.fontMetrics().lineSpacing() + 2)
     summary.setAlignment(Qt.AlignmentFlag.AlignTop)
     cover, title = _Cover(workspace.cover), label(workspace.title, "strong")
-    content = column(cover, 2, title, summary, margins=(10,), gap=4)
+    content = column(cover, 2, title, summary, margins=(10, 10, 10, 14), gap=4)
     content.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-    set_content(card, content)
-    card.setFixedSize(content.sizeHint() + QSize(0, 4))
+    set_content(card, content).setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
     card.setCursor(Qt.CursorShape.PointingHandCursor)
     return card
 
