@@ -168,9 +168,12 @@ def start_record(
     wrap: tuple[bool, bool] = (False, False),
 ) -> None:
     """Reset `sources` to a result the size of `mask` in which nothing has been copied yet."""
-    coordinates = np.full((*mask.shape, 3), 0 if in_place else -1, np.int32)
-    coordinates[..., 1] = np.arange(mask.shape[0])[:, None]
-    coordinates[..., 2] = np.arange(mask.shape[1])
+    coordinates = np.empty((*mask.shape, 3), np.int32)
+    line = np.full(coordinates.shape[1:], 0 if in_place else -1, np.int32)
+    line[:, 2] = np.arange(len(line))
+    for row, entries in enumerate(coordinates):  # One pass over a photo's hundreds of megabytes.
+        line[:, 1] = row
+        entries[:] = line
     sources.coordinates, sources._shapes, sources._in_place = coordinates, shapes, in_place
     sources._soft_mask = mask.copy() if mask.dtype.kind == "f" else None
     sources._wrap, sources._corner, sources._prepared = wrap, (0, 0), None

@@ -9,6 +9,7 @@ from ..problem import Layout, Problem, Sketch, Solution
 from ..regions.painting import Painter
 from ..regions.strokes import without_slivers
 from ..shared.masks import bounds
+from ..shared.pacing import paced
 from ..shared.pixels import has_alpha
 from .call import Call
 from .coding import Coding, choose_coding
@@ -96,9 +97,8 @@ def solve(
     problem, coding = encode(raw, call)
     job = call.job
     if call.preview is not None and top_left is not None:
-        job = replace(
-            job, show_draft=lambda rough: _show(rough, shown or raw, coding, call, top_left)
-        )
+        show = paced(lambda rough: _show(rough, shown or raw, coding, call, top_left))
+        job = replace(job, show_draft=show)
     job.report(0)
     if problem.guide is None or problem.guide.layout is None:
         return _decoded(call.method.solve(problem, job), raw, coding)

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from PyQt6.QtTest import QTest
 
 from texweave import core, files
 from texweave.core.errors import Cancelled
@@ -78,6 +79,13 @@ def test_nothing_shows_until_enter_takes_over_what_is_running(held, heals):
     heals.going.set()
     held.wait()
     assert seeds(heals) == [0, 1] and held.read()[100, 150, 0] < 100
+
+
+def test_completing_a_stroke_lets_it_go_first(color_model, held, heals):
+    QTest.qWait(600)
+    assert not color_model.encodings
+    heals.going.set()
+    held.until(lambda: color_model.encodings)
 
 
 def test_a_press_stops_it_and_the_next_stroke_counts(held, heals):

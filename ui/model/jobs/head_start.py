@@ -19,6 +19,7 @@ Work = Callable[[Task], Any]
 REST_MS = 120  # A hand that is still for so long is not between two quick dabs.
 MOST_PIXELS = 64 * 10**6  # Few cameras take more. Work on more may need gigabytes.
 _RELAY_SECONDS = 0.02  # Progress, previews and Esc are passed on about once a frame.
+_GIVING_WAY_SECONDS = 0.2  # This outlasts the rest, so that the work has begun.
 
 
 def affordable(image: Raster) -> bool:
@@ -108,6 +109,13 @@ class HeadStart(QObject):
         self.drop()
         self._asked = request
         return work
+
+    def give_way(self, task: Task) -> None:
+        """On the thread of a `task` that can wait, let the expected work go first."""
+        while not task.cancel.wait(_GIVING_WAY_SECONDS):
+            if (begun := self._begun) is None or begun.outcome.done():
+                return
+        raise Cancelled
 
     def _begin(self) -> None:
         def ended(outcome: Any) -> None:

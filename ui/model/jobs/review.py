@@ -34,9 +34,9 @@ class Reviewer(QObject):
         super().__init__()
         self._session, self.scheduler = session, session.scheduler
         self._review: Review | None = None
-        self._ahead = HeadStart(self.scheduler)
+        self.ahead = HeadStart(self.scheduler)
         session.document.replaced.connect(self._forget)
-        session.document.replaced.connect(self._ahead.forget)
+        session.document.replaced.connect(self.ahead.forget)
         session.document.changed.connect(self._follow_history)
         for unmade in (self.scheduler.cancelled, self.scheduler.failed):
             unmade.connect(self._name_what_is_shown)
@@ -88,11 +88,11 @@ class Reviewer(QObject):
         """Give a head start to `start(operation)`, or in its review to `try_again`."""
         state, choices, review = self._session.state, self._session.choices, self.review
         if operation is None or not affordable(state[operation.output]):
-            self._ahead.drop()
+            self.ahead.drop()
         elif review:
-            self._ahead.expect(*self._request(review, review.with_unused_seed(choices)))
+            self.ahead.expect(*self._request(review, review.with_unused_seed(choices)))
         else:
-            self._ahead.expect(*self._request(Review(operation, state), choices))
+            self.ahead.expect(*self._request(Review(operation, state), choices))
 
     def follow(self, ended: Action) -> None:
         """Make the result again as part of the last step, which steered it. See `start`."""
@@ -231,7 +231,7 @@ class Reviewer(QObject):
                 review.recorded, review.steered = session.state, True
             self._show(review)
 
-        work = self._ahead.take(*self._request(review, choices))
+        work = self.ahead.take(*self._request(review, choices))
         self.scheduler.start_job(
             operation.title, work, done, kind=operation.name, ended=ended, resumes=ended is not None
         )

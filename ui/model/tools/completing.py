@@ -21,12 +21,10 @@ from .paint import Ink
 _MOST_THINGS = 6  # Each takes an encoding, so of many separate dabs only the largest are looked at.
 
 
-def _complete(
-    models: Models, image: NamedImage, selection: Raster, strokes: Raster, task: Task
-) -> Raster:
+def _complete(image: NamedImage, selection: Raster, strokes: Raster, task: Task) -> Raster:
     """The things under those parts of the selection that the `strokes` went into."""
     found, rect = selection.cleared(), selection.bounds
-    if rect is None or not models.has(SELECT):
+    if rect is None:
         return found
     from ..jobs import seeing
 
@@ -69,8 +67,11 @@ class Completing:
             number, strokes = state.opened and state.opened.number, self._strokes
 
             def work(task: Task) -> Raster:
+                if not self._models.has(SELECT):
+                    return strokes.cleared()
+                self._reviewer.ahead.give_way(task)
                 image = beneath(state, number).image("picture")
-                return _complete(self._models, image, state["selection"], strokes, task)
+                return _complete(image, state["selection"], strokes, task)
 
             def failed(error: Exception) -> None:
                 self._forget()
