@@ -30,7 +30,7 @@ _HIDDEN = 0.1  # A cell is hidden if the hole covers more of it than this.
 _JOINED = 0.03  # The correction from the rim halves where known pixels have this share of a blur.
 _SKETCH_THICKNESS = 40  # The thinnest hole is about so many pixels thick in the sketch.
 _MOST_PIXELS = 4_000_000  # The sketch is no larger.
-_DOUBT = 0.1  # Where the guesses differ by this share of white, their mean counts half.
+_DOUBT = 0.1  # Where the guesses differ by this share of white, the sketch counts half.
 _LOADING = 0.3  # The share of the progress that reading the model takes.
 
 
@@ -150,10 +150,12 @@ def _guess(
     guesses, asked = _ask(model, seen, lost, crops, job)
     count = asked.sum(axis=0)
     mean = (np.einsum("grc,grcf->rcf", asked, guesses) + 1e-3 * seen) / (count + 1e-3)[..., None]
-    dissent = np.einsum("grc,grcf->rc", asked, np.square(guesses - mean)) / 3
+    # One view may take the hole's outline for a thing's, and draw its ghost. The others outvote it.
+    agreed = np.where(asked.all(axis=0)[..., None], np.median(guesses, axis=0), mean)
+    dissent = np.einsum("grc,grcf->rc", asked, np.square(guesses - agreed)) / 3
     doubt = smoothed((dissent / np.maximum(count, 1))[..., None], count, CELL / 2)
-    mean += _rim_correction(seen - mean, ~lost & (count > 0))
-    guessed = _like(unit, seen, mean) * np.float64(span) + black
+    agreed += _rim_correction(seen - agreed, ~lost & (count > 0))
+    guessed = _like(unit, seen, agreed) * np.float64(span) + black
     return np.dstack([guessed / white(pixels.dtype), 1 / (1 + doubt / _DOUBT**2)])
 
 

@@ -1,11 +1,13 @@
 """A guessed sketch has the layout that the rim implies, and owes nothing to what the mask hides."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import ndimage
 
 from texweave.core import Cancelled, InputError, heal
-from texweave.vision import ModelError, guess_sketch
+from texweave.vision import ModelError, guess, guess_sketch
 
 ROWS, COLS = np.indices((200, 240))
 DISC = np.hypot(ROWS - 110, COLS - 100) < 60
@@ -80,3 +82,15 @@ def test_without_the_model_it_says_how_to_get_it(no_models):
 def test_a_mask_over_everything_is_refused():
     with pytest.raises(InputError, match="covers the whole image"):
         guess_sketch(PHOTO, np.ones_like(HOLE))
+
+
+def test_a_ghost_in_one_view_is_outvoted(monkeypatch):
+    def answer(questions, job):
+        answers = np.full((len(questions), 224, 224, 3), 0.2, np.float32)
+        answers[1, 80:144, 80:144] = 0.9
+        return answers
+
+    monkeypatch.setattr(guess, "_model", lambda job: SimpleNamespace(answer=answer))
+    large = at_full_size(guess_sketch(np.full_like(PHOTO, 51), HOLE))
+    np.testing.assert_allclose(large[INSIDE, :3], 0.2, atol=0.02)
+    assert large[68, 142, 3] < 0.5
