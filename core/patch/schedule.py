@@ -155,7 +155,7 @@ def choose_schedule(problem: Problem, quality: str, inpainting: bool) -> Schedul
         levels = (finest, *coarser)
         schedule = replace(
             schedule, levels=levels, shuns_rare=False, bias_limit=_SAMPLE_BIAS, bias_discount=0,
-            mean_gradient_weight=3, settled=None,
+            mean_gradient_weight=3,
         )  # fmt: skip
     if problem.guide is None:
         return schedule if problem.known.any() else replace(schedule, reuse_penalty=_EVEN_USE)
