@@ -151,7 +151,7 @@ def _guess(
     count = asked.sum(axis=0)
     mean = (np.einsum("grc,grcf->rcf", asked, guesses) + 1e-3 * seen) / (count + 1e-3)[..., None]
     # One view may take the hole's outline for a thing's, and draw its ghost. The others outvote it.
-    agreed = np.where(asked.all(axis=0)[..., None], np.median(guesses, axis=0), mean)
+    agreed = np.where((count == len(crops))[..., None], np.median(guesses, axis=0), mean)
     dissent = np.einsum("grc,grcf->rc", asked, np.square(guesses - agreed)) / 3
     doubt = smoothed((dissent / np.maximum(count, 1))[..., None], count, CELL / 2)
     agreed += _rim_correction(seen - agreed, ~lost & (count > 0))
