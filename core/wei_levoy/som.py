@@ -73,7 +73,7 @@ class Prototypes:
     ) -> np.ndarray:
         """Parada's Figure 6: double each prototype, and grow the map to `side` × `side` units."""
         units, radius = len(self.patches), self.patches.shape[1] // 2
-        halved = np.fix((np.arange(shape.side) - shape.radius) / 2).astype(int)
+        halved = np.trunc((np.arange(shape.side) - shape.radius) / 2).astype(int)
         offsets = np.arange(shape.parent_side) - shape.parent_side // 2
         own, parent = (steps.clip(-radius, radius) + radius for steps in (halved, offsets))
         points = np.empty((units, axes.shape[1]), np.float32)

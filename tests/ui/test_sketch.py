@@ -92,6 +92,7 @@ def test_quick_strokes_lose_nothing_and_escape_stops_their_draft(user, gate):
     user.key("Ctrl+E", wait=False)
     gate.set()
     user.until((user.folder / "out.png").exists)
+    user.wait()  # The file is written on a thread, and may be there before the list is redrawn.
     assert is_wood(user, POST) and len(user.edit_rows) == 1 and not user.errors
 
 
